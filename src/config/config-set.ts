@@ -1,0 +1,204 @@
+import { basename, dirname, resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
+import { ConfigError, formatChain } from '../diagnostics/errors.js';
+import { compose, resolveLayer } from './compose.js';
+import { type Constants, createConstants } from './constants.js';
+import { decode } from './decode.js';
+import type { ConfigDocument } from './document.js';
+import { type Hierarchy, hierarchyOf, lineage, strangers, unknownEnvironment } from './environments.js';
+import { expand, type Lookup, unsetValues } from './expand.js';
+import { readObject } from './formats/object.js';
+import { readSettings } from './formats/settings.js';
+import { asFile, type ConfigFileOptions, type ConfigLayer, type ConfigPaths, isSettings } from './layers.js';
+import { MAX_INCLUDES, overLimit } from './limits.js';
+import { merge } from './merge.js';
+import { type Branch, childOf } from './node.js';
+import { formatOf, readBounded, readDocument } from './read-file.js';
+import { faultAt, type Place } from './source.js';
+
+export interface LoadOptions {
+  /** Constants for the files, over the built-in ones. */
+  readonly constants?: Readonly<Record<string, string | number | boolean>>;
+  /** The variables for `${NAME}`. Default: `process.env`. */
+  readonly env?: Readonly<Record<string, string | undefined>>;
+}
+
+/** The merged and expanded config of one environment. */
+export interface Config {
+  readonly environment: string;
+  readonly root: Branch;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly documents: readonly ConfigDocument[];
+  readonly hierarchy: Hierarchy;
+}
+
+function absolute(path: string | URL, folder: string): string {
+  return typeof path === 'string' && !path.startsWith('file:') ? resolve(folder, path) : fileURLToPath(path);
+}
+
+function defaultApplicationPath(layers: readonly ConfigLayer[], workingFolder: string): string {
+  const first = layers.map(asFile).find(Boolean);
+  if (!first) return workingFolder;
+  const folder = dirname(absolute(first.path, workingFolder));
+  return /^configs?$/i.test(basename(folder)) ? dirname(folder) : folder;
+}
+
+/** A list of layers. Each file is read once, however many environments are asked for. */
+export class ConfigSet {
+  readonly applicationPath: string;
+  readonly #layers: readonly ConfigLayer[];
+  readonly #options: LoadOptions;
+  readonly #workingFolder: string;
+  readonly #constants: Constants;
+  readonly #alone: boolean;
+  readonly #files = new Map<string, Promise<ConfigDocument | undefined>>();
+  #documents?: Promise<ConfigDocument[]>;
+
+  constructor(paths: ConfigPaths, options: LoadOptions, workingFolder: string, treeOnly = false) {
+    this.#layers = Array.isArray(paths) ? paths : [paths];
+    this.#options = options;
+    this.#alone = treeOnly && this.#layers.length === 1;
+    this.#workingFolder = workingFolder;
+    const given = options.constants?.APPLICATION_PATH ?? defaultApplicationPath(this.#layers, workingFolder);
+    this.applicationPath = resolve(workingFolder, String(given));
+    this.#constants = createConstants({ ...options.constants, APPLICATION_PATH: this.applicationPath });
+  }
+
+  /** The layers of a module, read with the application's constants and variables. */
+  forModule(paths: readonly string[], folder: string): ConfigSet {
+    const constants = { MODULE_PATH: folder, ...this.#options.constants, APPLICATION_PATH: this.applicationPath };
+    return new ConfigSet(paths, { ...this.#options, constants }, this.#workingFolder);
+  }
+
+  /** The environments that can be asked for: those of the layers and of what they include for all. */
+  async hierarchy(): Promise<Hierarchy> {
+    return hierarchyOf(await this.#withIncludes('', []).catch(() => this.#readLayers()));
+  }
+
+  /**
+   * Rejects with a `ConfigError` unless the environment has a tree. A module's layers lie `over` its keys in the
+   * application's config, and inherit as that does.
+   */
+  async resolve(environment: string, over?: { readonly config: Config; readonly key: string }): Promise<Config> {
+    const outer = over?.config.documents ?? [];
+    const documents = await this.#withIncludes(environment, outer);
+    const hierarchy = hierarchyOf([...outer, ...documents]);
+    const found = strangers([...outer, ...documents], outer.length);
+    if (!over && hierarchy.size > 0 && !hierarchy.has(environment))
+      found.push(unknownEnvironment(environment, hierarchy));
+    const keys = over && childOf(over.config.root, over.key);
+    const base = keys?.kind === 'branch' ? merge(undefined, keys, 'root') : undefined;
+    const root = expand(compose(documents, environment, hierarchy, found, base), this.#lookup(environment));
+    const diagnostics = distinctFaults(found).map((diagnostic) => ({ ...diagnostic, environment }));
+    if (diagnostics.some(isError)) throw new ConfigError(diagnostics);
+    return { environment, root, diagnostics, documents, hierarchy };
+  }
+
+  #lookup(environment: string): Lookup {
+    const variables = this.#options.env ?? process.env;
+    return (placeholder) => {
+      if (placeholder.kind === 'environment') return environment;
+      const { kind, name } = placeholder;
+      if (kind === 'variable') return Object.hasOwn(variables, name) ? variables[name] : undefined;
+      try {
+        const bytes = readBounded(resolve(this.applicationPath, name.trim().replace(/^APPLICATION_PATH\b/, '.')));
+        return bytes && decode(bytes).text.replace(/\n$/, '');
+      } catch {
+        return undefined;
+      }
+    };
+  }
+
+  #readFile(file: string, options: ConfigFileOptions, wantedAt?: Place): Promise<ConfigDocument | undefined> {
+    const key = [file, options.format, options.flat, options.optional].join('\0');
+    const document =
+      this.#files.get(key) ??
+      readDocument(file, options, { constants: this.#constants, alone: this.#alone && !wantedAt }, wantedAt);
+    this.#files.set(key, document);
+    return document;
+  }
+
+  async #readLayer(layer: ConfigLayer): Promise<ConfigDocument | undefined> {
+    const file = asFile(layer);
+    if (file) return this.#readFile(absolute(file.path, this.#workingFolder), file);
+    return isSettings(layer) ? readSettings(layer.settings, this.#constants) : readObject(layer);
+  }
+
+  /** Reads on past a broken layer, so that one run reports them all. */
+  #readLayers(): Promise<ConfigDocument[]> {
+    this.#documents ??= Promise.allSettled(this.#layers.map((layer) => this.#readLayer(layer))).then((results) => {
+      const failures = results.flatMap((result) => (result.status === 'rejected' ? [result.reason as unknown] : []));
+      if (failures.length === 0)
+        return results.flatMap((result) => (result.status === 'fulfilled' && result.value) || []);
+      const unexpected = failures.find((failure) => !(failure instanceof ConfigError));
+      throw unexpected ?? new ConfigError((failures as ConfigError[]).flatMap(({ diagnostics }) => diagnostics));
+    });
+    return this.#documents;
+  }
+
+  /** The layers in order, each after the files that it includes for this environment. */
+  async #withIncludes(environment: string, outer: readonly ConfigDocument[]): Promise<ConfigDocument[]> {
+    const layers = await this.#readLayers();
+    const known = new Set([...outer, ...layers]);
+    const ordered: ConfigDocument[] = [];
+    let count = 0;
+
+    const add = async (document: ConfigDocument, trail: readonly string[]): Promise<void> => {
+      const done = new Set<string>();
+      // An included file may declare an ancestor, and so bring more of this file's sections into play.
+      for (let grew = true; grew; ) {
+        grew = false;
+        for (const { file, place } of this.#includesOf(document, environment, known)) {
+          if (done.has(file)) continue;
+          if (trail.includes(file)) {
+            const message = `files include each other in a circle: ${formatChain([...trail, file])}`;
+            throw new ConfigError([
+              faultAt(place, {
+                severity: 'error',
+                code: 'include-cycle',
+                message,
+                hint: 'remove one of these includes',
+              }),
+            ]);
+          }
+          if (++count > MAX_INCLUDES) {
+            throw new ConfigError([
+              overLimit(place, `the includes are over the limit of ${MAX_INCLUDES} files`, 'join some of them'),
+            ]);
+          }
+          const included = (await this.#readFile(file, {}, place)) as ConfigDocument;
+          done.add(file);
+          known.add(included);
+          grew ||= included.sections.size > 0;
+          await add(included, [...trail, file]);
+        }
+      }
+      ordered.push(document);
+    };
+    for (const layer of layers) await add(layer, [layer.source?.file ?? '']);
+    return ordered;
+  }
+
+  #includesOf(
+    document: ConfigDocument,
+    environment: string,
+    known: ReadonlySet<ConfigDocument>,
+  ): { file: string; place: Place }[] {
+    if (![document.common, ...document.sections.values()].some((section) => section.mayInclude)) return [];
+    const names = lineage(environment, hierarchyOf([...known]), [], document);
+    const written = childOf(resolveLayer(document, names, []), 'config');
+    if (!written) return [];
+    const node = expand(written, this.#lookup(environment));
+    const values =
+      node.kind === 'leaf'
+        ? [node]
+        : [...node.children]
+            .filter(([key]) => /^\d+$/.test(key))
+            .flatMap(([, child]) => (child.kind === 'leaf' ? [child] : []));
+    const files = values.filter(({ text }) => formatOf(text));
+    const unset = files.flatMap((leaf) => unsetValues(leaf, ['config'], 'error'));
+    if (unset.length > 0) throw new ConfigError(unset);
+    return files.map(({ text, place }) => ({ file: resolve(this.applicationPath, text), place }));
+  }
+}

@@ -1,0 +1,94 @@
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { formatChain } from '../diagnostics/errors.js';
+import { didYouMean } from '../diagnostics/spelling.js';
+import type { ConfigDocument, Section } from './document.js';
+import { faultAt } from './source.js';
+
+/** Each environment that some layer declares, with the section that says whom it inherits from. */
+export type Hierarchy = ReadonlyMap<string, Section>;
+
+export function hierarchyOf(documents: readonly ConfigDocument[]): Hierarchy {
+  const hierarchy = new Map<string, Section>();
+  for (const { sections } of documents) {
+    for (const [name, section] of sections) {
+      if (section.parent !== undefined || !hierarchy.has(name)) hierarchy.set(name, section);
+    }
+  }
+  return hierarchy;
+}
+
+function choices(name: string, hierarchy: Hierarchy): string {
+  const names = [...hierarchy.keys()];
+  return didYouMean(name, names) ?? `the config has: ${names.slice(0, 20).join(', ')}`;
+}
+
+/**
+ * The environment and its ancestors, nearest first. Where `document` declares a section, its own word on the parent
+ * counts; elsewhere that of the other layers.
+ */
+export function lineage(
+  environment: string,
+  hierarchy: Hierarchy,
+  diagnostics: Diagnostic[],
+  document?: ConfigDocument,
+): string[] {
+  const names = new Set([environment]);
+  for (let name = environment; ; ) {
+    const section = document?.sections.get(name) ?? hierarchy.get(name);
+    const parent = section?.parent;
+    if (!section || parent === undefined) break;
+    if (names.has(parent) || !hierarchy.has(parent)) {
+      const fault = names.has(parent)
+        ? {
+            code: 'inheritance-cycle',
+            message: `sections inherit in a circle: ${formatChain([...names, parent])}`,
+            hint: 'remove the parent from one of them',
+          }
+        : {
+            code: 'unknown-parent',
+            message: `the section ${name} inherits from ${parent}, which no layer declares`,
+            hint: choices(parent, hierarchy),
+          };
+      diagnostics.push(faultAt(section.place, { severity: 'error', ...fault }));
+      break;
+    }
+    names.add(parent);
+    name = parent;
+  }
+  return [...names];
+}
+
+export function unknownEnvironment(environment: string, hierarchy: Hierarchy): Diagnostic {
+  const [first] = hierarchy.values();
+  return faultAt(first?.place, {
+    severity: 'error',
+    code: 'unknown-environment',
+    message: `no layer declares the environment ${environment}`,
+    hint: choices(environment, hierarchy),
+  });
+}
+
+/** Warns of a layer whose sections no other layer knows: most often a flat file whose maps pass for environments. */
+export function strangers(documents: readonly ConfigDocument[], from: number): Diagnostic[] {
+  const mentions = new Map<string, Set<ConfigDocument>>();
+  const namesIn = ({ sections }: ConfigDocument): string[] =>
+    [...sections].flatMap(([name, { parent }]) => [name, parent ?? name]);
+  const sectioned = new Set(documents.filter(({ sections }) => sections.size > 0));
+  if (sectioned.size < 2) return [];
+  for (const document of sectioned) {
+    for (const name of namesIn(document)) mentions.set(name, (mentions.get(name) ?? new Set()).add(document));
+  }
+  const [leader] = sectioned;
+  return documents
+    .slice(from)
+    .filter((document) => document !== leader && sectioned.has(document))
+    .filter((document) => namesIn(document).every((name) => mentions.get(name)?.size === 1))
+    .map(({ sections }) =>
+      faultAt([...sections.values()][0]?.place, {
+        severity: 'warning',
+        code: 'no-shared-environment',
+        message: `this layer shares no environment with the others; it has ${[...sections.keys()].slice(0, 5).join(', ')}`,
+        hint: 'if these are keys and not environments, load it with configFile(path, { flat: true }) or -c flat:FILE',
+      }),
+    );
+}

@@ -1,0 +1,94 @@
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { ConfigError } from '../../diagnostics/errors.js';
+import { type ConfigDocument, forbiddenKey, type Section, severalParents, writtenTwice } from '../document.js';
+import { MAX_DEPTH, tooDeep } from '../limits.js';
+import { merge } from '../merge.js';
+import { type Branch, type ConfigNode, createBranch } from '../node.js';
+import { faultAt, type Place } from '../source.js';
+
+const APPLICATION_KEYS = /^(?:resources|pluginpaths|phpsettings)$/i;
+
+/** Collects a format's tree, and keeps each fault with the top-level key that it lies under. */
+export class TreeBuilder {
+  readonly #faults = new Map<string | undefined, Diagnostic[]>();
+  /** The keys from the top of the file to the value being read. */
+  readonly #path: string[] = [];
+
+  report(diagnostic: Diagnostic): void {
+    const faults = this.#faults.get(this.#path[0]) ?? [];
+    faults.push(diagnostic);
+    this.#faults.set(this.#path[0], faults);
+  }
+
+  /** Sets `key` to what `read` gives. */
+  add(branch: Branch, key: string, place: Place, read: () => ConfigNode): void {
+    // One level more than the limit is allowed here, for the environment.
+    if (this.#path.push(key) > MAX_DEPTH + 1) throw new ConfigError([tooDeep(place)]);
+    if (key === '__proto__') {
+      this.report(forbiddenKey(place));
+    } else {
+      const earlier = branch.children.get(key);
+      if (earlier) this.report(writtenTwice('key', key, place, earlier.place));
+      const node = read();
+      branch.children.set(key, earlier ? { ...node, replaced: earlier } : node);
+    }
+    this.#path.pop();
+  }
+
+  /** Splits the tree into its environments, unless it is flat. */
+  finish(root: ConfigNode, flat: boolean): ConfigDocument {
+    const { source } = root.place;
+    if (root.kind === 'leaf' ? root.text !== '' : root.list) {
+      const fault = {
+        code: 'syntax-error',
+        message: 'the top level of a config file must be a map',
+        hint: 'start with keys, or with environments that hold keys',
+      };
+      throw new ConfigError([faultAt(root.place, { severity: 'error', ...fault })]);
+    }
+    const entries = root.kind === 'branch' ? [...root.children].filter(([key]) => key !== '$schema') : [];
+    const isMap = (node: ConfigNode): node is Branch => node.kind === 'branch' && !node.list;
+    const isFlat =
+      flat || entries.some(([key]) => APPLICATION_KEYS.test(key)) || !entries.some(([, node]) => isMap(node));
+    const common = createBranch(root.place);
+    const sections = new Map<string, Section>();
+    for (const [key, node] of entries) {
+      // `staging:` with nothing under it is an empty environment, not a key that is null.
+      const isEmpty = node.kind === 'leaf' && node.value === null;
+      if (isFlat || !(isMap(node) || isEmpty)) common.children.set(key, withSection(node, undefined, 1));
+      else sections.set(key, this.#environment(key, isMap(node) ? node : createBranch(node.place)));
+    }
+    const faults = [...this.#faults].flatMap(([key, found]) => (key !== undefined && sections.has(key) ? [] : found));
+    return { source, common: treeSection(common, faults), sections };
+  }
+
+  #environment(name: string, node: Branch): Section {
+    const tree = withSection(node, name, 0) as Branch;
+    const parent = tree.children.get('_extends');
+    const faults = this.#faults.get(name) ?? [];
+    tree.children.delete('_extends');
+    if (parent?.kind === 'branch') faults.push(severalParents(parent.place, name));
+    const section = treeSection(tree, faults);
+    return parent?.kind === 'leaf' && parent.text !== ''
+      ? { ...section, parent: parent.text.trim(), place: parent.place }
+      : section;
+  }
+}
+
+function withSection(node: ConfigNode, section: string | undefined, depth: number): ConfigNode {
+  if (depth > MAX_DEPTH) throw new ConfigError([tooDeep(node.place)]);
+  const place = { source: node.place.source, offset: node.place.offset, section };
+  if (node.kind === 'leaf') return { ...node, place };
+  const children = new Map<string, ConfigNode>();
+  for (const [key, child] of node.children) children.set(key, withSection(child, section, depth + 1));
+  return { ...node, place, children };
+}
+
+function treeSection(tree: Branch, diagnostics: readonly Diagnostic[]): Section {
+  return {
+    place: tree.place,
+    diagnostics,
+    mayInclude: [...tree.children.keys()].some((key) => key.toLowerCase() === 'config'),
+    applyTo: (base) => merge(base, tree, 'root'),
+  };
+}

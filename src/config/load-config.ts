@@ -1,0 +1,38 @@
+import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
+import { ConfigError } from '../diagnostics/errors.js';
+import { ConfigSet, type LoadOptions } from './config-set.js';
+import { unsetValues } from './expand.js';
+import type { ConfigPaths } from './layers.js';
+import { nodeAt } from './node.js';
+import { type ConfigTree, toPlainTree } from './plain.js';
+import { originAt } from './source.js';
+
+export interface LoadedConfig {
+  readonly tree: ConfigTree;
+  /** Warnings only: an error makes `loadConfig` reject. */
+  readonly diagnostics: readonly Diagnostic[];
+  readonly environments: readonly string[];
+  originOf(path: string | readonly string[]): Origin | undefined;
+}
+
+/** Reads and merges the layers for one environment. It imports no plugin and checks no option. */
+export async function loadConfig(
+  environment: string,
+  configPaths: ConfigPaths,
+  options: LoadOptions = {},
+): Promise<LoadedConfig> {
+  const { root, diagnostics, hierarchy } = await new ConfigSet(configPaths, options, process.cwd(), true).resolve(
+    environment,
+  );
+  const unset = unsetValues(root, [], 'error').map((diagnostic) => ({ ...diagnostic, environment }));
+  if (unset.length > 0) throw new ConfigError([...diagnostics, ...unset]);
+  return {
+    tree: toPlainTree(root),
+    diagnostics,
+    environments: [...hierarchy.keys()],
+    originOf(path) {
+      const node = nodeAt(root, path);
+      return node && originAt(node.place);
+    },
+  };
+}

@@ -1,0 +1,107 @@
+import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import { emptyTree } from './compose.js';
+import { decode } from './decode.js';
+import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';
+import { readIni } from './formats/ini.js';
+import type { ConfigFileOptions, ConfigFormat } from './layers.js';
+import { MAX_FILE_BYTES, overLimit } from './limits.js';
+import { eachLeaf } from './node.js';
+import { faultAt, type Place, Source } from './source.js';
+
+const READERS: Record<ConfigFormat, () => Promise<Reader>> = {
+  ini: async () => readIni,
+  'plain-ini': async () => (await import('./formats/plain-ini.js')).readPlainIni,
+  yaml: async () => (await import('./formats/yaml.js')).readYaml,
+  json: async () => (await import('./formats/json.js')).readJson,
+  xml: async () => (await import('./formats/xml.js')).readXml,
+};
+
+export function formatOf(path: string): ConfigFormat | undefined {
+  const extension = /\.(ini|ya?ml|jsonc?|xml)(?:\.dist|\.sample|\.example)?$/i.exec(path)?.[1]?.toLowerCase();
+  return (extension === 'yml' ? 'yaml' : extension === 'jsonc' ? 'json' : extension) as ConfigFormat | undefined;
+}
+
+/** Reads no further than the limit, so that a pipe or a device is as safe as a file. */
+export function readBounded(file: string): Buffer | undefined {
+  const descriptor = openSync(file, 'r');
+  try {
+    const { size } = fstatSync(descriptor);
+    if (size > MAX_FILE_BYTES) return undefined;
+    const buffer = Buffer.allocUnsafe((size || MAX_FILE_BYTES) + 1);
+    let length = 0;
+    for (let count = -1; count !== 0 && length < buffer.length; length += count) {
+      count = readSync(descriptor, buffer, length, buffer.length - length, null);
+    }
+    return length > MAX_FILE_BYTES ? undefined : buffer.subarray(0, length);
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
+/** Adds a warning for each key or value that holds a guessed character. Those in comments harm nobody. */
+function warnOfGuesses(section: Section, guessed: ReadonlySet<string>): Section {
+  const warnings: Diagnostic[] = [];
+  eachLeaf(section.applyTo(emptyTree(), []), ({ text, place }, keys) => {
+    const path = keys.join('.');
+    if (![...guessed].some((char) => text.includes(char) || path.includes(char))) return;
+    const message = `${path}: holds bytes that are not UTF-8; they were read as Windows-1252`;
+    warnings.push(
+      faultAt(place, { severity: 'warning', code: 'not-utf8', path, message, hint: 'save the file as UTF-8' }),
+    );
+  });
+  return { ...section, diagnostics: [...section.diagnostics, ...warnings] };
+}
+
+/** Reads one file, or nothing if it is optional and missing. `wantedAt` is the line that includes it. */
+export async function readDocument(
+  file: string,
+  options: ConfigFileOptions,
+  reading: Omit<ReadOptions, 'flat'>,
+  wantedAt?: Place,
+): Promise<ConfigDocument | undefined> {
+  const whole = { source: new Source(file, '') };
+  const refuse = (fault: { code: string; message: string; hint: string }): ConfigError =>
+    new ConfigError([faultAt(wantedAt ?? whole, { severity: 'error', ...fault })]);
+
+  let bytes: Buffer | undefined;
+  try {
+    bytes = readBounded(file);
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException;
+    if (code !== 'ENOENT' && code !== 'ENOTDIR') {
+      throw refuse({
+        code: 'unreadable-file',
+        message: `cannot read ${file}: ${messageOf(error)}`,
+        hint: 'name a file that this user may read',
+      });
+    }
+    if (options.optional) return undefined;
+    const hint = wantedAt
+      ? 'a relative path starts at APPLICATION_PATH'
+      : 'correct the path, or load it with configFile(path, { optional: true })';
+    throw refuse({ code: 'missing-file', message: `the config file ${file} does not exist`, hint });
+  }
+  if (!bytes) throw new ConfigError([overLimit(whole, 'the file is over the limit of 16 MiB', 'split it into layers')]);
+
+  const format = options.format ?? formatOf(file);
+  if (!format || !Object.hasOwn(READERS, format)) {
+    const hint = `name it .ini, .yaml, .json or .xml, or give configFile a format: ${Object.keys(READERS).join(', ')}`;
+    throw refuse({ code: 'unknown-format', message: `cannot tell the format of ${file}`, hint });
+  }
+  const { text, guessed } = decode(bytes);
+  const source = new Source(file, text);
+  if (text.includes('\0'))
+    throw syntaxError(
+      source,
+      text.indexOf('\0'),
+      'the file holds a NUL byte, so it is not text',
+      'save it as UTF-8 or UTF-16',
+    );
+
+  const document = (await READERS[format]())(source, { ...reading, flat: options.flat === true });
+  if (guessed.size === 0) return document;
+  const sections = new Map([...document.sections].map(([name, section]) => [name, warnOfGuesses(section, guessed)]));
+  return { source, common: warnOfGuesses(document.common, guessed), sections };
+}

@@ -1,0 +1,72 @@
+import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
+import { excerptOf } from '../diagnostics/excerpt.js';
+import { isSecretPath } from '../diagnostics/secrets.js';
+
+/** The text of a config file, with `\n` line ends. Lines are counted only when something asks for one. */
+export class Source {
+  readonly file: string;
+  readonly #text: string;
+  #lineStarts?: number[];
+
+  constructor(file: string, text: string) {
+    this.file = file;
+    this.#text = text;
+  }
+
+  get text(): string {
+    return this.#text;
+  }
+
+  #starts(): number[] {
+    if (!this.#lineStarts) {
+      this.#lineStarts = [0];
+      for (let at = this.#text.indexOf('\n'); at >= 0; at = this.#text.indexOf('\n', at + 1)) {
+        this.#lineStarts.push(at + 1);
+      }
+    }
+    return this.#lineStarts;
+  }
+
+  position(offset: number): { line: number; column: number } {
+    const starts = this.#starts();
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = (low + high + 1) >> 1;
+      if ((starts[middle] as number) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - (starts[low] as number) + 1 };
+  }
+
+  lineAt(line: number): string {
+    const starts = this.#starts();
+    return this.#text.slice(starts[line - 1], (starts[line] ?? this.#text.length + 1) - 1);
+  }
+}
+
+/** The origin of a value in its cheap form. */
+export interface Place {
+  readonly source?: Source;
+  readonly offset?: number;
+  readonly section?: string;
+}
+
+export function originAt({ source, offset, section }: Place): Origin {
+  return {
+    ...(source && { file: source.file }),
+    ...(offset !== undefined && source?.position(offset)),
+    ...(section !== undefined && { section }),
+  };
+}
+
+export type Fault = Pick<Diagnostic, 'severity' | 'code' | 'message' | 'hint' | 'path'>;
+
+/** Ties a fault to its file and line. */
+export function faultAt(place: Place | undefined, fault: Fault): Diagnostic {
+  const source = place?.source;
+  if (!source) return fault;
+  if (place.offset === undefined) return { ...fault, file: source.file };
+  const { line, column } = source.position(place.offset);
+  const secret = isSecretPath(fault.path?.split('.') ?? []);
+  return { ...fault, file: source.file, line, column, ...excerptOf((n) => source.lineAt(n), line, column, secret) };
+}

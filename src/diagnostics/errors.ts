@@ -1,0 +1,73 @@
+import { type Diagnostic, formatDiagnostic, isError } from './diagnostic.js';
+
+export interface ErrorDetails {
+  readonly code: string;
+  readonly message: string;
+  readonly hint?: string;
+  readonly cause?: unknown;
+}
+
+/** Everything that Bootwright throws. `code` is stable; the message, which ends with the hint, is for people. */
+export class BootwrightError extends Error {
+  override name = 'BootwrightError';
+  readonly code: string;
+  readonly hint?: string;
+
+  constructor({ code, message, hint, cause }: ErrorDetails) {
+    super(hint ? `${message}\n  hint: ${hint}` : message, cause === undefined ? undefined : { cause });
+    this.code = code;
+    this.hint = hint;
+  }
+}
+
+const MOST_ERRORS_IN_MESSAGE = 20;
+
+export class ConfigError extends BootwrightError {
+  override name = 'ConfigError';
+  readonly diagnostics: readonly Diagnostic[];
+
+  constructor(diagnostics: readonly Diagnostic[]) {
+    const errors = diagnostics.filter(isError);
+    const shown = errors.slice(0, MOST_ERRORS_IN_MESSAGE).map(formatDiagnostic);
+    if (errors.length > shown.length) shown.push(`and ${errors.length - shown.length} more`);
+    super({ code: 'invalid-config', message: shown.join('\n\n') });
+    this.diagnostics = diagnostics;
+  }
+}
+
+export class BootstrapError extends BootwrightError {
+  override name = 'BootstrapError';
+  readonly resource: string;
+  /** Who needed it: the path from the resource that was asked for down to `resource`. */
+  readonly chain: readonly string[];
+
+  constructor(details: ErrorDetails, resource: string, chain: readonly string[]) {
+    super(details);
+    this.resource = resource;
+    this.chain = chain;
+  }
+}
+
+/** Every `dispose` that failed in one shutdown. Each of `errors` names its resource and has the cause. */
+export class ShutdownError extends BootwrightError {
+  override name = 'ShutdownError';
+  readonly errors: readonly BootstrapError[];
+
+  constructor(errors: readonly BootstrapError[]) {
+    super({ code: 'shutdown-failed', message: errors.map((error) => error.message).join('\n') });
+    this.errors = errors;
+  }
+}
+
+export function messageOf(thrown: unknown): string {
+  if (thrown instanceof AggregateError && !thrown.message) return thrown.errors.map(messageOf).join('; ');
+  if (typeof thrown !== 'object' || thrown === null) return String(thrown);
+  return 'message' in thrown ? String(thrown.message) : 'an object that is no Error was thrown';
+}
+
+/** `a -> b -> c`, with the middle of a very long path left out. */
+export function formatChain(names: readonly string[]): string {
+  const shown =
+    names.length > 100 ? [...names.slice(0, 10), `(${names.length - 20} more)`, ...names.slice(-10)] : names;
+  return shown.join(' -> ');
+}
