@@ -1,0 +1,91 @@
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { ClassLoader } from './class-loader.js';
+import type { OptionAt, Options, ResourceOf } from './resources.js';
+
+export interface PlannedResource {
+  /** `db`, or `blog:db` for a module's own instance. */
+  readonly name: string;
+  /** What `init` will get. `util.inspect` masks the secrets in it. */
+  readonly options: unknown;
+  readonly dependsOn: readonly string[];
+  /** Where its code is: a plugin's or Bootstrap's file, `built-in`, `code` or `override`. */
+  readonly source: string;
+}
+
+export interface Plan {
+  readonly environment: string;
+  /** Dependencies first, and otherwise in the order of the config. */
+  readonly resources: readonly PlannedResource[];
+  /** Warnings and notices. */
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+export interface CheckOptions {
+  /** Whether files and folders that options name must exist. Default: true. */
+  readonly files?: boolean;
+  /** Whether an unset `${VAR}` is an error and not a notice. Default: false. */
+  readonly requireEnv?: boolean;
+}
+
+export interface HealthReport {
+  readonly resource: string;
+  readonly ok: boolean;
+  /** How long its `init` took, and its `health`. */
+  readonly startMs?: number;
+  readonly checkMs?: number;
+  readonly error?: string;
+}
+
+export type ResourceNames = string | readonly string[];
+
+/** What an application and each of its modules can do. */
+export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
+  /** Starts one resource, a list of them, or all that is configured. */
+  bootstrap(names?: ResourceNames, options?: { readonly signal?: AbortSignal }): Promise<this>;
+  /** Starts one resource and gives its value. */
+  resource<Name extends string>(name: Name): Promise<ResourceOf<Name, Given>>;
+  /** Throws unless the resource has started. */
+  getResource<Name extends string>(name: Name): ResourceOf<Name, Given>;
+  /** Whether the resource has started. */
+  hasResource(name: string): boolean;
+  /** Whether a full `bootstrap()` of the application, or of this module, would start it. Needs `load()`. */
+  isConfigured(name: string): boolean;
+  getContainer(): Container;
+
+  /** Reads the config. `bootstrap` does so by itself. */
+  load(): Promise<this>;
+  getOption<Path extends string>(path: Path): OptionAt<Own, Path>;
+  hasOption(path: string): boolean;
+  getOptions(): Readonly<Own> & { readonly [key: string]: unknown };
+  getEnvironment(): string;
+
+  validate(options?: CheckOptions): Promise<Diagnostic[]>;
+  plan(names?: ResourceNames, options?: Pick<CheckOptions, 'requireEnv'>): Promise<Plan>;
+  health(): Promise<HealthReport[]>;
+  /** Reads the config again, restarts what changed and its dependants, and gives their names. */
+  reload(): Promise<string[]>;
+  /** Stops everything; on a module, its own instances and their dependants. */
+  shutdown(): Promise<void>;
+
+  module(name: string): Scope<Given, unknown>;
+  /** Needs `load()`. */
+  getModuleNames(): string[];
+  /** Nothing for the application itself. */
+  getModuleName(): string | undefined;
+  getApplication(): Scope<Given>;
+
+  /** `APPLICATION_PATH`, or the module's folder. */
+  getPath(): string;
+  /** Where a folder of code may lie: a relative one is tried under `includePaths`, then `APPLICATION_PATH`. */
+  searchPaths(folder: string): string[];
+  getLoader(): ClassLoader;
+  getModel<Instance = unknown>(name: string): Promise<Instance>;
+}
+
+/** Where the values of started resources go. A `Map` will do. */
+export interface Container {
+  get(name: string): unknown;
+  set(name: string, value: unknown): unknown;
+  has(name: string): boolean;
+  delete(name: string): unknown;
+}

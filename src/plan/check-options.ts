@@ -1,0 +1,77 @@
+import type { ConfigNode } from '../config/node.js';
+import { isPlainData } from '../config/plain.js';
+import { isStandardSchema, type Schema } from '../contract/standard-schema.js';
+import { messageOf } from '../diagnostics/errors.js';
+import { Coercion } from './coerce.js';
+import { issuesOf, type Verdict } from './issues.js';
+import type { OptionReport } from './option-report.js';
+import { ANY, type Shape, shapeOfDefaults } from './shape.js';
+import { shapeOfZod } from './zod-shape.js';
+
+export interface Rules {
+  readonly schema?: Schema;
+  readonly defaults?: object;
+  /** Whether keys at this depth match in any letter case. */
+  readonly ignoreCase: (depth: number) => boolean;
+}
+
+export interface Checked {
+  /** Whether the schema accepted the options. If not, `options` is only what it was offered. */
+  readonly valid: boolean;
+  readonly options: unknown;
+}
+
+/** `value` over a copy of `defaults`, so that no start can change them for the next. */
+function overDefaults(defaults: unknown, value: unknown): unknown {
+  if (!isPlainData(defaults)) return value === undefined ? defaults : value;
+  if (Array.isArray(defaults)) return value ?? defaults.map((item) => overDefaults(item, undefined));
+  if (value !== undefined && (!isPlainData(value) || Array.isArray(value))) return value;
+  const merged: Record<string, unknown> = { ...value };
+  for (const [key, fallback] of Object.entries(defaults)) {
+    merged[key] = overDefaults(fallback, Object.hasOwn(merged, key) ? merged[key] : undefined);
+  }
+  return merged;
+}
+
+export async function shapeOf({ schema, defaults }: Pick<Rules, 'schema' | 'defaults'>): Promise<Shape> {
+  if (!schema) return defaults ? shapeOfDefaults(defaults) : ANY;
+  if (!isStandardSchema(schema)) return (await import('./json-schema.js')).shapeOfJsonSchema(schema);
+  return schema['~standard'].vendor === 'zod' ? shapeOfZod(schema) : ANY;
+}
+
+async function validate(schema: Schema, input: unknown): Promise<Verdict> {
+  if (!isStandardSchema(schema)) return (await import('./json-schema.js')).validateJson(schema, input);
+  const result = await schema['~standard'].validate(input);
+  return result.issues ? { issues: issuesOf(result.issues, schema['~standard'].vendor) } : result;
+}
+
+/** Reads `node` as the rules want it, and adds what is wrong to `report`. */
+export async function checkOptions(node: ConfigNode | undefined, rules: Rules, report: OptionReport): Promise<Checked> {
+  const coercion = new Coercion(rules.ignoreCase);
+  let input: unknown;
+  let verdict: Verdict;
+  try {
+    const read = node && coercion.read(node, await shapeOf(rules), []);
+    input = overDefaults(rules.defaults, read) ?? {};
+    const { misfits } = coercion;
+    verdict = rules.schema
+      ? await validate(rules.schema, input)
+      : misfits.length > 0
+        ? { issues: misfits }
+        : { value: input };
+  } catch (error) {
+    report.add([], {
+      code: 'invalid-schema',
+      message: `its schema threw: ${messageOf(error)}`,
+      hint: 'a schema must report a bad value, not throw',
+    });
+    return { valid: false, options: input };
+  }
+  report.nearMisses = coercion.nearMisses;
+  if (!verdict.issues) return { valid: true, options: verdict.value };
+  // A rule over several options cannot be judged while one of them is a stand-in.
+  const restsOnUnset = (path: readonly PropertyKey[]): boolean =>
+    coercion.unset.some((unset) => path.every((key, index) => key === unset[index]));
+  for (const issue of verdict.issues) if (!restsOnUnset(issue.path)) report.addIssue(issue);
+  return { valid: false, options: input };
+}

@@ -1,0 +1,132 @@
+import { type ConfigNode, childOf } from '../config/node.js';
+import { secretsIn, toShown } from '../config/plain.js';
+import { faultAt, type Place } from '../config/source.js';
+import type { OptionFault, OptionPath } from '../contract/definition.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { isSecretPath, MASK, redact } from '../diagnostics/secrets.js';
+import { didYouMean } from '../diagnostics/spelling.js';
+import { itemsOf, type NearMiss } from './coerce.js';
+import type { Issue } from './issues.js';
+
+const TYPE_NAMES: Readonly<Record<string, string>> = {
+  string: 'text',
+  number: 'a number',
+  int: 'a whole number',
+  integer: 'a whole number',
+  bigint: 'a whole number',
+  boolean: 'true or false',
+  array: 'a list',
+  list: 'a list',
+  tuple: 'a list',
+  object: 'a map of keys',
+  record: 'a map of keys',
+  map: 'a map of keys',
+};
+
+const keysOf = (option: OptionPath): readonly PropertyKey[] =>
+  typeof option === 'string' ? option.split('.').filter(Boolean) : option;
+const idOf = (path: readonly PropertyKey[]): string => path.map(String).join('.').toLowerCase();
+
+/** The node that an option was read from or, if it was not set, the nearest map around it. */
+export function locate(root: ConfigNode | undefined, option: OptionPath): { node?: ConfigNode; isSet: boolean } {
+  let node = root;
+  for (const key of keysOf(option)) {
+    const name = String(key).toLowerCase();
+    const branch = node?.kind === 'branch' ? node : undefined;
+    const child =
+      (branch && typeof key === 'number' ? itemsOf(branch)?.[key] : undefined) ??
+      childOf(node, String(key)) ??
+      [...(branch?.children ?? [])].findLast(([written]) => written.toLowerCase() === name)?.[1];
+    // One value fits a list of one, so its index is not in the tree.
+    if (!child && name !== '0') return { node, isSet: false };
+    node = child ?? node;
+  }
+  return { node, isSet: node !== undefined };
+}
+
+/** Gathers what is wrong with one subtree of options, each fault at the line that set the winning value. */
+export class OptionReport {
+  nearMisses: readonly NearMiss[] = [];
+  readonly #root: ConfigNode | undefined;
+  readonly #prefix: readonly string[];
+  readonly #place: Place | undefined;
+  readonly #faults: { path: readonly PropertyKey[]; fault: OptionFault }[] = [];
+
+  /** `place` is blamed where there are no options at all. */
+  constructor(root: ConfigNode | undefined, prefix: readonly string[], place?: Place) {
+    this.#root = root;
+    this.#prefix = prefix;
+    this.#place = place;
+  }
+
+  add(option: OptionPath, fault: OptionFault): void {
+    const { node } = locate(this.#root, option);
+    if (node?.kind !== 'leaf' || !node.unset) this.#faults.push({ path: keysOf(option), fault });
+  }
+
+  addIssue({ path, message, expected, choices, unknownKey }: Issue): void {
+    const { node, isSet } = locate(this.#root, path);
+    const full = [...this.#prefix, ...path.map(String)];
+    if (unknownKey) {
+      this.add(path, { code: 'unknown-option', message: 'is not an option', hint: 'remove it' });
+    } else if (path.length > 0 && (!isSet || (!message && node?.kind === 'leaf' && node.text === ''))) {
+      this.add(path, { code: 'missing-option', message: 'is required', hint: `set ${full.join('.')}` });
+    } else {
+      const types = expected?.split(' or ').map((type) => TYPE_NAMES[type] ?? type) ?? [];
+      const wanted = [...types, ...(choices ? [`one of ${choices.map(String).join(', ')}`] : [])].join(' or ');
+      const shown = node?.kind === 'leaf' ? toShown({ ...node, value: node.text.slice(0, 80) }, full) : undefined;
+      const got =
+        shown === undefined
+          ? node?.kind === 'branch' && node.list
+            ? 'a list'
+            : 'a map of keys'
+          : JSON.stringify(shown);
+      const guess = typeof shown === 'string' && choices ? didYouMean(shown, choices.map(String)) : undefined;
+      const hint = guess ?? (message ? 'correct the value on this line' : `write ${wanted} here`);
+      this.add(path, { code: 'invalid-option', message: message ?? `expected ${wanted}, got ${got}`, hint });
+    }
+  }
+
+  /** A misspelt key is blamed for the fault that it caused: one report at the typo, not two apart. */
+  diagnostics(): Diagnostic[] {
+    if (this.#faults.length + this.nearMisses.length === 0) return [];
+    const faults = new Map(
+      this.#faults.map((entry) => [`${idOf(entry.path)} ${entry.fault.code} ${entry.fault.message}`, entry]),
+    );
+    const byPath = new Map(
+      [...faults]
+        .filter(([, { fault }]) => (fault.severity ?? 'error') === 'error')
+        .map(([key, { path }]) => [idOf(path), key]),
+    );
+    for (const { path, meant } of this.nearMisses) {
+      const missing = byPath.get(idOf([...path.slice(0, -1), meant])) ?? '';
+      const caused = [
+        faults.get(missing)?.fault.code === 'missing-option' ? missing : '',
+        byPath.get(idOf(path)) ?? '',
+      ];
+      const severity = caused.filter((key) => faults.delete(key)).length > 0 ? 'error' : 'warning';
+      const hint = `rename it to ${meant}${severity === 'warning' ? ', or ignore this if the key is your own' : ''}`;
+      faults.set(idOf(path), {
+        path,
+        fault: { severity, code: 'unknown-option', message: `did you mean ${meant}?`, hint },
+      });
+    }
+    const secrets = this.#root ? secretsIn(this.#root) : [];
+    return [...faults.values()].map(({ path, fault }) => {
+      const keys = [...this.#prefix, ...path.map(String)];
+      const { node, isSet } = locate(this.#root, path);
+      // A schema may quote the value that it refused, however short.
+      const own = isSet && node?.kind === 'leaf' && node.text && isSecretPath(keys) ? `"${node.text}"` : undefined;
+      const message = redact(own ? fault.message.replaceAll(own, MASK) : fault.message, secrets);
+      const name = keys.join('.');
+      const place = node?.place.source ? node.place : isSet && path.length > 0 ? undefined : this.#place;
+      return faultAt(place, {
+        severity: fault.severity ?? 'error',
+        code: fault.code,
+        message: name ? `${name}: ${message}` : message,
+        ...(fault.hint && { hint: fault.hint }),
+        ...(name && { path: name }),
+      });
+    });
+  }
+}

@@ -1,0 +1,70 @@
+import { ANY, intersectionOf, type Shape, unionOf } from './shape.js';
+
+/** The fields of zod's definitions that say what input a schema takes. Reading them spares importing zod. */
+interface ZodDef {
+  readonly type?: string;
+  readonly typeName?: string;
+  readonly shape?: Record<string, unknown> | (() => Record<string, unknown>);
+  readonly values?: readonly unknown[] | object;
+  readonly entries?: object;
+  readonly items?: readonly unknown[];
+  readonly options?: readonly unknown[];
+  readonly getter?: () => unknown;
+  readonly [inner: string]: unknown;
+}
+
+/** Zod 4 keeps a definition under `_zod`; zod 3 under `_def`, with names like `ZodString`. */
+function definitionOf(schema: unknown): { type: string; def: ZodDef } {
+  const { _zod, _def } = (schema ?? {}) as { _zod?: { def: ZodDef }; _def?: ZodDef };
+  const def = _zod?.def ?? _def ?? {};
+  return { type: def.typeName?.slice(3).toLowerCase() ?? def.type ?? 'any', def };
+}
+
+export function shapeOfZod(schema: unknown): Shape {
+  const { type, def } = definitionOf(schema);
+  switch (type) {
+    case 'string':
+    case 'template_literal':
+      return { kind: 'text' };
+    case 'number':
+    case 'boolean':
+    case 'bigint':
+    case 'null':
+      return { kind: type };
+    case 'literal':
+    case 'enum':
+    case 'nativeenum':
+      return { kind: 'choice', values: Object.values(def.entries ?? def.values ?? [def.value]) };
+    case 'array':
+      return { kind: 'list', item: () => shapeOfZod(def.element ?? def.type) };
+    case 'tuple':
+      return { kind: 'list', item: (index) => shapeOfZod(def.items?.[index] ?? def.rest) };
+    case 'object': {
+      const fields = (typeof def.shape === 'function' ? def.shape() : def.shape) ?? {};
+      return {
+        kind: 'map',
+        keys: Object.keys(fields),
+        field: (key) => shapeOfZod(Object.hasOwn(fields, key) ? fields[key] : def.catchall),
+      };
+    }
+    case 'record':
+      return { kind: 'map', keys: [], field: () => shapeOfZod(def.valueType) };
+    case 'union':
+    case 'discriminatedunion':
+      return unionOf((def.options ?? []).map(shapeOfZod));
+    case 'intersection':
+      return intersectionOf([shapeOfZod(def.left), shapeOfZod(def.right)]);
+    case 'nullable':
+      return unionOf([shapeOfZod(def.innerType), { kind: 'null' }]);
+    case 'lazy':
+      return shapeOfZod(def.getter?.());
+    case 'pipe':
+    case 'pipeline':
+      // A preprocessor takes anything, so what follows it says best what is wanted.
+      return shapeOfZod(definitionOf(def.in).type === 'transform' ? def.out : def.in);
+    default: {
+      const inner = def.innerType ?? def.schema;
+      return inner ? shapeOfZod(inner) : ANY;
+    }
+  }
+}
