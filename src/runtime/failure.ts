@@ -1,0 +1,56 @@
+import { BootstrapError, type ErrorDetails, formatChain, messageOf } from '../diagnostics/errors.js';
+import { redact, redactError } from '../diagnostics/secrets.js';
+import type { Step } from '../plan/catalog.js';
+
+/** What went wrong in one resource. Each caller gets an error of its own from it, with its own chain. */
+export interface Failure extends ErrorDetails {
+  readonly resource: string;
+  /** The path from the resource that has this failure down to `resource`. */
+  readonly chain: readonly string[];
+}
+
+const failures = new WeakMap<object, Failure>();
+
+export function errorOf(failure: Failure, neededBy: readonly string[] = []): BootstrapError {
+  const chain = neededBy.concat(failure.chain);
+  const message = chain.length > 1 ? `${failure.message}\n  needed by: ${formatChain(chain)}` : failure.message;
+  const error = new BootstrapError({ ...failure, message }, failure.resource, chain);
+  failures.set(error, { ...failure, chain });
+  return error;
+}
+
+export function failureIn({ name }: Step, details: ErrorDetails): Failure {
+  return { ...details, resource: name, chain: [name] };
+}
+
+/** The message of what a plugin threw, with the config's secrets taken out of it and out of the error. */
+export function safeMessage({ catalog }: Step, thrown: unknown): string {
+  redactError(thrown, catalog.secrets());
+  return redact(messageOf(thrown), catalog.secrets());
+}
+
+/** An `init` that only passes on the failure of a resource that it asked for is a link in that failure's chain. */
+export function initFailure(step: Step, thrown: unknown): Failure {
+  const inner = thrown instanceof BootstrapError ? failures.get(thrown) : undefined;
+  if (inner) return inner.chain[0] === step.name ? inner : { ...inner, chain: [step.name].concat(inner.chain) };
+  return failureIn(step, {
+    code: 'init-failed',
+    message: `${step.name} failed to start: ${safeMessage(step, thrown)}`,
+    cause: thrown,
+  });
+}
+
+export function timeoutFailure(
+  step: Step,
+  phase: 'start' | 'stop',
+  ms: number,
+  waitingFor: readonly string[] = [],
+): Failure {
+  const waiting = waitingFor.length > 0 ? `; it was waiting for ${waitingFor.join(', ')}` : '';
+  const message = `${step.name} did not ${phase} within ${ms} ms${waiting}`;
+  return failureIn(step, {
+    code: 'timeout',
+    message,
+    hint: 'if it needs longer, raise timeoutMs on its definition or on the application',
+  });
+}

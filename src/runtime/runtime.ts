@@ -1,0 +1,264 @@
+import { type BootstrapError, formatChain, ShutdownError } from '../diagnostics/errors.js';
+import type { Step } from '../plan/catalog.js';
+import { errorOf, failureIn } from './failure.js';
+import { Host, type HostOptions } from './host.js';
+import { Call, defer, Instance } from './instance.js';
+import { waitPath, withDependants } from './order.js';
+import { errorOfInstance, Starter, takeWaiters } from './starter.js';
+import { Stopper } from './stopper.js';
+
+function abortError(call: Call | undefined, why: string, cause?: unknown): BootstrapError {
+  const chain = [...(call?.awaited ?? [])].slice(0, 1).map(({ step }) => step.name);
+  const resource = chain[0] ?? '';
+  return errorOf({
+    code: 'aborted',
+    message: `the start${resource && ` of ${resource}`} was given up: ${why}`,
+    cause,
+    resource,
+    chain,
+  });
+}
+
+/** Keeps track of who needs which instance, and so of what to start, keep and give up. */
+export class Runtime {
+  readonly host: Host;
+  /** The instances that have been neither given up nor failed, by id. */
+  readonly live = new Map<string, Instance>();
+  readonly #stopper: Stopper;
+  readonly #starter: Starter;
+  readonly #calls = new Map<Call, Promise<unknown>>();
+  /** Calls that have failed and still hold their instances. */
+  readonly #failed = new Set<Call>();
+  /** The overrides, which are never started or stopped. */
+  readonly #given = new Set<Instance>();
+
+  constructor(options: HostOptions) {
+    this.host = new Host(options);
+    this.#stopper = new Stopper(this.host);
+    this.#starter = new Starter(this.host, this.#stopper, (instance) => {
+      this.#forget(instance);
+      for (const call of takeWaiters(instance)) if (!call.hasFailed) this.#fail(call, errorOfInstance(instance));
+    });
+  }
+
+  provide(step: Step, value: unknown): void {
+    const instance = Object.assign(new Instance(step), { state: 'started', value, holds: 1 });
+    this.#given.add(instance);
+    this.live.set(step.id, instance);
+    this.host.visible.set(step.id, instance);
+    this.host.container.set(step.name, value);
+  }
+
+  /** The instances that a shutdown would stop. */
+  running(): Instance[] {
+    return [...this.live.values()].filter((instance) => !this.#given.has(instance));
+  }
+
+  /** Takes a started instance at once, as a finished call would. A `dispose` may take what is still up. */
+  take(id: string): Instance | undefined {
+    const requester = this.host.current;
+    const instance = this.host.visible.get(id);
+    if (!instance || requester?.running === 'dispose') return instance;
+    if (instance.stop) return undefined;
+    if (!requester) instance.pinned = true;
+    else if (!requester.stop) requester.need(instance);
+    return instance;
+  }
+
+  /**
+   * Runs `body` as one call. If it fails, all that it alone needed is rolled back before the promise rejects. Made
+   * from an `init`, the call's resources become dependencies of that one.
+   */
+  async call(body: (call: Call) => Promise<void>, signal?: AbortSignal): Promise<void> {
+    const requester = this.host.current;
+    if (signal?.aborted) throw abortError(undefined, 'its signal was aborted', signal.reason);
+    if (requester && (requester.stop || requester.state === 'failed'))
+      throw abortError(undefined, `${requester.step.name}, which asked, is being stopped`);
+    const call = new Call(requester);
+    const ended = defer();
+    const onAbort = (): void => this.#fail(call, abortError(call, 'its signal was aborted', signal?.reason));
+    this.#calls.set(call, ended.promise);
+    if (requester) requester.calls = (requester.calls ?? new Set()).add(call);
+    signal?.addEventListener('abort', onAbort);
+    await new Promise<void>((resolve) => {
+      call.interrupt = resolve;
+      body(call).then(resolve, (error: unknown) => this.#fail(call, error));
+    });
+    signal?.removeEventListener('abort', onAbort);
+    requester?.calls?.delete(call);
+    this.#endPlanning(call);
+    const ending = call.hasFailed ? this.#rollBack(call) : this.#keep(call);
+    if (ending) await ending;
+    this.#calls.delete(call);
+    ended.resolve();
+    if (this.#calls.size === 0) this.host.rest();
+    if (call.hasFailed) throw call.error;
+  }
+
+  /** Resolves when the calls now in progress have ended. */
+  async callsEnded(): Promise<void> {
+    await Promise.all(this.#calls.values());
+  }
+
+  /** Keeps `steps` and all that they need alive for the call, without starting them. */
+  hold(call: Call, steps: readonly Step[]): Instance[] {
+    if (call.hasFailed) throw call.error;
+    const created: Instance[] = [];
+    const instanceOf = (step: Step): Instance => {
+      const known = this.live.get(step.id);
+      if (known) return known;
+      const instance = new Instance(step);
+      this.live.set(step.id, instance);
+      created.push(instance);
+      return instance;
+    };
+    const instances = steps.map(instanceOf);
+    for (const instance of created) {
+      for (const step of instance.step.needs) instance.need(instanceOf(step));
+    }
+    for (const instance of instances) {
+      if (!call.held.has(instance)) instance.holds++;
+      call.held.add(instance);
+    }
+    this.#endPlanning(call);
+    return instances;
+  }
+
+  /** Starts `steps` together. It never settles if the call fails meanwhile. */
+  start(call: Call, steps: readonly Step[]): Promise<void> | undefined {
+    const roots = this.hold(call, steps);
+    for (const root of roots) {
+      call.roots.add(root);
+      if (root.state === 'started' || call.awaited.has(root)) continue;
+      if (call.requester?.running) refuseCycle(root, call.requester);
+      call.awaited.add(root);
+      root.waiters ??= [];
+      root.waiters.push(call);
+    }
+    if (call.awaited.size === 0) return undefined;
+    call.arrived = defer();
+    this.#starter.activate(roots);
+    return call.arrived.promise;
+  }
+
+  /** Stops `instances` and their dependants, whoever needs them, and gives the failures. */
+  stop(instances: Iterable<Instance>): Promise<BootstrapError[]> {
+    return this.#giveUp([...withDependants(instances)], true);
+  }
+
+  /** Gives up every call and stops every instance. `hooks` run first, while all is still up. */
+  async shutdown(hooks: Instance | undefined): Promise<void> {
+    const calls = [...this.#calls.keys()];
+    for (const call of calls) this.#fail(call, abortError(call, 'the application is shutting down'));
+    const stop = this.#giveUp([...(hooks ? [hooks] : []), ...this.#releaseFailed(), ...this.running()], true);
+    for (const call of calls) call.rollback ??= stop.then(() => []);
+    const errors = await stop;
+    await this.#stopper.idle();
+    if (errors.length > 0) throw new ShutdownError(errors);
+  }
+
+  #endPlanning(call: Call): void {
+    call.isPlanning = false;
+    call.planned.resolve();
+  }
+
+  #forget(instance: Instance): void {
+    if (this.live.get(instance.step.id) === instance) this.live.delete(instance.step.id);
+  }
+
+  #fail(call: Call, error: unknown): void {
+    if (call.hasFailed || !call.interrupt) return;
+    call.hasFailed = true;
+    call.error = error;
+    this.#failed.add(call);
+    call.interrupt();
+  }
+
+  #release(call: Call): Instance[] {
+    const held = [...call.held];
+    call.held.clear();
+    for (const instance of held) instance.holds--;
+    return held;
+  }
+
+  #releaseFailed(): Instance[] {
+    const released = [...this.#failed].flatMap((call) => this.#release(call));
+    this.#failed.clear();
+    return released;
+  }
+
+  #keep(call: Call): Promise<unknown> | undefined {
+    call.interrupt = undefined;
+    for (const root of call.roots) {
+      if (call.requester) call.requester.need(root);
+      else root.pinned = true;
+    }
+    const unneeded = this.#release(call).filter(isUnneeded);
+    return unneeded.length > 0 ? this.#giveUp(unneeded, false) : undefined;
+  }
+
+  async #rollBack(call: Call): Promise<void> {
+    // A call that is still planning may turn out to need what this one started.
+    const planning = call.held.size > 0 ? [...this.#calls.keys()].filter((other) => other.isPlanning) : [];
+    await Promise.all(planning.map((other) => other.planned.promise));
+    if (!call.rollback && this.#failed.has(call)) {
+      // Calls that failed together roll back together, so that none rejects while a shared dependency is still up.
+      const failed = [...this.#failed];
+      const rollback = this.#giveUp(this.#releaseFailed(), false);
+      for (const other of failed) other.rollback = rollback;
+    }
+    // The rollback may be waiting for the very `init` that made this call.
+    if (call.requester?.stop) return;
+    const errors = (await call.rollback) ?? [];
+    if (call.error instanceof Error)
+      for (const { message } of errors) call.error.message += `\n  while rolling back, ${message}`;
+  }
+
+  /** Gives up those of `candidates` that nothing needs, or with `force` all, and then what only they needed. */
+  #giveUp(candidates: Instance[], force: boolean): Promise<BootstrapError[]> {
+    const batch = new Set<Instance>();
+    const forced = force ? candidates.length : 0;
+    for (const [index, instance] of candidates.entries()) {
+      if (
+        instance.stop ||
+        batch.has(instance) ||
+        this.#given.has(instance) ||
+        (index >= forced && !isUnneeded(instance))
+      )
+        continue;
+      batch.add(instance);
+      this.#forget(instance);
+      for (const call of [...(instance.calls ?? []), ...takeWaiters(instance)]) {
+        if (!call.hasFailed) this.#fail(call, abortError(call, `${instance.step.name} is being stopped`));
+        if (this.#failed.delete(call)) for (const held of this.#release(call)) candidates.push(held);
+      }
+      for (const need of instance.needs) {
+        need.holds--;
+        candidates.push(need);
+      }
+    }
+    const stop = this.#stopper.stop(batch);
+    for (const instance of batch) {
+      if (instance.state === 'starting')
+        instance.abort(abortError(undefined, `nothing needs ${instance.step.name} any more`));
+    }
+    return stop;
+  }
+}
+
+function isUnneeded({ holds, pinned }: Instance): boolean {
+  return holds === 0 && !pinned;
+}
+
+function refuseCycle(wanted: Instance, requester: Instance): void {
+  const path = waitPath(wanted, requester)?.map(({ step }) => step.name);
+  if (!path) return;
+  const message = `resources ask for each other in a circle: ${formatChain([...path, wanted.step.name])}`;
+  throw errorOf(
+    failureIn(requester.step, {
+      code: 'dependency-cycle',
+      message,
+      hint: 'let one of them look the other up when it is used, not in init',
+    }),
+  );
+}

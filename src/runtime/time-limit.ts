@@ -1,0 +1,24 @@
+const LONGEST_TIMER = 2 ** 31 - 1;
+
+export function isThenable(value: unknown): value is PromiseLike<unknown> {
+  return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';
+}
+
+/** Milliseconds on a steady clock. `performance` would cost a cold start the loading of its module. */
+export function now(): number {
+  return process.uptime() * 1000;
+}
+
+export function startTimer(ms: number, onTimeout: () => void): NodeJS.Timeout | undefined {
+  return ms > 0 && ms <= LONGEST_TIMER ? setTimeout(onTimeout, ms) : undefined;
+}
+
+/** Settles as `work` does, or rejects with `late()` after `ms`. */
+export function withinTime<Result>(work: PromiseLike<Result>, ms: number, late: () => Error): Promise<Result> {
+  return new Promise((resolve, reject) => {
+    const timer = startTimer(ms, () => reject(late()));
+    Promise.resolve(work)
+      .finally(() => clearTimeout(timer))
+      .then(resolve, reject);
+  });
+}
