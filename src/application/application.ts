@@ -1,0 +1,69 @@
+import type { ConfigPaths } from '../config/layers.js';
+import type { ResourceDefinition } from '../contract/definition.js';
+import type { Options } from '../contract/resources.js';
+import type { Scope } from '../contract/scope.js';
+import type { OutputOf, Schema } from '../contract/standard-schema.js';
+import { BootwrightError } from '../diagnostics/errors.js';
+import type { ApplicationOptions, Kernel } from './kernel.js';
+import { createKernel, ResourceScope } from './resource-scope.js';
+
+/** Any definition: its options and value are known only to itself. */
+export interface TypedResource {
+  readonly type?: string;
+  init(context: never): unknown;
+}
+
+/** The values of definitions given in code, by their types. */
+type ValuesOf<Definitions extends readonly TypedResource[]> = {
+  [Definition in Definitions[number] as string extends NonNullable<Definition['type']>
+    ? never
+    : NonNullable<Definition['type']>]: Awaited<ReturnType<Definition['init']>>;
+};
+
+export class Application<Given = unknown, Own = Options> extends ResourceScope<Given, Own> {
+  readonly #kernel: Kernel;
+
+  /** @internal */
+  constructor(kernel: Kernel) {
+    super(kernel, undefined);
+    this.#kernel = kernel;
+  }
+
+  /** The resources whose `init` is running. */
+  getStartingNames(): string[] {
+    return this.#kernel.runtime
+      .running()
+      .filter(({ state }) => state === 'starting')
+      .map(({ step }) => step.name);
+  }
+}
+
+/** Makes an application for one environment. It does no I/O: `bootstrap` reads the config and starts resources. */
+export function createApplication<
+  const Definitions extends readonly TypedResource[] = [],
+  Given extends Schema | undefined = undefined,
+>(
+  environment: string,
+  configPaths: ConfigPaths,
+  options: ApplicationOptions<Definitions, Given> = {},
+): Application<ValuesOf<Definitions>, OutputOf<Given, Options>> {
+  if (typeof environment !== 'string' || environment === '') {
+    const hint = "pass it first: createApplication(process.env.APPLICATION_ENV ?? 'production', paths)";
+    throw new BootwrightError({
+      code: 'unknown-environment',
+      message: 'createApplication needs the name of an environment',
+      hint,
+    });
+  }
+  const blueprint = {
+    environment,
+    configPaths,
+    options: options as ApplicationOptions<readonly ResourceDefinition[]>,
+    workingFolder: process.cwd(),
+  };
+  const kernel = createKernel(
+    blueprint,
+    (owner, module): Scope => (module === undefined ? new Application(owner) : new ResourceScope(owner, module)),
+  );
+  return kernel.ownerOf().scope as Application<ValuesOf<Definitions>, OutputOf<Given, Options>>;
+}

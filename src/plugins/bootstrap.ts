@@ -1,0 +1,125 @@
+import type { ResourceDefinition } from '../contract/definition.js';
+import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
+import type { Container, ResourceNames, Scope } from '../contract/scope.js';
+
+/** A plugin as a Bootstrap method sees it. */
+export interface PluginResource<Value = unknown> {
+  readonly name: string;
+  /** The checked options. */
+  getOptions(): unknown;
+  /** Starts the plugin, once, and gives its value. Its `dispose` runs at shutdown. */
+  init(): Promise<Value>;
+}
+
+/** What a Bootstrap needs of its application or module, beyond the public interface. */
+export interface BootstrapHost {
+  readonly scope: Scope;
+  methodNames(): string[];
+  pluginNames(): string[];
+  register(resource: string | ResourceDefinition, options?: object): void;
+  unregister(name: string): void;
+  plugin(name: string): Promise<PluginResource>;
+  onShutdown(hook: () => unknown): void;
+  dispatch(request: unknown): Promise<unknown>;
+}
+
+const HOST = Symbol.for('bootwright.host');
+
+/** Ties an instance to its scope, also where a subclass's constructor did not pass its argument on. */
+export function attachHost(bootstrap: object, host: BootstrapHost | undefined): void {
+  Object.defineProperty(bootstrap, HOST, { value: host, configurable: true });
+}
+
+const hostOf = (bootstrap: Bootstrap): BootstrapHost => Reflect.get(bootstrap, HOST) as BootstrapHost;
+
+/** Extend it, and each `_initName()` method is a resource called `name`. */
+export class Bootstrap {
+  constructor(host?: unknown) {
+    attachHost(this, host as BootstrapHost | undefined);
+  }
+
+  resource<Name extends string>(name: Name): Promise<ResourceOf<Name>> {
+    return hostOf(this).scope.resource(name);
+  }
+
+  async bootstrap(names?: ResourceNames): Promise<this> {
+    await hostOf(this).scope.bootstrap(names);
+    return this;
+  }
+
+  getResource<Name extends string>(name: Name): ResourceOf<Name> {
+    return hostOf(this).scope.getResource(name);
+  }
+
+  hasResource(name: string): boolean {
+    return hostOf(this).scope.hasResource(name);
+  }
+
+  getOption<Path extends string>(path: Path): OptionAt<Options, Path> {
+    return hostOf(this).scope.getOption(path);
+  }
+
+  hasOption(path: string): boolean {
+    return hostOf(this).scope.hasOption(path);
+  }
+
+  getOptions(): ReturnType<Scope['getOptions']> {
+    return hostOf(this).scope.getOptions();
+  }
+
+  getEnvironment(): string {
+    return hostOf(this).scope.getEnvironment();
+  }
+
+  getContainer(): Container {
+    return hostOf(this).scope.getContainer();
+  }
+
+  /** The application, also for a module's Bootstrap. */
+  getApplication(): Scope {
+    return hostOf(this).scope.getApplication();
+  }
+
+  /** The application or module that this Bootstrap belongs to. */
+  getScope(): Scope {
+    return hostOf(this).scope;
+  }
+
+  getClassResourceNames(): string[] {
+    return hostOf(this).methodNames();
+  }
+
+  /** Switches a plugin on, by its name or with a definition. `options` lie over the configured ones. */
+  registerPluginResource(resource: string | ResourceDefinition, options?: object): this {
+    hostOf(this).register(resource, options);
+    return this;
+  }
+
+  unregisterPluginResource(name: string): this {
+    hostOf(this).unregister(name);
+    return this;
+  }
+
+  hasPluginResource(name: string): boolean {
+    return this.getPluginResourceNames().some((known) => known.toLowerCase() === name.toLowerCase());
+  }
+
+  getPluginResourceNames(): string[] {
+    return hostOf(this).pluginNames();
+  }
+
+  /** The plugin of that name, even if a method has replaced it. Rejects if there is none. */
+  getPluginResource<Name extends string>(name: Name): Promise<PluginResource<ResourceOf<Name>>> {
+    return hostOf(this).plugin(name) as Promise<PluginResource<ResourceOf<Name>>>;
+  }
+
+  /** Called in a method, `hook` is that resource's `dispose`; elsewhere it runs when shutdown begins. */
+  onShutdown(hook: () => unknown): void {
+    hostOf(this).onShutdown(hook);
+  }
+
+  /** What `app.run()` does once all has started. By default it dispatches `request`. */
+  run(request?: unknown): unknown {
+    return hostOf(this).dispatch(request);
+  }
+}

@@ -1,0 +1,43 @@
+import type { ResourceDefinition } from '../contract/definition.js';
+
+const FIELDS = [
+  'schema',
+  'defaults',
+  'ignoreCase',
+  'dependsOn',
+  'optional',
+  'timeoutMs',
+  'part',
+  'check',
+  'checkFiles',
+  'init',
+  'dispose',
+  'health',
+];
+
+type Fields = Readonly<Record<string, unknown>>;
+
+export function isDefinition(value: unknown): value is ResourceDefinition {
+  return typeof value === 'object' && typeof (value as Fields | null)?.init === 'function';
+}
+
+/** The definition that a plugin's export stands for: itself, or an instance of a class with `init`. */
+export function toDefinition(exported: unknown): ResourceDefinition | undefined {
+  const isClass =
+    typeof exported === 'function' && exported.prototype !== undefined && /^class\b/.test(String(exported));
+  const isConstructor =
+    isClass || typeof (exported as { prototype?: Fields } | undefined)?.prototype?.init === 'function';
+  const plugin: unknown = isConstructor ? new (exported as new () => unknown)() : exported;
+  if (!isDefinition(plugin)) return undefined;
+  const read = (field: string): unknown => (plugin as unknown as Fields)[field] ?? (exported as Fields)[field];
+  const fields = FIELDS.map((field) => {
+    const value = read(field);
+    return [field, typeof value === 'function' && field !== 'schema' ? value.bind(plugin) : value];
+  });
+  return { ...Object.fromEntries(fields), type: read('explicitType') ?? read('type') } as ResourceDefinition;
+}
+
+/** `Search` and `DB` as the names of resources: `search`, `db`. */
+export function resourceName(word: string): string {
+  return word === word.toUpperCase() ? word.toLowerCase() : word.charAt(0).toLowerCase() + word.slice(1);
+}

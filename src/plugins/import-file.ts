@@ -1,0 +1,40 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { pathToFileURL } from 'node:url';
+
+export type Exports = Readonly<Record<string, unknown>>;
+
+const IMPORTS_BOOTWRIGHT = /(?:from|import|require)\s*\(?\s*["']bootwright["']/;
+/** What Node refuses and the transpiler reads: ESM in a CommonJS package, and imports of TypeScript files. */
+const BEYOND_NODE =
+  /^ERR_(?:UNKNOWN_FILE_EXTENSION|MODULE_NOT_FOUND|UNSUPPORTED_DIR_IMPORT|REQUIRE_ESM|UNSUPPORTED_\w+_(?:SYNTAX|STRIPPING))$/;
+
+function bootwrightSeenFrom(file: string): string | undefined {
+  try {
+    return createRequire(file).resolve('bootwright/package.json');
+  } catch {
+    return undefined;
+  }
+}
+
+/** Whether Node would give the file another copy of Bootwright than this one, or none. */
+function wouldGetOtherCopy(file: string): boolean {
+  if (!IMPORTS_BOOTWRIGHT.test(readFileSync(file, 'utf8'))) return false;
+  const theirs = bootwrightSeenFrom(file);
+  return theirs === undefined || theirs !== bootwrightSeenFrom(import.meta.url);
+}
+
+/** Imports a TypeScript or JavaScript file with no build step. Its `bootwright` is the copy that is running. */
+export async function importFile(file: string): Promise<Exports> {
+  if (/\.[cm]?js$/i.test(file) && !wouldGetOtherCopy(file)) {
+    try {
+      const exports = (await import(pathToFileURL(file).href)) as Exports;
+      // CommonJS compiled from ESM has its default export one level down.
+      return (exports.default as Exports | undefined)?.__esModule ? (exports.default as Exports) : exports;
+    } catch (error) {
+      if (!(error instanceof SyntaxError) && !BEYOND_NODE.test(String((error as NodeJS.ErrnoException)?.code)))
+        throw error;
+    }
+  }
+  return (await import('./transpile.js')).transpileAndImport(file);
+}

@@ -1,0 +1,117 @@
+import { isAbsolute, resolve } from 'node:path';
+import { type Branch, childOf, childrenOf, type Leaf, leavesOf } from '../config/node.js';
+import { findCodeFile, kindOf, listCodeFiles } from './find-file.js';
+import { findPackage, type PluginPackage } from './package-folders.js';
+
+export interface PluginPath {
+  /** Lower case, with `_` for `\` and one at its end. */
+  readonly prefix: string;
+  readonly key: string;
+  readonly leaf: Leaf;
+  /** Where it may be, whether or not it is. */
+  readonly folders: readonly string[];
+  readonly package?: PluginPackage;
+}
+
+const BUILT_IN_PREFIX = 'zend_application_resource_';
+
+const normalize = (name: string): string => name.replaceAll('\\', '_').replace(/^_+/, '').toLowerCase();
+
+/** Where an application or a module keeps its code: its `includePaths` and `pluginPaths`. */
+export class PluginPaths {
+  readonly includePaths: readonly string[];
+  readonly #root: Branch;
+  readonly #bases: readonly string[];
+  readonly #parent?: PluginPaths;
+  #paths?: PluginPath[];
+
+  /** `bases` are the folders that a relative path starts from: a module's own, then `APPLICATION_PATH`. */
+  constructor(root: Branch, bases: readonly string[], parent?: PluginPaths) {
+    this.#root = root;
+    this.#bases = bases;
+    this.#parent = parent;
+    const own = leavesOf(childOf(root, 'includePaths')).flatMap(({ text }) => bases.map((base) => resolve(base, text)));
+    this.includePaths = [...new Set([...own, ...(parent?.includePaths ?? [])])];
+  }
+
+  searchPaths(folder: string): string[] {
+    return isAbsolute(folder)
+      ? [resolve(folder)]
+      : [...this.includePaths, ...this.#bases].map((base) => resolve(base, folder));
+  }
+
+  /** This scope's own paths, the last written first. */
+  get own(): readonly PluginPath[] {
+    this.#paths ??= this.#written()
+      .flatMap(([key, leaves]) =>
+        leaves.map((leaf): PluginPath => {
+          const folders = this.searchPaths(leaf.text);
+          const found = folders.some(kindOf) ? undefined : findPackage(leaf.text, this.#bases[0] as string);
+          return {
+            prefix: normalize(key).replace(/_*$/, '_'),
+            key,
+            leaf,
+            folders: found?.folders ?? folders,
+            package: found,
+          };
+        }),
+      )
+      .reverse();
+    return this.#paths;
+  }
+
+  get all(): readonly PluginPath[] {
+    return [...this.own, ...(this.#parent?.all ?? [])];
+  }
+
+  #written(): [string, Leaf[]][] {
+    const node = childOf(this.#root, 'pluginPaths');
+    if (node?.kind === 'leaf') return [['', leavesOf(node)]];
+    return [...childrenOf(node)].map(([key, child]) => [key, leavesOf(child)]);
+  }
+
+  /** Splits `My_Resource_Search` at the longest prefix that is known. */
+  split(name: string): { short: string; prefix?: string } {
+    if (!name.includes('_') && !name.includes('\\')) return { short: name };
+    const normal = normalize(name);
+    const prefixes = [...this.all.map(({ prefix }) => prefix), BUILT_IN_PREFIX];
+    const [prefix] = prefixes
+      .filter((known) => normal.startsWith(known) && normal !== known)
+      .sort((a, b) => b.length - a.length);
+    return prefix ? { short: name.slice(prefix.length - normal.length), prefix } : { short: name };
+  }
+
+  /** The file of a plugin, or with `php` that of its PHP original. */
+  find(name: string, { php = false, ownOnly = false } = {}): string | undefined {
+    const { short, prefix } = this.split(name);
+    const extensions = php ? ['.php'] : undefined;
+    const parts = short.split(/[_\\]/).filter(Boolean);
+    for (const path of ownOnly ? this.own : this.all) {
+      if (prefix !== undefined && path.prefix !== prefix) continue;
+      const exported = php ? undefined : path.package?.exported(short);
+      if (exported) return exported;
+      for (const folder of path.folders) {
+        const file =
+          findCodeFile(folder, short, extensions) ??
+          findCodeFile(folder, parts, extensions) ??
+          findCodeFile(folder, [short, 'index'], extensions);
+        if (file) return file;
+      }
+    }
+    if (prefix !== undefined || parts.length < 2 || ownOnly) return undefined;
+    return [...this.includePaths, ...this.#bases].flatMap((folder) => findCodeFile(folder, parts, extensions) ?? [])[0];
+  }
+
+  /** The folders in which `find` looks for `name`. */
+  searched(name: string): string[] {
+    const { prefix } = this.split(name);
+    const folders = this.all
+      .filter((path) => prefix === undefined || path.prefix === prefix)
+      .flatMap((path) => path.folders);
+    return [...new Set(prefix === undefined && /[_\\]/.test(name) ? [...folders, ...this.includePaths] : folders)];
+  }
+
+  names(): string[] {
+    return this.all.flatMap(({ folders }) => folders.flatMap(listCodeFiles));
+  }
+}

@@ -1,0 +1,24 @@
+import * as z from 'zod/mini';
+import { defineResource } from '../contract/definition.js';
+import type { Scope } from '../contract/scope.js';
+
+declare module '../contract/resources.js' {
+  interface BuiltInResources {
+    modules: ReadonlyMap<string, Scope<unknown, unknown>>;
+  }
+}
+
+export default defineResource({
+  type: 'modules',
+  ignoreCase: true,
+  schema: z.looseObject({
+    lazy: z._default(z.boolean(), false).check(z.describe('Start a module only when it is asked for.')),
+  }),
+  // Each resource of each module has a time limit of its own.
+  timeoutMs: Infinity,
+  async init({ app, options }) {
+    const modules = new Map(app.getModuleNames().map((name) => [name, app.module(name)]));
+    if (!options.lazy) await Promise.all([...modules.values()].map((module) => module.bootstrap()));
+    return modules;
+  },
+});

@@ -1,0 +1,67 @@
+import { spawn } from 'node:child_process';
+import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { type ApplicationOptions, createApplication } from 'bootwright';
+import { onTestFinished } from 'vitest';
+
+export const ROOT = fileURLToPath(new URL('..', import.meta.url));
+export const INI = 'application/configs/application.ini';
+
+/** Starts the built command. `done` gives its exit code and output. */
+export function spawnCli(args: string[], cwd: string, env: Record<string, string> = {}) {
+  const { NODE_ENV: _, APPLICATION_ENV: __, ...inherited } = process.env;
+  const child = spawn(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { cwd, env: { ...inherited, ...env } });
+  const output = { stdout: '', stderr: '' };
+  for (const stream of ['stdout', 'stderr'] as const)
+    child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
+  const done = new Promise<{ code: number | null; stdout: string; stderr: string }>((resolve) =>
+    child.on('close', (code) => resolve({ code, ...output })),
+  );
+  /** Resolves once stdout holds `text`. */
+  const prints = (text: string) =>
+    new Promise<void>((resolve, reject) => {
+      const look = () => output.stdout.includes(text) && resolve();
+      child.stdout.on('data', look);
+      look();
+      void done.then(() => reject(new Error(`it ended without printing ${text}: ${output.stderr}`)));
+    });
+  return { child, done, prints };
+}
+
+/** A folder with these files, which is removed when the test ends. Its code can import zod. */
+export function project(files: Record<string, string | Buffer> = {}) {
+  const root = realpathSync(mkdtempSync(join(tmpdir(), 'bootwright-')));
+  onTestFinished(() => rmSync(root, { recursive: true, force: true }));
+  const path = (name: string) => join(root, name);
+  const write = (name: string, content: string | Buffer) => {
+    mkdirSync(dirname(path(name)), { recursive: true });
+    writeFileSync(path(name), content);
+    return path(name);
+  };
+  for (const [name, content] of Object.entries(files)) write(name, content);
+  mkdirSync(path('node_modules'), { recursive: true });
+  symlinkSync(join(ROOT, 'node_modules/zod'), path('node_modules/zod'));
+
+  return {
+    root,
+    path,
+    write,
+    /** The application of `INI`. It is shut down when the test ends. */
+    app(environment = 'production', options: ApplicationOptions = {}) {
+      const app = createApplication(environment, path(INI), options);
+      onTestFinished(() => app.shutdown().catch(() => {}));
+      return app;
+    },
+    cli: (...args: string[]) => spawnCli(args, root).done,
+  };
+}
+
+/** The error that `promise` rejects with. */
+export function rejection(promise: Promise<unknown>) {
+  return promise.then(
+    () => Promise.reject(new Error('expected a rejection')),
+    (error) => error,
+  );
+}
