@@ -27,4 +27,5 @@ export { Bootstrap } from './plugins/bootstrap.js';
 export { findCodeFile } from './plugins/find-file.js';
 export { importFile } from './plugins/import-file.js';
 export { builtIn } from './resources/built-ins.js';
+export { Controller } from './resources/front-controller/controller.js';
 export type { LifecycleEvent } from './runtime/host.js';
