@@ -1,7 +1,7 @@
-export { type Application, createApplication } from './application/application.js';
+export { type Application, createApplication, type ScriptContext } from './application/application.js';
 export type { ApplicationOptions } from './application/kernel.js';
-export { type ValidateOptions, type Validation, validateConfig } from './application/validate-config.js';
 export type { LoadOptions } from './config/config-set.js';
+export { decode as decodeText } from './config/decode.js';
 export {
   type ConfigFileOptions,
   type ConfigLayer,
@@ -21,7 +21,7 @@ export {
 export type { Options, Resources } from './contract/resources.js';
 export type { Container, HealthReport, Plan, Scope } from './contract/scope.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
-export { BootstrapError, BootwrightError, ConfigError, ShutdownError } from './diagnostics/errors.js';
+export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';
 export { didYouMean } from './diagnostics/spelling.js';
 export { Bootstrap } from './plugins/bootstrap.js';
 export { findCodeFile } from './plugins/find-file.js';
@@ -29,3 +29,13 @@ export { importFile } from './plugins/import-file.js';
 export { builtIn } from './resources/built-ins.js';
 export { Controller } from './resources/front-controller/controller.js';
 export type { LifecycleEvent } from './runtime/host.js';
+export type { ConfigInspector, Explanation } from './tooling/inspect-config.js';
+export {
+  generateResourceSchema,
+  generateSchema,
+  generateTypes,
+  inspectConfig,
+  validateConfig,
+} from './tooling/on-demand.js';
+export type { ValidateOptions } from './tooling/survey.js';
+export type { Validation } from './tooling/validate-config.js';

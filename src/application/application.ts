@@ -4,6 +4,7 @@ import type { Options } from '../contract/resources.js';
 import type { Scope } from '../contract/scope.js';
 import type { OutputOf, Schema } from '../contract/standard-schema.js';
 import { BootwrightError } from '../diagnostics/errors.js';
+import { redact } from '../diagnostics/secrets.js';
 import type { ApplicationOptions, Kernel } from './kernel.js';
 import { createKernel, ResourceScope } from './resource-scope.js';
 
@@ -29,6 +30,16 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
     this.#kernel = kernel;
   }
 
+  /** Takes the config's secrets out of a text, such as the message of an error that is about to be shown. */
+  maskSecrets(text: string): string {
+    const { current } = this.#kernel;
+    const setups = current ? [current, ...current.loaded.values()] : [];
+    return redact(
+      text,
+      setups.flatMap(({ catalog }) => catalog.secrets()),
+    );
+  }
+
   /** The resources whose `init` is running. */
   getStartingNames(): string[] {
     return this.#kernel.runtime
@@ -36,6 +47,15 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
       .filter(({ state }) => state === 'starting')
       .map(({ step }) => step.name);
   }
+}
+
+/** What `bootwright run` passes to a script's default export. */
+export interface ScriptContext {
+  /** With `--module`, that module. */
+  readonly app: Scope;
+  readonly args: readonly string[];
+  /** Aborted on SIGINT, SIGTERM, a time-out and the loss of the lock. */
+  readonly signal: AbortSignal;
 }
 
 /** Makes an application for one environment. It does no I/O: `bootstrap` reads the config and starts resources. */

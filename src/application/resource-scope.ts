@@ -232,9 +232,9 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   module(name: string): ResourceScope<Given, unknown> {
     const { current, owners } = this.#kernel;
-    const found = name && owners.has(name.toLowerCase()) ? { name } : current?.modules.find(name);
-    if (current && !found) throw current.modules.missing(name);
-    return this.#kernel.ownerOf(found?.name ?? name).scope as ResourceScope<Given, unknown>;
+    const isKnown = name !== '' && (!current || owners.has(name.toLowerCase()));
+    const spelt = isKnown ? name : this.#loaded(current).modules.require(name).name;
+    return this.#kernel.ownerOf(spelt).scope as ResourceScope<Given, unknown>;
   }
 
   getModuleNames(): string[] {
@@ -254,10 +254,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   getPath(): string {
     const { current } = this.#kernel;
     if (this.#module === undefined) return (current?.configSet ?? this.#kernel.openConfig()).applicationPath;
-    const { modules } = this.#loaded(current);
-    const folder = this.#setup?.folder ?? modules.find(this.#module)?.folder;
-    if (!folder) throw modules.missing(this.#module);
-    return folder;
+    return this.#setup?.folder ?? this.#loaded(current).modules.require(this.#module).folder;
   }
 
   searchPaths(folder: string): string[] {

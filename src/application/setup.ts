@@ -6,8 +6,8 @@ import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, formatChain, messageOf } from '../diagnostics/errors.js';
 import { attachHost, Bootstrap, type BootstrapHost } from '../plugins/bootstrap.js';
-import { type BootstrapFile, importBootstrap, methodsOf } from '../plugins/bootstrap-file.js';
-import { configFilesOf, type ModuleFolder, ModuleIndex } from '../plugins/module-index.js';
+import { type BootstrapFile, importBootstrap, type Method, methodsOf } from '../plugins/bootstrap-file.js';
+import { type ModuleFolder, ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 import type { Plugin, PluginCache } from '../plugins/plugin-loader.js';
 import { PluginPaths } from '../plugins/plugin-paths.js';
 import { type Registry, ResourceCatalog } from '../plugins/resource-catalog.js';
@@ -18,7 +18,7 @@ export interface Owner {
   readonly scope: Scope;
   readonly host: BootstrapHost;
   readonly registry: Registry;
-  bootstrap?: { readonly instance: Bootstrap; readonly methods: ReadonlyMap<string, Plugin> };
+  bootstrap?: { readonly instance: Bootstrap; readonly methods: ReadonlyMap<string, Method> };
 }
 
 /** What all setups of one application share. */
@@ -154,11 +154,8 @@ export class Setup {
   }
 
   async #readModule(name: string): Promise<Setup> {
-    const found = this.modules.find(name);
-    if (!found) throw this.modules.missing(name);
-    const files = configFilesOf(found.folder);
-    const configSet = this.configSet.forModule(files, found.folder);
-    const config = await configSet.resolve(this.#ground.environment, { config: this.config, key: found.name });
+    const found = this.modules.require(name);
+    const { configSet, config } = await readModuleConfig(this.configSet, this.config, found);
     const setup = new Setup(this.#ground, configSet, config, this, found);
     const router = nodeAt(config.root, 'resources.router');
     if (router && config.documents.some(({ source }) => source === router.place.source)) {

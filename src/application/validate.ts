@@ -105,7 +105,7 @@ function unsetOwnKeys({ config, modules, catalog }: Setup, severity: Severity): 
 async function planReplaced(planner: Planner, { catalog, config }: Setup): Promise<void> {
   for (const { name } of catalog.methods.values()) {
     if (!nodeAt(config.root, ['resources', name])) continue;
-    const found = await catalog.find(`${name} (plugin)`);
+    const found = await catalog.findPlugin(name);
     if (!('reason' in found) || found.reason === 'broken') await planner.add(catalog, [`${name} (plugin)`]);
   }
 }

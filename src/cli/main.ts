@@ -1,2 +1,74 @@
 #!/usr/bin/env node
-export {};
+import { readFileSync } from 'node:fs';
+import { Command, CommanderError, Option } from 'commander';
+import { BootwrightError } from '../index.js';
+import { COMMANDS } from './command-list.js';
+import { print, tellError } from './output.js';
+import { loadDotenv, type Settings } from './settings.js';
+
+const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+function createProgram(onExit: (code: number) => void): Command {
+  const program = new Command('bootwright')
+    .description('Starts an application from layered config, and checks that config.')
+    .option(
+      '-c, --config <file>',
+      'a config layer, later over earlier; may begin with flat:, plain-ini: or optional:',
+      collect,
+    )
+    .option('-e, --env <name>', 'the environment (default: APPLICATION_ENV, NODE_ENV, production)', collect)
+    .option('--app-path <dir>', 'the constant APPLICATION_PATH')
+    .option('-D, --define <NAME=value>', 'any other constant', collect)
+    .option('--set <path=value>', 'a setting in a last layer', collect)
+    .option('--dotenv <file>', 'more variables for ${NAME}', collect)
+    .option('--show-secrets', 'do not mask secrets in config, explain and diff')
+    .option('--verbose', 'show stack traces')
+    .option('-V, --version', 'print the version')
+    .on('option:version', () => {
+      print(JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).version);
+      throw new CommanderError(0, 'version', '');
+    })
+    .addHelpText('after', '\nExample:\n  bootwright init && bootwright validate && bootwright run scripts/hello.ts')
+    .configureHelp({ showGlobalOptions: true })
+    .showHelpAfterError('(add --help for usage)')
+    .exitOverride();
+
+  for (const { usage, summary, example, formats, flags = [], load } of COMMANDS) {
+    const command = program
+      .command(usage)
+      .description(summary)
+      .addHelpText('after', `\nExample:\n  bootwright ${example}`);
+    if (formats) command.addOption(new Option('--format <format>').choices(formats).default(formats[0]));
+    for (const flag of flags) command.option(flag.flags, flag.help);
+    command.action(async () => {
+      const settings = command.optsWithGlobals<Settings>();
+      await loadDotenv(settings);
+      onExit(await (await load()).default(command.args, settings));
+    });
+  }
+  return program;
+}
+
+async function main(): Promise<number> {
+  let code = 0;
+  const program = createProgram((result) => {
+    code = result;
+  });
+  try {
+    await program.parseAsync();
+    return code;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2;
+    tellError(error, program.opts<Settings>().verbose);
+    return error instanceof BootwrightError && error.code === 'usage' ? 2 : 1;
+  }
+}
+
+// A reader such as `head` may close the pipe early; the command must still shut down.
+for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
+const code = await main();
+// A script or plugin may have left a timer behind, and cron must not pile up processes.
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((flushed) => stream.write('', flushed))),
+);
+process.exit(code);

@@ -61,7 +61,7 @@ function mergeChild(
     // A marker of higher rank decides whether the resource is on, but takes no options away.
     return { ...(alone() as Branch), switchedBy: earlier };
   }
-  if (!wins) return earlier;
+  if (!wins) return replacing(earlier, later);
   if (isSwitch && earlier.kind === 'branch') return { ...earlier, switchedBy: later };
   // An empty `resources:` in YAML says nothing, and must not switch every resource off.
   if (zone === 'resources' && later.kind === 'leaf' && later.text === '') return earlier;

@@ -14,9 +14,15 @@ import type { Plugin } from './plugin-loader.js';
 
 export interface BootstrapFile {
   readonly file: string;
+  readonly exportName: string;
   readonly Class: typeof Bootstrap;
   /** Checks the application's own keys. */
   readonly schema?: Schema;
+}
+
+export interface Method extends Plugin {
+  /** `_initName`, as written. */
+  readonly key: string;
 }
 
 interface Search {
@@ -84,7 +90,7 @@ export async function importBootstrap(search: Search, diagnostics: Diagnostic[])
   const schema = exports.schema as Schema | undefined;
   // A file may be there for its schema alone.
   const Class = exports[name] ?? (schema && !named ? Bootstrap : undefined);
-  if (isBootstrapClass(Class)) return { file, Class, schema };
+  if (isBootstrapClass(Class)) return { file, exportName: name, Class, schema };
   const wanted = named?.kind === 'leaf' ? `${named.text} or default` : 'default';
   const message = `${file} has no ${wanted} export that extends Bootstrap`;
   const hint = "import { Bootstrap } from 'bootwright', and export default class extends Bootstrap { … }";
@@ -93,16 +99,17 @@ export async function importBootstrap(search: Search, diagnostics: Diagnostic[])
 }
 
 /** The `_init` methods as resources, by lower-case name: in the order written, a base class's first. */
-export function methodsOf(bootstrap: Bootstrap, source: string): Map<string, Plugin> {
+export function methodsOf(bootstrap: Bootstrap, source: string): Map<string, Method> {
   const owners: object[] = [];
   for (let owner: object | null = bootstrap; owner; owner = Object.getPrototypeOf(owner)) owners.unshift(owner);
-  const methods = new Map<string, Plugin>();
+  const methods = new Map<string, Method>();
   for (const key of owners.flatMap((owner) => Object.getOwnPropertyNames(owner))) {
     const method: unknown = /^_init./.test(key) ? Reflect.get(bootstrap, key) : undefined;
     if (typeof method !== 'function') continue;
     const name = resourceName(key.slice('_init'.length));
     methods.set(name.toLowerCase(), {
       name,
+      key,
       source,
       definition: { init: (context) => method.call(bootstrap, context) },
     });

@@ -1,4 +1,5 @@
 import { join, resolve } from 'node:path';
+import type { Config, ConfigSet } from '../config/config-set.js';
 import { markerOf } from '../config/markers.js';
 import { type Branch, leavesOf, nodeAt } from '../config/node.js';
 import { formatOf } from '../config/read-file.js';
@@ -46,6 +47,12 @@ export class ModuleIndex {
     return direct ?? this.all().find((found) => found.name.toLowerCase() === name.toLowerCase());
   }
 
+  require(name: string): ModuleFolder {
+    const found = this.find(name);
+    if (!found) throw this.missing(name);
+    return found;
+  }
+
   missing(name: string): BootwrightError {
     const names = this.all().map((found) => found.name);
     const hint = this.#enabled
@@ -60,7 +67,7 @@ export class ModuleIndex {
 }
 
 /** A module's `module.*` or else its `application.*`, from `configs` or `config`. A sample file is not taken. */
-export function configFilesOf(folder: string): string[] {
+function configFilesOf(folder: string): string[] {
   const files = ['configs', 'config'].flatMap((name) =>
     listFolder(join(folder, name)).map((entry) => ({ entry, file: join(folder, name, entry) })),
   );
@@ -68,4 +75,14 @@ export function configFilesOf(folder: string): string[] {
     files.find(({ entry }) => pattern.test(entry) && formatOf(entry))?.file;
   const file = named(/^module\.\w+$/i) ?? named(/^application\.\w+$/i);
   return file ? [file] : [];
+}
+
+/** The application's `<module>.*` keys, overlaid by the module's own file. */
+export async function readModuleConfig(
+  outer: ConfigSet,
+  application: Config,
+  { name, folder }: ModuleFolder,
+): Promise<{ configSet: ConfigSet; config: Config }> {
+  const configSet = outer.forModule(configFilesOf(folder), folder);
+  return { configSet, config: await configSet.resolve(application.environment, { config: application, key: name }) };
 }

@@ -8,6 +8,7 @@ import type { ResourceDefinition } from '../contract/definition.js';
 import type { Scope } from '../contract/scope.js';
 import type { Absence, Candidate, Catalog, Found, Step } from '../plan/catalog.js';
 import { splitOptions } from '../plan/draft.js';
+import type { Method } from './bootstrap-file.js';
 import { type Plugin, type PluginCache, PluginLoader } from './plugin-loader.js';
 import type { PluginPaths } from './plugin-paths.js';
 
@@ -46,7 +47,7 @@ export class ResourceCatalog implements Catalog {
   readonly scope: Scope;
   readonly planned = new Map<string, Step>();
   /** The Bootstrap class's `_init` methods, in the order written. */
-  methods: ReadonlyMap<string, Plugin> = new Map();
+  methods: ReadonlyMap<string, Method> = new Map();
   readonly #parts: CatalogParts;
   readonly #loader: PluginLoader;
   /** By lower-case short name. */
@@ -172,8 +173,13 @@ export class ResourceCatalog implements Catalog {
     return plugin && { ...plugin, path: ['resources', plugin.name], owner: this };
   }
 
+  /** The plugin of that name, even if a Bootstrap method or an override beats it. */
+  async findPlugin(name: string): Promise<Found> {
+    return this.#findPlugin(name, false);
+  }
+
   async #findShadowed(name: string): Promise<Found> {
-    const found = await this.#findPlugin(name, false);
+    const found = await this.findPlugin(name);
     return 'reason' in found ? found : { ...found, name: `${found.name} (plugin)`, hidden: true };
   }
 

@@ -1,15 +1,8 @@
-import { ConfigSet } from '../config/config-set.js';
+import { validateEnvironment } from '../application/validate.js';
 import type { ConfigPaths } from '../config/layers.js';
-import type { CheckOptions } from '../contract/scope.js';
 import { type Diagnostic, faultKey } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
-import type { ApplicationOptions } from './kernel.js';
-import { createKernel } from './resource-scope.js';
-
-export interface ValidateOptions extends ApplicationOptions, CheckOptions {
-  /** Default: all that the layers declare. */
-  readonly environments?: readonly string[];
-}
+import { surveyEnvironments, type ValidateOptions } from './survey.js';
 
 export interface Validation {
   readonly environments: readonly string[];
@@ -26,31 +19,18 @@ function byPlace(a: Diagnostic, b: Diagnostic): number {
       : 1;
 }
 
-/** Checks several environments in one go, reading each file once. It connects to nothing and runs no `init`. */
-export async function validateConfig(configPaths: ConfigPaths, options: ValidateOptions = {}): Promise<Validation> {
-  const { validateEnvironment } = await import('./validate.js');
-  const workingFolder = process.cwd();
-  const configSet = new ConfigSet(configPaths, options, workingFolder);
-  const hierarchy = await configSet.hierarchy().catch((error: unknown) => {
+export async function validateConfig(configPaths: ConfigPaths, options: ValidateOptions): Promise<Validation> {
+  const survey = await surveyEnvironments(configPaths, options).catch((error: unknown) => {
     if (error instanceof ConfigError) return error;
     throw error;
   });
-  if (hierarchy instanceof ConfigError) return { environments: [], diagnostics: hierarchy.diagnostics };
+  if (survey instanceof ConfigError) return { environments: [], diagnostics: survey.diagnostics };
 
-  const named = options.environments ?? [];
-  const environments = [...new Set(named.length > 0 ? named : hierarchy.size > 0 ? hierarchy.keys() : ['production'])];
-  const parents = new Set(named.length > 0 ? [] : [...hierarchy.values()].map(({ parent }) => parent));
+  const { environments, bases } = survey;
   const faults = new Map<string, Diagnostic & { environments: string[] }>();
   for (const environment of environments) {
-    const kernel = createKernel({
-      environment,
-      configPaths,
-      options,
-      workingFolder,
-      checking: { files: options.files ?? true, configSet },
-    });
-    const isBase = parents.has(environment) && environment !== 'production';
-    for (const found of await validateEnvironment(kernel, undefined, options)) {
+    const isBase = bases.has(environment);
+    for (const found of await validateEnvironment(survey.kernelFor(environment), undefined, options)) {
       const hint = `other sections inherit from ${environment}, so it may leave this to them`;
       const diagnostic: Diagnostic =
         isBase && found.code === 'missing-option' ? { ...found, severity: 'notice', hint } : found;

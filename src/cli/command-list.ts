@@ -1,0 +1,108 @@
+import type { CommandSpec } from './command.js';
+
+const MODULE = { flags: '--module <name>', help: 'work on this module, not the application' };
+const REPORT = ['text', 'json'];
+
+export const COMMANDS: readonly CommandSpec[] = [
+  {
+    usage: 'validate',
+    summary: 'check the config of every environment, and start nothing',
+    example: 'validate --strict --format github',
+    formats: ['text', 'json', 'github', 'sarif'],
+    flags: [
+      { flags: '--strict', help: 'fail on warnings too' },
+      { flags: '--no-files', help: 'do not look for the files and folders that options name' },
+      { flags: '--require-env', help: 'fail on a ${VARIABLE} that is not set' },
+    ],
+    load: () => import('./commands/validate.js'),
+  },
+  {
+    usage: 'config [path]',
+    summary: 'print the merged config',
+    example: 'config resources.db -e staging --format yaml',
+    formats: ['json', 'yaml', 'ini', 'plain-ini'],
+    flags: [MODULE],
+    load: () => import('./commands/config.js'),
+  },
+  {
+    usage: 'explain <path>',
+    summary: 'print a value and every place that set it',
+    example: 'explain resources.db.params.host -e staging',
+    formats: REPORT,
+    flags: [MODULE],
+    load: () => import('./commands/explain.js'),
+  },
+  {
+    usage: 'diff <env> <other-env>',
+    summary: 'print what differs between two environments',
+    example: 'diff production staging',
+    formats: REPORT,
+    flags: [MODULE],
+    load: () => import('./commands/diff.js'),
+  },
+  {
+    usage: 'graph [names...]',
+    summary: 'print the resources and what they depend on',
+    example: 'graph --format mermaid',
+    formats: ['text', 'tree', 'mermaid', 'dot', 'json'],
+    flags: [MODULE],
+    load: () => import('./commands/graph.js'),
+  },
+  {
+    usage: 'bootstrap [names...]',
+    summary: 'start resources, print how long each took, and stop them',
+    example: 'bootstrap db log -e development',
+    formats: REPORT,
+    flags: [MODULE],
+    load: () => import('./commands/bootstrap.js'),
+  },
+  {
+    usage: 'run <script> [args...]',
+    summary: 'run a TypeScript or JavaScript script with the resources that it asks for',
+    example: 'run scripts/report.ts --lock report --timeout 600 -- --month 2026-11',
+    flags: [
+      MODULE,
+      { flags: '--lock <name>', help: 'run on one host at a time; exit 75 if the lock is taken' },
+      { flags: '--wait <seconds>', help: 'wait this long for the lock' },
+      { flags: '--timeout <seconds>', help: 'abort the script after this long, and exit 1' },
+      { flags: '--grace <seconds>', help: 'how long an aborted script may go on before the shutdown (default: 2)' },
+    ],
+    load: () => import('./commands/run.js'),
+  },
+  {
+    usage: 'dispatch [route] [params...]',
+    summary: "run a controller's action and print the body",
+    example: 'dispatch blog/post/list id=3',
+    formats: REPORT,
+    load: () => import('./commands/dispatch.js'),
+  },
+  {
+    usage: 'doctor',
+    summary: 'start each resource and run its health check',
+    example: 'doctor -e staging',
+    formats: REPORT,
+    flags: [MODULE],
+    load: () => import('./commands/doctor.js'),
+  },
+  {
+    usage: 'schema',
+    summary: "print the JSON Schema of this application's config, for an editor",
+    example: 'schema > application.schema.json',
+    formats: ['json'],
+    load: () => import('./commands/schema.js'),
+  },
+  {
+    usage: 'types',
+    summary: 'write a declaration file that types getResource and getOption',
+    example: 'types --out src/bootwright-env.d.ts',
+    flags: [{ flags: '-o, --out <file>', help: 'where to write it, or - for stdout (default: bootwright-env.d.ts)' }],
+    load: () => import('./commands/types.js'),
+  },
+  {
+    usage: 'init [dir]',
+    summary: 'create a config and a first script; nothing is overwritten',
+    example: 'init my-app --format yaml',
+    formats: ['ini', 'yaml', 'json'],
+    load: () => import('./commands/init.js'),
+  },
+];

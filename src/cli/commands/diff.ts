@@ -1,0 +1,38 @@
+import { inspect } from '../inspect.js';
+import { paint, print, printJson, tell } from '../output.js';
+import type { Settings } from '../settings.js';
+
+/** The values of a tree by their paths. A list counts as one value, since it is replaced as one. */
+function flatten(
+  value: unknown,
+  path: readonly string[] = [],
+  values = new Map<string, unknown>(),
+): Map<string, unknown> {
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) return values.set(path.join('.'), value);
+  for (const [key, child] of Object.entries(value)) flatten(child, [...path, key], values);
+  return values;
+}
+
+export default async function diff([from = '', to = '']: readonly string[], settings: Settings): Promise<number> {
+  const read = async (environment: string): Promise<Record<'real' | 'shown', Map<string, unknown>>> => {
+    const inspector = await inspect(environment, settings);
+    return { real: flatten(inspector.get('', { showSecrets: true })), shown: flatten(inspector.get('', settings)) };
+  };
+  const [left, right] = [await read(from), await read(to)];
+  const differences = [...new Set([...left.real.keys(), ...right.real.keys()])]
+    .filter((path) => JSON.stringify(left.real.get(path)) !== JSON.stringify(right.real.get(path)))
+    .map((path) => ({ path, from: left.shown.get(path), to: right.shown.get(path) }));
+
+  if (settings.format === 'json') printJson({ from, to, differences });
+  else if (differences.length === 0) tell(`${from} and ${to} do not differ`);
+  else {
+    const line = (sign: '-' | '+', path: string, value: unknown): string[] =>
+      value === undefined ? [] : [paint(sign === '-' ? 'error' : 'ok', `${sign} ${path} = ${JSON.stringify(value)}`)];
+    const lines = differences.flatMap((found) => [
+      ...line('-', found.path, found.from),
+      ...line('+', found.path, found.to),
+    ]);
+    print([`--- ${from}`, `+++ ${to}`, ...lines].join('\n'));
+  }
+  return 0;
+}

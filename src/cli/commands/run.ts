@@ -1,0 +1,57 @@
+import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
+import { BootwrightError, importFile, messageOf, type ScriptContext } from '../../index.js';
+import { withApplication } from '../session.js';
+import { type Settings, usageError } from '../settings.js';
+
+const LONGEST_SECONDS = 2_000_000;
+
+function millisecondsOf(flag: 'wait' | 'timeout' | 'grace', settings: Settings): number | undefined {
+  const text = settings[flag];
+  if (text === undefined) return undefined;
+  if (/^\d*\.?\d+$/.test(text) && Number(text) <= LONGEST_SECONDS) return Number(text) * 1000;
+  throw usageError(`--${flag} takes a number of seconds, up to ${LONGEST_SECONDS}`, `write --${flag} 30`);
+}
+
+async function importScript(file: string): Promise<(context: ScriptContext) => unknown> {
+  const { default: script } = await importFile(file).catch((cause: unknown) => {
+    const message = `the script ${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
+    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
+  });
+  if (typeof script === 'function') return script as (context: ScriptContext) => unknown;
+  const hint = 'export default async function ({ app, args, signal }) { … }';
+  throw new BootwrightError({
+    code: 'invalid-script',
+    message: `the default export of ${file} is not a function`,
+    hint,
+  });
+}
+
+export default function run([path = '', ...args]: readonly string[], settings: Settings): Promise<number> {
+  const file = resolve(path);
+  const [waitMs, timeoutMs, graceMs = 2000] = (['wait', 'timeout', 'grace'] as const).map((flag) =>
+    millisecondsOf(flag, settings),
+  );
+  if (!statSync(file, { throwIfNoEntry: false })?.isFile())
+    throw usageError(`the script ${file} does not exist`, 'give its path from the working folder');
+  if (waitMs !== undefined && settings.lock === undefined)
+    throw usageError('--wait needs --lock', 'name the lock to wait for');
+  if (settings.lock === '') throw usageError('--lock needs a name', 'write --lock nightly-report');
+
+  return withApplication(settings, { script: file, graceMs }, async ({ scope, signal, abort }) => {
+    const late = new BootwrightError({
+      code: 'timeout',
+      message: `the script did not end within ${settings.timeout} s`,
+      hint: 'raise --timeout if it needs longer',
+    });
+    const timer = timeoutMs ? setTimeout(abort, timeoutMs, late) : undefined;
+    try {
+      const script = await importScript(file);
+      signal.throwIfAborted();
+      await script({ app: scope, args, signal });
+    } finally {
+      clearTimeout(timer);
+    }
+    return Number(process.exitCode ?? 0);
+  });
+}

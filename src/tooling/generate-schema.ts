@@ -1,0 +1,130 @@
+import { toJSONSchema } from 'zod/v4/core';
+import type { ConfigPaths } from '../config/layers.js';
+import { isPlainData } from '../config/plain.js';
+import type { ResourceDefinition } from '../contract/definition.js';
+import { isStandardSchema, type JsonSchema, type Schema } from '../contract/standard-schema.js';
+import { BUILT_INS } from '../resources/built-ins.js';
+import { describeApplication } from './describe.js';
+import { loosen, SWITCH } from './loosen.js';
+import type { ValidateOptions } from './survey.js';
+
+const DRAFT = 'http://json-schema.org/draft-07/schema#';
+const ref = (name: string): JsonSchema => ({ $ref: `#/definitions/${name}` });
+const texts = (description: string): JsonSchema => ({ description, ...ref('texts') });
+
+const RESERVED: Readonly<Record<string, JsonSchema>> = {
+  _extends: { type: 'string', description: 'The environment that this one inherits from.' },
+  config: { description: 'Config files to include, under this one.' },
+  pluginPaths: texts('Folders or packages of resource plugins, by class prefix. The last one wins.'),
+  includePaths: texts('Folders under which relative code paths are tried.'),
+  autoloaderNamespaces: texts('Class prefixes that the loader looks for under includePaths.'),
+  appnamespace: { type: 'string', description: "The prefix of the application's classes.", default: 'Application' },
+  bootstrap: {
+    description: 'The file of the Bootstrap class.',
+    anyOf: [
+      { type: 'string' },
+      { type: 'object', properties: { path: { type: 'string' }, class: { type: 'string' } } },
+    ],
+  },
+  phpSettings: {
+    type: 'object',
+    properties: {
+      date: {
+        type: 'object',
+        properties: { timezone: { type: 'string', description: 'The default time zone of log and locale.' } },
+      },
+    },
+  },
+};
+
+function schemaOfDefaults(value: unknown): JsonSchema {
+  if (Array.isArray(value)) return { type: 'array', items: value.length > 0 ? schemaOfDefaults(value[0]) : {} };
+  if (isPlainData(value))
+    return {
+      type: 'object',
+      properties: Object.fromEntries(Object.entries(value).map(([key, child]) => [key, schemaOfDefaults(child)])),
+    };
+  return /^(?:string|number|boolean)$/.test(typeof value) ? { type: typeof value, default: value } : {};
+}
+
+function asJsonSchema(schema: Schema | undefined, defaults?: object): JsonSchema {
+  if (!schema) return schemaOfDefaults(defaults ?? {});
+  if (!isStandardSchema(schema)) return schema;
+  if ('_zod' in schema)
+    return toJSONSchema(schema as never, { io: 'input', target: 'draft-7', unrepresentable: 'any' }) as JsonSchema;
+  const { jsonSchema } = schema['~standard'] as { jsonSchema?: { input(options: object): JsonSchema } };
+  return jsonSchema?.input({ target: 'draft-07' }) ?? { type: 'object' };
+}
+
+function optionsSchema({ schema, defaults, ignoreCase }: ResourceDefinition, base: string): JsonSchema {
+  const options = loosen(asJsonSchema(schema, defaults), ignoreCase === true, base) as JsonSchema;
+  if (options.type !== 'object') return options;
+  // `resources.x[] =` beside options leaves an empty key 0.
+  const added = {
+    dependsOn: {
+      description: 'Further resources that must start first.',
+      anyOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' } }],
+    },
+    0: { const: '' },
+  };
+  return { ...options, properties: { ...(options.properties as object), ...added } };
+}
+
+/** The JSON Schema of what may stand under `resources.<name>` in one section of a file. */
+export function generateResourceSchema(definition: ResourceDefinition): JsonSchema {
+  return { $schema: DRAFT, title: `resources.${definition.type}`, ...optionsSchema(definition, '#') };
+}
+
+export async function generateSchema(configPaths: ConfigPaths, options: ValidateOptions): Promise<JsonSchema> {
+  const { setups, plugins } = await describeApplication(configPaths, options, Object.keys(BUILT_INS));
+  const idOf = (name: string): string => `resources.${name.replace(/\W/g, '_')}`;
+  const resources = plugins.flatMap(({ name, path }) => {
+    const spelt = path[1]?.toLowerCase() === name.toLowerCase() ? [] : path.slice(1, 2);
+    return [name, ...spelt].map((key) => [key, { anyOf: [ref(idOf(name)), ref('marker')] }]);
+  });
+  const schema = setups.find((setup) => setup.schema)?.schema;
+  const own = loosen(asJsonSchema(schema), false, '#/definitions/own') as JsonSchema;
+  const ownKeys = Object.keys(own.properties ?? {}).map((key) => [
+    key,
+    { $ref: `#/definitions/own/properties/${encodeURIComponent(key.replaceAll('~', '~0').replaceAll('/', '~1'))}` },
+  ]);
+  const isFlat = {
+    type: 'object',
+    anyOf: ['resources', 'pluginPaths', 'phpSettings'].map((key) => ({ required: [key], properties: { [key]: true } })),
+  };
+
+  return {
+    $schema: DRAFT,
+    title: 'Bootwright application config',
+    type: 'object',
+    if: isFlat,
+    // biome-ignore lint/suspicious/noThenProperty: a keyword of JSON Schema, whose value is no function
+    then: ref('section'),
+    else: { type: 'object', additionalProperties: { anyOf: [ref('section'), { not: { type: 'object' } }] } },
+    definitions: {
+      section: {
+        type: 'object',
+        properties: {
+          ...RESERVED,
+          resources: {
+            description: 'The resources to start, each with its options.',
+            anyOf: [{ type: 'object', properties: Object.fromEntries(resources) }, { type: 'null' }],
+          },
+          ...Object.fromEntries(ownKeys),
+        },
+      },
+      marker: { description: 'Switches the resource on or off.', anyOf: [SWITCH, { type: 'array', items: SWITCH }] },
+      texts: {
+        anyOf: [
+          { type: 'string' },
+          { type: 'array', items: ref('texts') },
+          { type: 'object', additionalProperties: ref('texts') },
+        ],
+      },
+      own,
+      ...Object.fromEntries(
+        plugins.map(({ name, definition }) => [idOf(name), optionsSchema(definition, `#/definitions/${idOf(name)}`)]),
+      ),
+    },
+  };
+}

@@ -1,0 +1,99 @@
+import { dirname, relative, resolve, sep } from 'node:path';
+import type { Setup } from '../application/setup.js';
+import type { ConfigPaths } from '../config/layers.js';
+import { isPlainData } from '../config/plain.js';
+import { isStandardSchema } from '../contract/standard-schema.js';
+import { shapeOf } from '../plan/check-options.js';
+import { describeApplication } from './describe.js';
+import type { ValidateOptions } from './survey.js';
+
+const keyOf = (key: string): string => (/^[A-Za-z_$][\w$]*$/.test(key) ? key : JSON.stringify(key));
+
+/** A value that an unset variable stands for is text, and throws if it is read. */
+const childOf = (map: object, key: string): unknown => {
+  const property = Object.getOwnPropertyDescriptor(map, key);
+  return property?.get ? '' : property?.value;
+};
+
+/** The members of a type that fits each of `maps`: one for each environment. */
+function membersOf(maps: readonly object[], indent: string, known: ReadonlyMap<string, string> = new Map()): string[] {
+  return [...new Set([...maps.flatMap(Object.keys), ...known.keys()])].map((key) => {
+    const values = maps.filter((map) => Object.hasOwn(map, key)).map((map) => childOf(map, key));
+    const optional = !known.has(key) && values.length < maps.length ? '?' : '';
+    return `${indent}readonly ${keyOf(key)}${optional}: ${known.get(key) ?? typeOf(values, indent)};`;
+  });
+}
+
+function typeOf(values: readonly unknown[], indent: string): string {
+  const lists = values.filter(Array.isArray);
+  const maps = values.filter((value): value is object => isPlainData(value) && !Array.isArray(value));
+  const scalars = values
+    .filter((value) => !isPlainData(value))
+    .map((value) => (value === null ? 'null' : typeof value === 'function' ? 'object' : typeof value));
+  const items = lists.flatMap((list) => Object.keys(list).map((index) => childOf(list, index)));
+  return [
+    ...new Set<string>(scalars),
+    ...(lists.length > 0 ? [`ReadonlyArray<${typeOf(items, indent) || 'unknown'}>`] : []),
+    ...(maps.length > 0 ? [['{', ...membersOf(maps, `${indent}  `), `${indent}}`].join('\n')] : []),
+  ].join(' | ');
+}
+
+/** The keys that the Bootstrap file's schema types better than their values can. */
+async function schemaMembers(
+  { bootstrapFile }: Setup,
+  importOf: (file: string) => string,
+): Promise<Map<string, string>> {
+  const schema = bootstrapFile?.schema;
+  const shape = schema && isStandardSchema(schema) ? await shapeOf({ schema }) : undefined;
+  if (!bootstrapFile || shape?.kind !== 'map') return new Map();
+  const output = `NonNullable<(${importOf(bootstrapFile.file)}.schema)['~standard']['types']>['output']`;
+  return new Map(shape.keys.map((key) => [key, `${output}[${JSON.stringify(key)}]`]));
+}
+
+export async function generateTypes(configPaths: ConfigPaths, file: string, options: ValidateOptions): Promise<string> {
+  const { setups, plugins } = await describeApplication(configPaths, options);
+  const importOf = (source: string): string => {
+    const path = relative(dirname(resolve(file)), source).replaceAll(sep, '/');
+    return `typeof import(${JSON.stringify((path.startsWith('../') ? path : `./${path}`).replace(/\.([cm]?)ts$/, '.$1js'))})`;
+  };
+  const resources = new Map<string, string>();
+  for (const { name, source } of plugins) {
+    if (source !== 'built-in' && source !== 'code') resources.set(name, `ValueOf<${importOf(source)}.default>`);
+  }
+  for (const { bootstrapFile, catalog } of setups) {
+    for (const { name, key } of catalog.methods.values()) {
+      const Class = `${importOf(bootstrapFile?.file ?? '')}.${bootstrapFile?.exportName}`;
+      // A method named like a built-in may ask for that one's type, which must then not depend on the method's.
+      const isBuiltIn = await catalog
+        .findPlugin(name)
+        .then((found) => 'source' in found && found.source === 'built-in');
+      if (!isBuiltIn) resources.set(name, `Awaited<ReturnType<InstanceType<${Class}>[${JSON.stringify(key)}]>>`);
+    }
+  }
+  const known = setups[0] && (await schemaMembers(setups[0], importOf));
+
+  return [
+    '// Written by `bootwright types`. Run that again when the config or the plugins change.',
+    "import 'bootwright';",
+    '',
+    'type ValueOf<Plugin> = Plugin extends new () => infer Instance',
+    '  ? ValueOf<Instance>',
+    '  : Plugin extends { init(context: never): infer Value }',
+    '    ? Awaited<Value>',
+    '    : unknown;',
+    '',
+    "declare module 'bootwright' {",
+    '  interface Resources {',
+    ...[...resources].map(([name, type]) => `    ${keyOf(name)}: ${type};`),
+    '  }',
+    '  interface Options {',
+    ...membersOf(
+      setups.map((setup) => setup.options.tree),
+      '    ',
+      known,
+    ),
+    '  }',
+    '}',
+    '',
+  ].join('\n');
+}

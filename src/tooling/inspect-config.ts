@@ -1,0 +1,104 @@
+import { type Config, ConfigSet, type LoadOptions } from '../config/config-set.js';
+import type { ConfigPaths } from '../config/layers.js';
+import { type ConfigNode, childOf, childrenOf, nodeAt } from '../config/node.js';
+import { toShown } from '../config/plain.js';
+import { originAt } from '../config/source.js';
+import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
+import { BootwrightError } from '../diagnostics/errors.js';
+import { isSecretPath } from '../diagnostics/secrets.js';
+import { closest } from '../diagnostics/spelling.js';
+import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
+
+export interface InspectOptions extends LoadOptions {
+  readonly module?: string;
+}
+
+export interface Setting extends Origin {
+  readonly value: unknown;
+}
+
+export interface Explanation {
+  readonly path: string;
+  readonly value: unknown;
+  /** Every place that set it, the winner first. */
+  readonly settings: readonly Setting[];
+}
+
+/** The merged config as people should see it. An unset variable stands as it was written. */
+export interface ConfigInspector {
+  readonly diagnostics: readonly Diagnostic[];
+  readonly modules: readonly string[];
+  /** The value at `path`, or the whole tree. Throws, with a spelling hint, if there is none. */
+  get(path?: string, options?: { readonly showSecrets?: boolean }): unknown;
+  /** One explanation for a value or a list, and for a map one for each of those in it. */
+  explain(path: string, options?: { readonly showSecrets?: boolean }): Explanation[];
+}
+
+function withHistory(node: ConfigNode | undefined): ConfigNode[] {
+  const history: ConfigNode[] = [];
+  for (let at = node; at; at = at.replaced) history.push(at);
+  return history;
+}
+
+function unknownPath({ root, environment }: Config, path: string): BootwrightError {
+  const keys = path.split('.');
+  const depth = keys.findIndex((_, index) => !nodeAt(root, keys.slice(0, index + 1)));
+  const known = [...childrenOf(nodeAt(root, keys.slice(0, depth))).keys()];
+  const meant = closest(keys[depth] ?? '', known);
+  const parent = keys.slice(0, depth).join('.') || 'the top level';
+  const hint = meant
+    ? `did you mean ${keys.with(depth, meant).join('.')}?`
+    : `${parent} has: ${known.slice(0, 20).join(', ') || 'no keys'}`;
+  return new BootwrightError({ code: 'unknown-path', message: `${path} is not set in ${environment}`, hint });
+}
+
+/** `rivals` are all that ever stood at `path`, also inside a map or list that was replaced whole. */
+function explainNode(rivals: readonly ConfigNode[], path: readonly string[], reveal: boolean): Explanation[] {
+  const winner = rivals[0] as ConfigNode;
+  if (winner.kind === 'branch' && !winner.list && winner.children.size > 0) {
+    return [...winner.children.keys()].flatMap((key) =>
+      explainNode(
+        rivals.flatMap((rival) => withHistory(childOf(rival, key))),
+        [...path, key],
+        reveal,
+      ),
+    );
+  }
+  // What a mounted secret replaced is most likely an older secret.
+  const shownAt = winner.kind === 'leaf' && winner.secrets && !isSecretPath(path) ? ['secret'] : path;
+  const settings = rivals.map((node) => ({ value: toShown(node, shownAt, reveal), ...originAt(node.place) }));
+  return [{ path: path.join('.'), value: settings[0]?.value, settings }];
+}
+
+export async function inspectConfig(
+  environment: string,
+  configPaths: ConfigPaths,
+  options: InspectOptions,
+): Promise<ConfigInspector> {
+  const configSet = new ConfigSet(configPaths, options, process.cwd());
+  const application = await configSet.resolve(environment);
+  const modules = new ModuleIndex(application.root, configSet.applicationPath);
+  const config =
+    options.module === undefined
+      ? application
+      : (await readModuleConfig(configSet, application, modules.require(options.module))).config;
+  const find = (path: string): ConfigNode => {
+    const node = nodeAt(config.root, path);
+    if (!node) throw unknownPath(config, path);
+    return node;
+  };
+
+  return {
+    diagnostics: config.diagnostics,
+    modules: modules.all().map(({ name }) => name),
+    get: (path = '', { showSecrets = false } = {}) => toShown(find(path), path.split('.'), showSecrets),
+    explain(path, { showSecrets = false } = {}) {
+      const keys = path.split('.').filter(Boolean);
+      const rivals = keys.reduce<ConfigNode[]>(
+        (nodes, key) => nodes.flatMap((node) => withHistory(childOf(node, key))),
+        [config.root],
+      );
+      return explainNode([...new Set([...withHistory(find(path)), ...rivals])], keys, showSecrets);
+    },
+  };
+}

@@ -1,0 +1,40 @@
+// The tools are imported when they are called, so that an application that only starts does not load them.
+import type { ConfigPaths } from '../config/layers.js';
+import type { ResourceDefinition } from '../contract/definition.js';
+import type { JsonSchema } from '../contract/standard-schema.js';
+import type { ConfigInspector, InspectOptions } from './inspect-config.js';
+import type { ValidateOptions } from './survey.js';
+import type { Validation } from './validate-config.js';
+
+/** Checks several environments in one go. It connects to nothing and runs no `init`. */
+export async function validateConfig(configPaths: ConfigPaths, options: ValidateOptions = {}): Promise<Validation> {
+  return (await import('./validate-config.js')).validateConfig(configPaths, options);
+}
+
+/** Reads and merges the config in order to show it. It imports none of the application's code. */
+export async function inspectConfig(
+  environment: string,
+  configPaths: ConfigPaths,
+  options: InspectOptions = {},
+): Promise<ConfigInspector> {
+  return (await import('./inspect-config.js')).inspectConfig(environment, configPaths, options);
+}
+
+/** The JSON Schema of an application's config files, its own plugins and keys included. */
+export async function generateSchema(configPaths: ConfigPaths, options: ValidateOptions = {}): Promise<JsonSchema> {
+  return (await import('./generate-schema.js')).generateSchema(configPaths, options);
+}
+
+/** The JSON Schema of one resource's options, as a section of a file may write them. */
+export async function generateResourceSchema(definition: ResourceDefinition): Promise<JsonSchema> {
+  return (await import('./generate-schema.js')).generateResourceSchema(definition);
+}
+
+/** The text of a declaration file, to be saved as `file`, that types `getResource` and `getOption`. */
+export async function generateTypes(
+  configPaths: ConfigPaths,
+  file: string,
+  options: ValidateOptions = {},
+): Promise<string> {
+  return (await import('./generate-types.js')).generateTypes(configPaths, file, options);
+}

@@ -1,0 +1,32 @@
+import type { ApplicationOptions, Kernel } from '../application/kernel.js';
+import { createKernel } from '../application/resource-scope.js';
+import { ConfigSet } from '../config/config-set.js';
+import type { ConfigPaths } from '../config/layers.js';
+import type { CheckOptions } from '../contract/scope.js';
+
+export interface ValidateOptions extends ApplicationOptions, CheckOptions {
+  /** Default: all that the layers declare. */
+  readonly environments?: readonly string[];
+}
+
+export interface Survey {
+  readonly environments: readonly string[];
+  /** The sections that others inherit from, and that may therefore be incomplete. */
+  readonly bases: ReadonlySet<string | undefined>;
+  /** A copy of the application that only checks. All such copies share one reading of the files. */
+  kernelFor(environment: string): Kernel;
+}
+
+export async function surveyEnvironments(configPaths: ConfigPaths, options: ValidateOptions): Promise<Survey> {
+  const workingFolder = process.cwd();
+  const configSet = new ConfigSet(configPaths, options, workingFolder);
+  const hierarchy = await configSet.hierarchy();
+  const named = options.environments ?? [];
+  const parents = named.length > 0 ? [] : [...hierarchy.values()].map(({ parent }) => parent);
+  const checking = { files: options.files ?? true, configSet };
+  return {
+    environments: [...new Set(named.length > 0 ? named : hierarchy.size > 0 ? hierarchy.keys() : ['production'])],
+    bases: new Set(parents.filter((parent) => parent !== 'production')),
+    kernelFor: (environment) => createKernel({ environment, configPaths, options, workingFolder, checking }),
+  };
+}
