@@ -2,13 +2,13 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
 import { emptyTree } from './compose.js';
-import { decode } from './decode.js';
+import { type Decoded, decode } from './decode.js';
 import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';
 import { readIni } from './formats/ini.js';
 import type { ConfigFileOptions, ConfigFormat } from './layers.js';
 import { MAX_FILE_BYTES, overLimit } from './limits.js';
 import { eachLeaf } from './node.js';
-import { faultAt, type Place, Source } from './source.js';
+import { faultAt, originAt, type Place, Source } from './source.js';
 
 const READERS: Record<ConfigFormat, () => Promise<Reader>> = {
   ini: async () => readIni,
@@ -41,17 +41,27 @@ export function readBounded(file: string): Buffer | undefined {
 }
 
 /** Adds a warning for each key or value that holds a guessed character. Those in comments harm nobody. */
-function warnOfGuesses(section: Section, guessed: ReadonlySet<string>): Section {
+function warnOfGuesses(section: Section, { guessed, guessedLines }: Decoded): Section {
   const warnings: Diagnostic[] = [];
   eachLeaf(section.applyTo(emptyTree(), []), ({ text, place }, keys) => {
     const path = keys.join('.');
     if (![...guessed].some((char) => text.includes(char) || path.includes(char))) return;
+    const { line } = originAt(place);
+    // A value may begin on the line after its key.
+    if (line && !`\n${text}`.split('\n').some((_, index) => guessedLines.has(line + index))) return;
     const message = `${path}: holds bytes that are not UTF-8; they were read as Windows-1252`;
     warnings.push(
       faultAt(place, { severity: 'warning', code: 'not-utf8', path, message, hint: 'save the file as UTF-8' }),
     );
   });
-  return { ...section, diagnostics: [...section.diagnostics, ...warnings] };
+  const { place, parent, mayInclude, diagnostics } = section;
+  return {
+    place,
+    parent,
+    mayInclude,
+    diagnostics: [...diagnostics, ...warnings],
+    applyTo: section.applyTo.bind(section),
+  };
 }
 
 /** Reads one file, or nothing if it is optional and missing. `wantedAt` is the line that includes it. */
@@ -90,7 +100,8 @@ export async function readDocument(
     const hint = `name it .ini, .yaml, .json or .xml, or give configFile a format: ${Object.keys(READERS).join(', ')}`;
     throw refuse({ code: 'unknown-format', message: `cannot tell the format of ${file}`, hint });
   }
-  const { text, guessed } = decode(bytes);
+  const decoded = decode(bytes);
+  const { text } = decoded;
   const source = new Source(file, text);
   if (text.includes('\0'))
     throw syntaxError(
@@ -101,7 +112,7 @@ export async function readDocument(
     );
 
   const document = (await READERS[format]())(source, { ...reading, flat: options.flat === true });
-  if (guessed.size === 0) return document;
-  const sections = new Map([...document.sections].map(([name, section]) => [name, warnOfGuesses(section, guessed)]));
-  return { source, common: warnOfGuesses(document.common, guessed), sections };
+  if (decoded.guessed.size === 0) return document;
+  const sections = new Map([...document.sections].map(([name, section]) => [name, warnOfGuesses(section, decoded)]));
+  return { source, common: warnOfGuesses(document.common, decoded), sections };
 }

@@ -5,7 +5,7 @@ const WIDTH = 160;
 const LOOK_BEHIND = 8192;
 const LINES_BEHIND = 200;
 const KEY = /[\w.-]+/g;
-const STARTS_WITH_KEY = /^\s*(?:[<[]|(?:- +)?["']?[\w.$\\[\]-]+["']?\s*(?::|=(?!=|\s*$)))/;
+const STARTS_WITH_KEY = /^\s*(?:[<[]|(?:[-{] *)?["']?[\w.$\\[\]-]+["']?\s*(?::|=(?!=|\s*$)))/;
 
 const namesSecret = (key: string): boolean => isSecretPath(key.split('.'));
 

@@ -1,6 +1,7 @@
 export const MASK = '********';
 
-const SECRET_ANYWHERE = /password|passwd|passphrase|secret(?!ar)|credential/i;
+/** With the usual misspellings of `password`, since a misspelt key is just the one whose line gets shown. */
+const SECRET_ANYWHERE = /p[as]{2,4}w[ord]{1,4}|pass(?:ord|owrd|phrase)|secret(?!ar)|credential/i;
 const SECRET_ENDING = /(?:tokens?|(?:api|private|access|auth|app|encryption|signing|licen[cs]e)[ _.-]?keys?)\d*$/i;
 const SECRET_LAST_WORD = /(?:^|[^a-zA-Z]|db|Db)(?:pass|pwd?|salt)\d*$|(?:^|[^A-Z])(?:Pass|Pwd|Salt|PASS|PWD|SALT)\d*$/;
 /** The password of a URL runs to its last `@`, since people leave `@` and `/` in it unescaped. */

@@ -54,6 +54,7 @@ export class ResourceCatalog implements Catalog {
   readonly #written = new Map<string, Entry>();
   /** Who has registered under each lower-case name. */
   readonly #types = new Map<string, Candidate>();
+  readonly #clashes = new Map<string, Absence>();
   #secrets?: readonly string[];
   #scan?: Promise<unknown>;
 
@@ -85,6 +86,7 @@ export class ResourceCatalog implements Catalog {
   reset(): void {
     this.planned.clear();
     this.#types.clear();
+    this.#clashes.clear();
     this.#scan = undefined;
   }
 
@@ -163,7 +165,7 @@ export class ResourceCatalog implements Catalog {
     if (name.includes('.')) return this.#findPart(name);
     if (this.parent.isConfigured(name)) return this.parent.find(name);
     return this.#learnTypes().then(
-      () => this.#types.get(name.toLowerCase()) ?? (this.parent as ResourceCatalog).find(name),
+      () => this.#byType(name.toLowerCase()) ?? (this.parent as ResourceCatalog).find(name),
     );
   }
 
@@ -209,7 +211,7 @@ export class ResourceCatalog implements Catalog {
     if (!entry && name.includes('.')) return this.#findPart(name);
     const loading = entry
       ? this.#load(entry)
-      : this.#learnTypes().then(() => this.#types.get(id) ?? this.#load({ key: name }));
+      : this.#learnTypes().then(() => this.#byType(id) ?? this.#load({ key: name }));
     return loading.then((found) => ('reason' in found || !yieldToMethods ? found : this.#unlessReplaced(found)));
   }
 
@@ -224,11 +226,18 @@ export class ResourceCatalog implements Catalog {
     if ('reason' in plugin) return plugin;
     const candidate = { ...plugin, node, path: ['resources', key], owner: this };
     const earlier = this.#types.get(plugin.name.toLowerCase());
-    if (earlier && (earlier.source !== plugin.source || (node && earlier.node && earlier.path[1] !== key)))
-      return clash(earlier, candidate);
+    if (earlier && (earlier.source !== plugin.source || (node && earlier.node && earlier.path[1] !== key))) {
+      const absence = clash(earlier, candidate);
+      if (node && earlier.node) this.#clashes.set(plugin.name.toLowerCase(), absence);
+      return absence;
+    }
     if (earlier?.node && !node) return earlier;
     this.#types.set(plugin.name.toLowerCase(), candidate);
     return candidate;
+  }
+
+  #byType(id: string): Found | undefined {
+    return this.#clashes.get(id) ?? this.#types.get(id);
   }
 
   #knownNames(): string[] {

@@ -35,6 +35,10 @@ export class Instance {
   /** The calls that wait for it, and those that its own `init` made. */
   waiters: Call[] | undefined;
   calls: Set<Call> | undefined;
+  /** The calls of its `init` that failed. They hold on until it ends, so that nothing starts twice in one start. */
+  failedCalls: Call[] | undefined;
+  /** The runtime's count of failures when it failed. */
+  failedAt = 0;
   /** Its failure, or the dependency whose failure it shares. */
   failure: Failure | Instance | undefined;
   /** Set once it is given up: the stop that will dispose of it. */
@@ -75,6 +79,8 @@ export class Instance {
 export class Call {
   /** The resource from whose `init` it was made. */
   readonly requester: Instance | undefined;
+  /** It shares the failures after this count, and tries again what failed before. */
+  readonly since: number;
   readonly held = new Set<Instance>();
   /** What it asked for by name, and of that, what has not started yet. */
   readonly roots = new Set<Instance>();
@@ -90,7 +96,8 @@ export class Call {
   interrupt: (() => void) | undefined;
   rollback: Promise<Error[]> | undefined;
 
-  constructor(requester: Instance | undefined) {
+  constructor(requester: Instance | undefined, since: number) {
+    this.since = since;
     this.requester = requester;
   }
 }

@@ -4,7 +4,7 @@ import { errorOf, failureIn } from './failure.js';
 import { Host, type HostOptions } from './host.js';
 import { Call, defer, Instance } from './instance.js';
 import { waitPath, withDependants } from './order.js';
-import { errorOfInstance, Starter, takeWaiters } from './starter.js';
+import { errorOfInstance, Starter } from './starter.js';
 import { Stopper } from './stopper.js';
 
 function abortError(call: Call | undefined, why: string, cause?: unknown): BootstrapError {
@@ -22,7 +22,7 @@ function abortError(call: Call | undefined, why: string, cause?: unknown): Boots
 /** Keeps track of who needs which instance, and so of what to start, keep and give up. */
 export class Runtime {
   readonly host: Host;
-  /** The instances that have been neither given up nor failed, by id. */
+  /** The instances that have not been given up, by id. */
   readonly live = new Map<string, Instance>();
   readonly #stopper: Stopper;
   readonly #starter: Starter;
@@ -32,13 +32,14 @@ export class Runtime {
   /** The overrides, which are never started or stopped. */
   readonly #given = new Set<Instance>();
 
+  /** Rollbacks after failures that an `init` caught. */
+  readonly #tidying = new Set<Promise<unknown>>();
+  #failures = 0;
+
   constructor(options: HostOptions) {
     this.host = new Host(options);
     this.#stopper = new Stopper(this.host);
-    this.#starter = new Starter(this.host, this.#stopper, (instance) => {
-      this.#forget(instance);
-      for (const call of takeWaiters(instance)) if (!call.hasFailed) this.#fail(call, errorOfInstance(instance));
-    });
+    this.#starter = new Starter(this.host, this.#stopper, (instance) => this.#settled(instance));
   }
 
   provide(step: Step, value: unknown): void {
@@ -59,9 +60,9 @@ export class Runtime {
     const requester = this.host.current;
     const instance = this.host.visible.get(id);
     if (!instance || requester?.running === 'dispose') return instance;
-    if (instance.stop) return undefined;
-    if (!requester) instance.pinned = true;
-    else if (!requester.stop) requester.need(instance);
+    if (instance.stop || requester?.stop) return undefined;
+    if (requester) requester.need(instance);
+    else instance.pinned = true;
     return instance;
   }
 
@@ -74,7 +75,7 @@ export class Runtime {
     if (signal?.aborted) throw abortError(undefined, 'its signal was aborted', signal.reason);
     if (requester && (requester.stop || requester.state === 'failed'))
       throw abortError(undefined, `${requester.step.name}, which asked, is being stopped`);
-    const call = new Call(requester);
+    const call = new Call(requester, requester && !requester.failedCalls ? 0 : this.#failures);
     const ended = defer();
     const onAbort = (): void => this.#fail(call, abortError(call, 'its signal was aborted', signal?.reason));
     this.#calls.set(call, ended.promise);
@@ -89,6 +90,7 @@ export class Runtime {
     this.#endPlanning(call);
     const ending = call.hasFailed ? this.#rollBack(call) : this.#keep(call);
     if (ending) await ending;
+    if (!requester && this.#tidying.size > 0) await Promise.all(this.#tidying);
     this.#calls.delete(call);
     ended.resolve();
     if (this.#calls.size === 0) this.host.rest();
@@ -106,7 +108,7 @@ export class Runtime {
     const created: Instance[] = [];
     const instanceOf = (step: Step): Instance => {
       const known = this.live.get(step.id);
-      if (known) return known;
+      if (known && (known.state !== 'failed' || known.failedAt > call.since)) return known;
       const instance = new Instance(step);
       this.live.set(step.id, instance);
       created.push(instance);
@@ -128,6 +130,7 @@ export class Runtime {
   start(call: Call, steps: readonly Step[]): Promise<void> | undefined {
     const roots = this.hold(call, steps);
     for (const root of roots) {
+      if (root.state === 'failed') throw errorOfInstance(root);
       call.roots.add(root);
       if (root.state === 'started' || call.awaited.has(root)) continue;
       if (call.requester?.running) refuseCycle(root, call.requester);
@@ -157,6 +160,23 @@ export class Runtime {
     if (errors.length > 0) throw new ShutdownError(errors);
   }
 
+  #settled(instance: Instance): void {
+    const failed = instance.state === 'failed';
+    if (failed) instance.failedAt = ++this.#failures;
+    for (const call of takeWaiters(instance)) {
+      if (call.hasFailed) continue;
+      if (failed) this.#fail(call, errorOfInstance(instance));
+      else if (call.awaited.delete(instance) && call.awaited.size === 0) call.arrived?.resolve();
+    }
+    if (failed || !instance.failedCalls) return;
+    const tidying = this.#giveUp(
+      instance.failedCalls.flatMap((call) => this.#release(call)),
+      false,
+    );
+    this.#tidying.add(tidying);
+    void tidying.then(() => this.#tidying.delete(tidying));
+  }
+
   #endPlanning(call: Call): void {
     call.isPlanning = false;
     call.planned.resolve();
@@ -170,7 +190,10 @@ export class Runtime {
     if (call.hasFailed || !call.interrupt) return;
     call.hasFailed = true;
     call.error = error;
-    this.#failed.add(call);
+    const { requester } = call;
+    if (requester?.state === 'starting' && !requester.stop)
+      requester.failedCalls = [...(requester.failedCalls ?? []), call];
+    else this.#failed.add(call);
     call.interrupt();
   }
 
@@ -198,6 +221,7 @@ export class Runtime {
   }
 
   async #rollBack(call: Call): Promise<void> {
+    if (call.requester?.failedCalls?.includes(call)) return;
     // A call that is still planning may turn out to need what this one started.
     const planning = call.held.size > 0 ? [...this.#calls.keys()].filter((other) => other.isPlanning) : [];
     await Promise.all(planning.map((other) => other.planned.promise));
@@ -232,6 +256,7 @@ export class Runtime {
         if (!call.hasFailed) this.#fail(call, abortError(call, `${instance.step.name} is being stopped`));
         if (this.#failed.delete(call)) for (const held of this.#release(call)) candidates.push(held);
       }
+      for (const call of instance.failedCalls ?? []) for (const held of this.#release(call)) candidates.push(held);
       for (const need of instance.needs) {
         need.holds--;
         candidates.push(need);
@@ -244,6 +269,12 @@ export class Runtime {
     }
     return stop;
   }
+}
+
+function takeWaiters(instance: Instance): readonly Call[] {
+  const waiters = instance.waiters ?? [];
+  instance.waiters = undefined;
+  return waiters;
 }
 
 function isUnneeded({ holds, pinned }: Instance): boolean {

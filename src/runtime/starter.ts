@@ -2,7 +2,7 @@ import type { ResourceContext } from '../contract/definition.js';
 import { originOfOption } from '../plan/draft.js';
 import { errorOf, type Failure, initFailure, timeoutFailure } from './failure.js';
 import type { Host } from './host.js';
-import { type Call, Instance } from './instance.js';
+import { Instance } from './instance.js';
 import { awaitedBy } from './order.js';
 import type { Stopper } from './stopper.js';
 import { isThenable, now, startTimer } from './time-limit.js';
@@ -11,15 +11,15 @@ import { isThenable, now, startTimer } from './time-limit.js';
 export class Starter {
   readonly #host: Host;
   readonly #stopper: Stopper;
-  readonly #onFailed: (instance: Instance) => void;
+  readonly #onSettled: (instance: Instance) => void;
   readonly #ready: Instance[] = [];
   #draining = false;
   #starts = 0;
 
-  constructor(host: Host, stopper: Stopper, onFailed: (instance: Instance) => void) {
+  constructor(host: Host, stopper: Stopper, onSettled: (instance: Instance) => void) {
     this.#host = host;
     this.#stopper = stopper;
-    this.#onFailed = onFailed;
+    this.#onSettled = onSettled;
   }
 
   /** Sets `roots` and all that they need going. */
@@ -28,6 +28,11 @@ export class Starter {
     for (const instance of pending) {
       if (instance.state !== 'idle') continue;
       instance.state = 'waiting';
+      const failed = instance.needs.find(({ state }) => state === 'failed');
+      if (failed) {
+        this.#spread(instance, failed);
+        continue;
+      }
       for (const need of instance.needs) {
         if (need.state !== 'started') instance.blockers++;
         if (need.state === 'idle') pending.push(need);
@@ -138,18 +143,22 @@ export class Starter {
       host.visible.set(step.id, instance);
       if (!step.candidate.hidden) host.container.set(step.name, value);
       for (const dependant of instance.dependants) this.#unblock(dependant);
-      for (const call of takeWaiters(instance))
-        if (call.awaited.delete(instance) && call.awaited.size === 0) call.arrived?.resolve();
+      this.#onSettled(instance);
     }
     host.emit('start', step, instance.startMs);
     this.#drain();
   }
 
+  #fail(instance: Instance, failure: Failure, began: number): void {
+    instance.settled?.resolve();
+    this.#spread(instance, failure);
+    this.#host.emit('failure', instance.step, now() - began, errorOf(failure));
+  }
+
   /** What waits for a failed resource fails with it. An `init` that asked for it gets a rejection, which it may catch. */
-  #fail(origin: Instance, failure: Failure, began: number): void {
+  #spread(origin: Instance, failure: Failure | Instance): void {
     origin.failure = failure;
     origin.state = 'failed';
-    origin.settled?.resolve();
     const failed = [origin];
     for (const instance of failed) {
       for (const dependant of instance.dependants) {
@@ -159,15 +168,8 @@ export class Starter {
         failed.push(dependant);
       }
     }
-    for (const instance of failed) this.#onFailed(instance);
-    this.#host.emit('failure', origin.step, now() - began, errorOf(failure));
+    for (const instance of failed) this.#onSettled(instance);
   }
-}
-
-export function takeWaiters(instance: Instance): readonly Call[] {
-  const waiters = instance.waiters ?? [];
-  instance.waiters = undefined;
-  return waiters;
 }
 
 /** The error of a failed instance, with the chain from it down to the resource at fault. */

@@ -1,5 +1,6 @@
 import { parseXml, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml';
 import { ConfigError } from '../../diagnostics/errors.js';
+import { isSecretPath } from '../../diagnostics/secrets.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { type ConfigDocument, type ReadOptions, syntaxError } from '../document.js';
 import { MAX_DEPTH, overLimit, tooDeep } from '../limits.js';
@@ -42,7 +43,17 @@ function parse(source: Source): { root: XmlElement; skipped: number } {
     // The library counts in code points, and quotes the text, which may be a secret.
     const offset = skipped + [...text.slice(0, error.pos * 2)].slice(0, error.pos).join('').length;
     const message = `invalid XML: ${error.message.replace(/(?:: &.*)? \(line .*/s, '')}`;
-    throw syntaxError(source, offset, message, 'close every tag, and write & as &amp; and < as &lt;');
+    const { line } = source.position(offset);
+    const nameless = source
+      .lineAt(line)
+      .split(/\W+/)
+      .some((word) => isSecretPath([word]));
+    throw syntaxError(
+      source,
+      offset,
+      nameless ? message.replace(/ for element .*|`.*`/, '') : message,
+      'close every tag, and write & as &amp; and < as &lt;',
+    );
   }
 }
 
