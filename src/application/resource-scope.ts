@@ -9,6 +9,7 @@ import { Planner } from '../plan/planner.js';
 import type { Bootstrap } from '../plugins/bootstrap.js';
 import { ScopeLoader } from '../plugins/class-loader.js';
 import type { ResourceCatalog } from '../plugins/resource-catalog.js';
+import type { Host } from '../runtime/host.js';
 import type { Instance } from '../runtime/instance.js';
 import { createBootstrapHost } from './bootstrap-host.js';
 import { type Blueprint, Kernel } from './kernel.js';
@@ -42,12 +43,14 @@ function isShared(start: Step, catalog: ResourceCatalog): boolean {
 /** An application or one of its modules. All state is in the kernel, so that `util.inspect` shows none of it. */
 export class ResourceScope<Given = unknown, Own = Options> implements Scope<Given, Own> {
   readonly #kernel: Kernel;
+  readonly #host: Host;
   readonly #module: string | undefined;
   #loader?: ScopeLoader;
 
   /** @internal */
   constructor(kernel: Kernel, module: string | undefined) {
     this.#kernel = kernel;
+    this.#host = kernel.runtime.host;
     this.#module = module;
   }
 
@@ -63,20 +66,21 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   /** The id of the instance that `name` stands for here, as far as that is known without I/O. */
-  #idOf(name: string): string | undefined {
+  #idOf(name: string): string {
     const id = name.toLowerCase();
     const catalog = this.#setup?.catalog;
     const planned = catalog?.planned.get(id)?.id;
     if (planned || this.#module === undefined) return planned ?? id;
-    const { visible } = this.#kernel.runtime.host;
+    const { visible } = this.#host;
     const own = `${this.#module.toLowerCase()}:${id}`;
     const outer = visible.get(catalog?.parent?.planned.get(id)?.id ?? id);
     return !visible.has(own) && catalog && outer && isShared(outer.step, catalog) ? outer.step.id : own;
   }
 
   #started(name: string): Instance | undefined {
-    const { visible } = this.#kernel.runtime.host;
-    return (this.#module === undefined ? visible.get(name) : undefined) ?? visible.get(this.#idOf(name) ?? '');
+    const { visible, spelt } = this.#host;
+    const direct = this.#module === undefined ? (visible.get(name) ?? spelt.get(name)) : undefined;
+    return direct ?? visible.get(this.#idOf(name));
   }
 
   async bootstrap(names?: ResourceNames, options?: { readonly signal?: AbortSignal }): Promise<this> {
@@ -86,10 +90,10 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   async resource<Name extends string>(name: Name): Promise<ResourceOf<Name, Given>> {
     const { runtime, reloading } = this.#kernel;
-    const ready = reloading && !runtime.host.current ? undefined : runtime.take(this.#idOf(name) ?? '');
+    const ready = reloading && !this.#host.current ? undefined : runtime.take(this.#idOf(name));
     if (ready) return ready.value as ResourceOf<Name, Given>;
     const [step] = await this.#kernel.bootstrap(this.#module, name);
-    if (step) return this.#valueOf(runtime.host.visible.get(step.id), name) as ResourceOf<Name, Given>;
+    if (step) return this.#valueOf(this.#host.visible.get(step.id), name) as ResourceOf<Name, Given>;
     const { diagnostics } = await this.plan(name);
     const { message = `${name} is skipped`, hint } = diagnostics.at(-1) ?? {};
     throw new BootwrightError({ code: 'resource-skipped', message, hint });
@@ -101,11 +105,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   #valueOf(instance: Instance | undefined, name: string): unknown {
     if (instance) {
-      const requester = this.#kernel.runtime.host.current;
+      const requester = this.#host.current;
       if (requester?.state === 'starting' && !requester.stop && !instance.stop) requester.need(instance);
       return instance.value;
     }
-    const known = [...this.#kernel.runtime.host.visible.values()].map(({ step }) => step.name);
+    const known = [...this.#host.visible.values()].map(({ step }) => step.name);
     const guess = this.#setup?.catalog.isConfigured(name) ? undefined : didYouMean(name, known);
     const hint = guess ?? `await bootstrap('${name}') first, or use await resource('${name}')`;
     throw new BootwrightError({ code: 'not-started', message: `the resource ${name} has not started`, hint });
@@ -120,7 +124,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   getContainer(): Container {
-    return this.#kernel.runtime.host.container;
+    return this.#host.container;
   }
 
   async load(): Promise<this> {
@@ -131,7 +135,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   /** Lets a reload restart the resource whose `init` is reading `path`, if that changes. */
   #read(path: string): Setup {
     const setup = this.#loaded(this.#setup);
-    const reader = this.#kernel.runtime.host.current;
+    const reader = this.#host.current;
     if (reader?.running === 'init') reader.reads = [...(reader.reads ?? []), { module: this.#module, path }];
     return setup;
   }
@@ -275,7 +279,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     options: object,
     inspect: (value: unknown, options: object) => string,
   ): string {
-    const started = [...this.#kernel.runtime.host.visible.values()].map(({ step }) => step.name);
+    const started = [...this.#host.visible.values()].map(({ step }) => step.name);
     const title = this.#module === undefined ? 'Application' : `Module ${this.#module}`;
     return `${title} ${inspect({ environment: this.#kernel.environment, started }, options)}`;
   }

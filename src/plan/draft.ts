@@ -68,8 +68,10 @@ export function checkContext(
 
 function namesIn(names: Names<unknown> | undefined, options: unknown, valid: boolean, optional: boolean): Dependency[] {
   const listed = typeof names === 'function' ? (valid ? names(options) : undefined) : names;
-  return [listed ?? []].flat().map((name) => ({ name: String(name), optional }));
+  return (typeof listed === 'string' ? [listed] : (listed ?? [])).map((name) => ({ name: String(name), optional }));
 }
+
+const NO_FAULTS: readonly Diagnostic[] = [];
 
 /** Most small resources have no options at all, and need none of the checking. */
 function isBare({ node, definition }: Candidate): boolean {
@@ -83,7 +85,7 @@ export function draft(candidate: Candidate, catalog: Catalog, unset: Severity): 
     options: {},
     valid: true,
     dependencies: namesIn(candidate.definition.dependsOn, {}, true, false),
-    diagnostics: [],
+    diagnostics: NO_FAULTS,
   };
 }
 

@@ -9,13 +9,15 @@ interface Frame {
   readonly candidate: Candidate;
   readonly asked: string;
   readonly draft: Draft;
-  readonly needs: Step[];
-  readonly needNames: string[];
-  readonly unused: string[];
+  /** By the position of each dependency; one that has no step leaves a gap. */
+  readonly needs: (Step | undefined)[];
+  unused: readonly string[];
   next: number;
   /** Whether a module has switched off an optional dependency that the application uses. */
   dropsOptional: boolean;
 }
+
+const NONE: readonly string[] = [];
 
 /** A step, a resource on the path being walked, or one that has no step. */
 type Mark = Step | 'open' | 'absent';
@@ -75,7 +77,7 @@ export class Planner {
       const asked = wanted.name.toLowerCase();
       let mark = markOf(asked);
       if (frame && wanted.optional && !(await catalog.wants(wanted.name))) {
-        frame.unused.push(wanted.name);
+        frame.unused = [...frame.unused, wanted.name];
         frame.dropsOptional ||= (await catalog.parent?.wants(wanted.name)) === true;
         mark = 'absent';
       } else if (!mark) {
@@ -83,19 +85,19 @@ export class Planner {
         const lookup = catalog.find(wanted.name);
         const found = lookup instanceof Promise ? await lookup : lookup;
         if ('reason' in found) this.#reportAbsence(found, wanted, stack);
-        mark = 'reason' in found ? 'absent' : markOf(found.name.toLowerCase());
+        const own = 'reason' in found ? asked : found.name.toLowerCase();
+        mark = 'reason' in found ? 'absent' : own === asked ? undefined : markOf(own);
         if (!mark && !('reason' in found)) {
           const drafting = draft(found, catalog, this.#unset);
           const drafted = drafting instanceof Promise ? await drafting : drafting;
           this.report(drafted.diagnostics);
-          marks.set(found.name.toLowerCase(), 'open').set(asked, 'open');
+          if (drafted.dependencies.length > 0) marks.set(own, 'open').set(asked, 'open');
           stack.push({
             candidate: found,
             asked,
             draft: drafted,
-            needs: [],
-            needNames: [],
-            unused: [],
+            needs: new Array(drafted.dependencies.length),
+            unused: NONE,
             next: 0,
             dropsOptional: false,
           });
@@ -105,19 +107,24 @@ export class Planner {
       }
 
       if (mark === 'open') this.#reportCycle(wanted, stack);
-      if (typeof mark === 'object') {
-        (frame?.needs ?? roots).push(mark);
-        frame?.needNames.push(wanted.name);
+      const step = typeof mark === 'object' ? mark : undefined;
+      if (frame) frame.needs[frame.next++] = step;
+      else {
+        nextRoot++;
+        if (step) roots.push(step);
       }
-      if (frame) frame.next++;
-      else nextRoot++;
     }
     return roots;
   }
 
   /** A module shares the application's instance unless its config, or that of a dependency, differs. */
   #finish(frame: Frame, asker: Catalog, marks: Map<string, Mark>): void {
-    const { candidate, needs, needNames, unused } = frame;
+    const { candidate, unused, draft: drafted } = frame;
+    const isWhole = !frame.needs.includes(undefined);
+    const needs = (isWhole ? frame.needs : frame.needs.filter(Boolean)) as Step[];
+    const needNames = (
+      isWhole ? drafted.dependencies : drafted.dependencies.filter((_, index) => frame.needs[index])
+    ).map(({ name }) => name);
     const shared = candidate.owner !== asker && !frame.dropsOptional && needs.every((need) => need.catalog !== asker);
     const catalog = shared ? candidate.owner : asker;
     const name = catalog.prefix + candidate.name;
@@ -127,13 +134,13 @@ export class Planner {
       name,
       candidate,
       catalog,
-      options: frame.draft.options,
+      options: drafted.options,
       needs,
       needNames,
       unused,
     };
     this.steps.set(id, step);
-    if (!frame.draft.valid) this.invalid.add(step);
+    if (!drafted.valid) this.invalid.add(step);
     marks.set(candidate.name.toLowerCase(), step).set(frame.asked, step);
   }
 

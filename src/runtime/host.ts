@@ -22,6 +22,8 @@ export class Host {
   readonly container: Container;
   /** What `getResource` sees, by id. An instance stays here until its `dispose` begins. */
   readonly visible = new Map<string, Instance>();
+  /** Those of them whose names have capitals, by name, so that the usual spelling needs no folding. */
+  readonly spelt = new Map<string, Instance>();
   readonly #options: HostOptions;
   readonly #context = new AsyncLocalStorage<Instance>();
   #running = 0;
@@ -29,6 +31,21 @@ export class Host {
   constructor(options: HostOptions) {
     this.container = options.container;
     this.#options = options;
+  }
+
+  show(instance: Instance): void {
+    const { id, name, candidate } = instance.step;
+    this.visible.set(id, instance);
+    if (name !== id) this.spelt.set(name, instance);
+    if (!candidate.hidden) this.container.set(name, instance.value);
+  }
+
+  hide(instance: Instance): void {
+    const { id, name, candidate } = instance.step;
+    if (this.visible.get(id) !== instance) return;
+    this.visible.delete(id);
+    this.spelt.delete(name);
+    if (!candidate.hidden) this.container.delete(name);
   }
 
   timeoutOf({ candidate }: Step): number {
@@ -49,8 +66,8 @@ export class Host {
     return instance?.running && instance;
   }
 
-  within<Result>(instance: Instance, work: () => Result): Result {
-    return this.#context.run(instance, work);
+  within<Result>(instance: Instance, work: (instance: Instance) => Result): Result {
+    return this.#context.run(instance, work, instance);
   }
 
   setRunning(instance: Instance, running: Instance['running']): void {

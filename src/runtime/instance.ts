@@ -14,15 +14,24 @@ export function defer(): Deferred {
   return { promise, resolve };
 }
 
+/** Shared until there is something to hold: a large graph is mostly short lists, and an empty array grows by 16. */
+const NONE: never[] = [];
+
+export function appended<Item>(list: Item[] | undefined, item: Item): Item[] {
+  if (!list?.length) return [item];
+  list.push(item);
+  return list;
+}
+
 /** One life of one resource. It lives while it is pinned, held by a call, or needed by another that lives. */
 export class Instance {
   readonly step: Step;
   /** `idle` is held for a later phase of a call; `waiting` waits for its dependencies. */
   state: 'idle' | 'waiting' | 'starting' | 'started' | 'failed' = 'idle';
   value: unknown = undefined;
-  /** Those of the step, and those that `init` asked for. */
-  readonly needs: Instance[] = [];
-  readonly dependants = new Set<Instance>();
+  /** Those of the step, in its order, then those that `init` asked for. */
+  needs: Instance[] = NONE;
+  dependants: Instance[] = NONE;
   /** How many calls and living dependants keep it alive. */
   holds = 0;
   /** A finished call asked for it by name. */
@@ -31,12 +40,15 @@ export class Instance {
   blockers = 0;
   /** Its rank among finished starts. */
   order = Infinity;
+  /** When `init` began and, once it is over, how long it took. */
+  beganAt = 0;
   startMs = 0;
+  timer: NodeJS.Timeout | undefined;
   /** The calls that wait for it, and those that its own `init` made. */
   waiters: Call[] | undefined;
   calls: Set<Call> | undefined;
-  /** The calls of its `init` that failed. They hold on until it ends, so that nothing starts twice in one start. */
-  failedCalls: Call[] | undefined;
+  /** Whether a call that its `init` made has failed. */
+  hadFailedCall = false;
   /** The runtime's count of failures when it failed. */
   failedAt = 0;
   /** Its failure, or the dependency whose failure it shares. */
@@ -67,11 +79,17 @@ export class Instance {
     this.controller.abort(reason);
   }
 
-  need(other: Instance): void {
-    if (other === this || other.dependants.has(this)) return;
-    this.needs.push(other);
-    other.dependants.add(this);
+  link(other: Instance): void {
+    this.needs = appended(this.needs, other);
+    other.dependants = appended(other.dependants, this);
     other.holds++;
+  }
+
+  /** Adds an edge at run time, unless it is there. */
+  need(other: Instance): void {
+    const known =
+      this.needs.length < other.dependants.length ? this.needs.includes(other) : other.dependants.includes(this);
+    if (other !== this && !known) this.link(other);
   }
 }
 
@@ -81,14 +99,14 @@ export class Call {
   readonly requester: Instance | undefined;
   /** It shares the failures after this count, and tries again what failed before. */
   readonly since: number;
-  readonly held = new Set<Instance>();
-  /** What it asked for by name, and of that, what has not started yet. */
-  readonly roots = new Set<Instance>();
-  readonly awaited = new Set<Instance>();
+  held: Instance[] = [];
+  /** What it asked for by name, and how many of those have not started yet. */
+  readonly roots: Instance[] = [];
+  outstanding = 0;
   /** Resolves once it holds what it needs, or has ended. */
   readonly planned = defer();
   isPlanning = true;
-  /** Resolves when `awaited` is empty. */
+  /** Resolves when none is outstanding. */
   arrived: Deferred | undefined;
   error: unknown;
   hasFailed = false;
@@ -99,5 +117,9 @@ export class Call {
   constructor(requester: Instance | undefined, since: number) {
     this.since = since;
     this.requester = requester;
+  }
+
+  get awaited(): Instance[] {
+    return this.roots.filter(({ state }) => state !== 'started');
   }
 }

@@ -30,7 +30,7 @@ export function withDependants(instances: Iterable<Instance>): Set<Instance> {
 
 /** What the `init` of `instance` has asked for and not yet been given. */
 export function awaitedBy({ calls }: Instance): Instance[] {
-  return [...(calls ?? [])].flatMap((call) => [...call.awaited]);
+  return [...(calls ?? [])].flatMap((call) => call.awaited);
 }
 
 /** The path by which `from` waits for `to`, if it does. */

@@ -2,13 +2,13 @@ import { type BootstrapError, formatChain, ShutdownError } from '../diagnostics/
 import type { Step } from '../plan/catalog.js';
 import { errorOf, failureIn } from './failure.js';
 import { Host, type HostOptions } from './host.js';
-import { Call, defer, Instance } from './instance.js';
+import { appended, Call, defer, Instance } from './instance.js';
 import { waitPath, withDependants } from './order.js';
 import { errorOfInstance, Starter } from './starter.js';
 import { Stopper } from './stopper.js';
 
 function abortError(call: Call | undefined, why: string, cause?: unknown): BootstrapError {
-  const chain = [...(call?.awaited ?? [])].slice(0, 1).map(({ step }) => step.name);
+  const chain = (call?.awaited ?? []).slice(0, 1).map(({ step }) => step.name);
   const resource = chain[0] ?? '';
   return errorOf({
     code: 'aborted',
@@ -31,7 +31,6 @@ export class Runtime {
   readonly #failed = new Set<Call>();
   /** The overrides, which are never started or stopped. */
   readonly #given = new Set<Instance>();
-
   /** Rollbacks after failures that an `init` caught. */
   readonly #tidying = new Set<Promise<unknown>>();
   #failures = 0;
@@ -46,8 +45,7 @@ export class Runtime {
     const instance = Object.assign(new Instance(step), { state: 'started', value, holds: 1 });
     this.#given.add(instance);
     this.live.set(step.id, instance);
-    this.host.visible.set(step.id, instance);
-    this.host.container.set(step.name, value);
+    this.host.show(instance);
   }
 
   /** The instances that a shutdown would stop. */
@@ -75,7 +73,7 @@ export class Runtime {
     if (signal?.aborted) throw abortError(undefined, 'its signal was aborted', signal.reason);
     if (requester && (requester.stop || requester.state === 'failed'))
       throw abortError(undefined, `${requester.step.name}, which asked, is being stopped`);
-    const call = new Call(requester, requester && !requester.failedCalls ? 0 : this.#failures);
+    const call = new Call(requester, requester && !requester.hadFailedCall ? 0 : this.#failures);
     const ended = defer();
     const onAbort = (): void => this.#fail(call, abortError(call, 'its signal was aborted', signal?.reason));
     this.#calls.set(call, ended.promise);
@@ -116,11 +114,11 @@ export class Runtime {
     };
     const instances = steps.map(instanceOf);
     for (const instance of created) {
-      for (const step of instance.step.needs) instance.need(instanceOf(step));
+      for (const step of instance.step.needs) instance.link(instanceOf(step));
     }
     for (const instance of instances) {
-      if (!call.held.has(instance)) instance.holds++;
-      call.held.add(instance);
+      instance.holds++;
+      call.held.push(instance);
     }
     this.#endPlanning(call);
     return instances;
@@ -130,15 +128,19 @@ export class Runtime {
   start(call: Call, steps: readonly Step[]): Promise<void> | undefined {
     const roots = this.hold(call, steps);
     for (const root of roots) {
-      if (root.state === 'failed') throw errorOfInstance(root);
-      call.roots.add(root);
-      if (root.state === 'started' || call.awaited.has(root)) continue;
-      if (call.requester?.running) refuseCycle(root, call.requester);
-      call.awaited.add(root);
-      root.waiters ??= [];
-      root.waiters.push(call);
+      if (root.state !== 'started') {
+        const refusal = root.state === 'failed' ? errorOfInstance(root) : cycleError(root, call.requester);
+        if (refusal) {
+          // At once: in a cycle, this call holds the very instance that made it, until a rollback frees both.
+          this.#fail(call, refusal);
+          throw refusal;
+        }
+        call.outstanding++;
+        root.waiters = appended(root.waiters, call);
+      }
+      call.roots.push(root);
     }
-    if (call.awaited.size === 0) return undefined;
+    if (call.outstanding === 0) return undefined;
     call.arrived = defer();
     this.#starter.activate(roots);
     return call.arrived.promise;
@@ -146,16 +148,14 @@ export class Runtime {
 
   /** Stops `instances` and their dependants, whoever needs them, and gives the failures. */
   stop(instances: Iterable<Instance>): Promise<BootstrapError[]> {
-    return this.#giveUp([...withDependants(instances)], true);
+    const all = [...withDependants(instances)];
+    return this.#giveUp(all, all.length);
   }
 
   /** Gives up every call and stops every instance. `hooks` run first, while all is still up. */
   async shutdown(hooks: Instance | undefined): Promise<void> {
-    const calls = [...this.#calls.keys()];
-    for (const call of calls) this.#fail(call, abortError(call, 'the application is shutting down'));
-    const stop = this.#giveUp([...(hooks ? [hooks] : []), ...this.#releaseFailed(), ...this.running()], true);
-    for (const call of calls) call.rollback ??= stop.then(() => []);
-    const errors = await stop;
+    for (const call of this.#calls.keys()) this.#fail(call, abortError(call, 'the application is shutting down'));
+    const errors = await this.#rollBackFailed([...(hooks ? [hooks] : []), ...this.running()]);
     await this.#stopper.idle();
     if (errors.length > 0) throw new ShutdownError(errors);
   }
@@ -166,13 +166,10 @@ export class Runtime {
     for (const call of takeWaiters(instance)) {
       if (call.hasFailed) continue;
       if (failed) this.#fail(call, errorOfInstance(instance));
-      else if (call.awaited.delete(instance) && call.awaited.size === 0) call.arrived?.resolve();
+      else if (--call.outstanding === 0) call.arrived?.resolve();
     }
-    if (failed || !instance.failedCalls) return;
-    const tidying = this.#giveUp(
-      instance.failedCalls.flatMap((call) => this.#release(call)),
-      false,
-    );
+    if (failed || !instance.hadFailedCall) return;
+    const tidying = this.#rollBackFailed();
     this.#tidying.add(tidying);
     void tidying.then(() => this.#tidying.delete(tidying));
   }
@@ -190,24 +187,26 @@ export class Runtime {
     if (call.hasFailed || !call.interrupt) return;
     call.hasFailed = true;
     call.error = error;
-    const { requester } = call;
-    if (requester?.state === 'starting' && !requester.stop)
-      requester.failedCalls = [...(requester.failedCalls ?? []), call];
-    else this.#failed.add(call);
+    this.#failed.add(call);
+    if (call.requester) call.requester.hadFailedCall = true;
     call.interrupt();
   }
 
   #release(call: Call): Instance[] {
-    const held = [...call.held];
-    call.held.clear();
+    const { held } = call;
+    call.held = [];
     for (const instance of held) instance.holds--;
     return held;
   }
 
-  #releaseFailed(): Instance[] {
-    const released = [...this.#failed].flatMap((call) => this.#release(call));
+  /** Calls that failed together roll back together, so that none rejects while a shared dependency is still up. */
+  #rollBackFailed(also: readonly Instance[] = []): Promise<BootstrapError[]> {
+    const failed = [...this.#failed];
     this.#failed.clear();
-    return released;
+    const rollback = this.#giveUp(also.concat(failed.flatMap((call) => this.#release(call))), also.length);
+    // A shutdown reports the failures of its own stop.
+    for (const call of failed) call.rollback = also.length > 0 ? rollback.then(() => []) : rollback;
+    return rollback;
   }
 
   #keep(call: Call): Promise<unknown> | undefined {
@@ -217,31 +216,25 @@ export class Runtime {
       else root.pinned = true;
     }
     const unneeded = this.#release(call).filter(isUnneeded);
-    return unneeded.length > 0 ? this.#giveUp(unneeded, false) : undefined;
+    return unneeded.length > 0 ? this.#giveUp(unneeded, 0) : undefined;
   }
 
   async #rollBack(call: Call): Promise<void> {
-    if (call.requester?.failedCalls?.includes(call)) return;
+    // An `init` that fails too takes the outer call with it, and one that goes on tidies up when it ends. Until then
+    // all stays as it is, so that nothing is started twice in one start. A rollback may also be waiting for that `init`.
+    if (call.requester?.state === 'starting') return;
     // A call that is still planning may turn out to need what this one started.
-    const planning = call.held.size > 0 ? [...this.#calls.keys()].filter((other) => other.isPlanning) : [];
+    const planning = call.held.length > 0 ? [...this.#calls.keys()].filter((other) => other.isPlanning) : [];
     await Promise.all(planning.map((other) => other.planned.promise));
-    if (!call.rollback && this.#failed.has(call)) {
-      // Calls that failed together roll back together, so that none rejects while a shared dependency is still up.
-      const failed = [...this.#failed];
-      const rollback = this.#giveUp(this.#releaseFailed(), false);
-      for (const other of failed) other.rollback = rollback;
-    }
-    // The rollback may be waiting for the very `init` that made this call.
-    if (call.requester?.stop) return;
+    if (this.#failed.has(call)) void this.#rollBackFailed();
     const errors = (await call.rollback) ?? [];
     if (call.error instanceof Error)
       for (const { message } of errors) call.error.message += `\n  while rolling back, ${message}`;
   }
 
-  /** Gives up those of `candidates` that nothing needs, or with `force` all, and then what only they needed. */
-  #giveUp(candidates: Instance[], force: boolean): Promise<BootstrapError[]> {
+  /** Gives up those of `candidates` that nothing needs, and the first `forced` in any case, and then what only they needed. */
+  #giveUp(candidates: Instance[], forced: number): Promise<BootstrapError[]> {
     const batch = new Set<Instance>();
-    const forced = force ? candidates.length : 0;
     for (const [index, instance] of candidates.entries()) {
       if (
         instance.stop ||
@@ -256,7 +249,6 @@ export class Runtime {
         if (!call.hasFailed) this.#fail(call, abortError(call, `${instance.step.name} is being stopped`));
         if (this.#failed.delete(call)) for (const held of this.#release(call)) candidates.push(held);
       }
-      for (const call of instance.failedCalls ?? []) for (const held of this.#release(call)) candidates.push(held);
       for (const need of instance.needs) {
         need.holds--;
         candidates.push(need);
@@ -281,11 +273,12 @@ function isUnneeded({ holds, pinned }: Instance): boolean {
   return holds === 0 && !pinned;
 }
 
-function refuseCycle(wanted: Instance, requester: Instance): void {
+function cycleError(wanted: Instance, requester: Instance | undefined): Error | undefined {
+  if (!requester?.running) return undefined;
   const path = waitPath(wanted, requester)?.map(({ step }) => step.name);
-  if (!path) return;
+  if (!path) return undefined;
   const message = `resources ask for each other in a circle: ${formatChain([...path, wanted.step.name])}`;
-  throw errorOf(
+  return errorOf(
     failureIn(requester.step, {
       code: 'dependency-cycle',
       message,

@@ -1,5 +1,4 @@
-import type { ResourceContext } from '../contract/definition.js';
-import { originOfOption } from '../plan/draft.js';
+import { Context } from './context.js';
 import { errorOf, type Failure, initFailure, timeoutFailure } from './failure.js';
 import type { Host } from './host.js';
 import { Instance } from './instance.js';
@@ -12,7 +11,9 @@ export class Starter {
   readonly #host: Host;
   readonly #stopper: Stopper;
   readonly #onSettled: (instance: Instance) => void;
-  readonly #ready: Instance[] = [];
+  readonly #ready: (Instance | undefined)[] = [];
+  readonly #untimed: Instance[] = [];
+  #launched = 0;
   #draining = false;
   #starts = 0;
 
@@ -23,8 +24,8 @@ export class Starter {
   }
 
   /** Sets `roots` and all that they need going. */
-  activate(roots: Iterable<Instance>): void {
-    const pending = [...roots];
+  activate(roots: readonly Instance[]): void {
+    const pending = roots.slice();
     for (const instance of pending) {
       if (instance.state !== 'idle') continue;
       instance.state = 'waiting';
@@ -57,102 +58,88 @@ export class Starter {
   #drain(): void {
     if (this.#draining) return;
     this.#draining = true;
-    for (const instance of this.#ready) if (!instance.stop && instance.state === 'waiting') this.#launch(instance);
-    this.#ready.length = 0;
+    while (this.#launched < this.#ready.length) {
+      const instance = this.#ready[this.#launched] as Instance;
+      this.#ready[this.#launched++] = undefined;
+      if (!instance.stop && instance.state === 'waiting') this.#launch(instance);
+    }
+    // Emptying an array costs more than starting a resource, and a chain comes here once for each link.
+    if (this.#launched > 1000) this.#launched = this.#ready.length = 0;
     this.#draining = false;
   }
 
-  #contextOf(instance: Instance): ResourceContext {
-    const { name, options, catalog, candidate, needs, needNames } = instance.step;
-    const { scope } = catalog;
-    const deps: Record<string, unknown> = {};
-    for (const [index, { id }] of needs.entries()) deps[needNames[index] as string] = this.#host.visible.get(id)?.value;
-    const context = {
-      name,
-      options,
-      deps,
-      environment: scope.getEnvironment(),
-      app: scope,
-      // Said outright, so that the edge is kept even where a library loses the async context.
-      resource: (wanted) =>
-        instance.running ? this.#host.within(instance, () => scope.resource(wanted)) : scope.resource(wanted),
-      resolvePath: (path) => catalog.resolvePath(path),
-      originOf: (option) => originOfOption(candidate, option),
-      get signal() {
-        return instance.signal;
-      },
-    } satisfies ResourceContext;
-    return context;
-  }
-
   #launch(instance: Instance): void {
-    const host = this.#host;
-    const { step } = instance;
-    const began = now();
+    instance.beganAt = now();
     instance.state = 'starting';
-    host.setRunning(instance, 'init');
-    let timer: NodeJS.Timeout | undefined;
-    const settle = (failed: boolean, result: unknown): void => {
-      clearTimeout(timer);
-      host.setRunning(instance, undefined);
-      if (instance.state !== 'starting') {
-        // It outlived its time-out: the value is disposed of as it comes, and never enters the container.
-        instance.value = result;
-        void Promise.resolve(this.#stopper.dispose(instance, !failed, [])).then(() => host.rest());
-      } else if (failed) this.#fail(instance, initFailure(step, result), began);
-      else this.#succeed(instance, result, began);
-    };
-
+    this.#host.setRunning(instance, 'init');
     let result: unknown;
     try {
-      result = host.within(instance, () => step.candidate.definition.init(this.#contextOf(instance)));
+      result = this.#host.within(instance, this.#init);
       if (isThenable(result)) {
-        const limit = host.timeoutOf(step);
-        timer = startTimer(limit, () => {
-          const failure = timeoutFailure(
-            step,
-            'start',
-            limit,
-            awaitedBy(instance).map((other) => other.step.name),
-          );
-          this.#fail(instance, failure, began);
-          instance.abort(errorOf(failure));
-        });
+        if (this.#untimed.push(instance) === 1) process.nextTick(() => this.#setTimers());
         Promise.resolve(result).then(
-          (value) => settle(false, value),
-          (error: unknown) => settle(true, error),
+          (value) => this.#settle(instance, false, value),
+          (error: unknown) => this.#settle(instance, true, error),
         );
         return;
       }
     } catch (error) {
-      settle(true, error);
+      this.#settle(instance, true, error);
       return;
     }
-    settle(false, result);
+    this.#settle(instance, false, result);
   }
 
-  #succeed(instance: Instance, value: unknown, began: number): void {
-    const host = this.#host;
-    const { step } = instance;
+  readonly #init = (instance: Instance): unknown =>
+    instance.step.candidate.definition.init(new Context(instance, this.#host));
+
+  /** An `init` that waits for nothing real is over before this runs, and never costs a timer. */
+  #setTimers(): void {
+    for (const instance of this.#untimed.splice(0)) {
+      if (instance.state !== 'starting') continue;
+      const limit = this.#host.timeoutOf(instance.step);
+      instance.timer = startTimer(limit, () => {
+        const failure = timeoutFailure(
+          instance.step,
+          'start',
+          limit,
+          awaitedBy(instance).map(({ step }) => step.name),
+        );
+        this.#fail(instance, failure);
+        instance.abort(errorOf(failure));
+      });
+    }
+  }
+
+  #settle(instance: Instance, failed: boolean, result: unknown): void {
+    if (instance.timer) clearTimeout(instance.timer);
+    this.#host.setRunning(instance, undefined);
+    if (!failed) instance.value = result;
+    if (instance.state !== 'starting') {
+      // It outlived its time-out: the value is disposed of as it comes, and never enters the container.
+      void Promise.resolve(this.#stopper.dispose(instance, !failed, [])).then(() => this.#host.rest());
+    } else if (failed) this.#fail(instance, initFailure(instance.step, result));
+    else this.#succeed(instance);
+  }
+
+  #succeed(instance: Instance): void {
     instance.state = 'started';
-    instance.value = value;
-    instance.startMs = now() - began;
+    instance.startMs = now() - instance.beganAt;
     instance.settled?.resolve();
     if (!instance.stop) {
       instance.order = this.#starts++;
-      host.visible.set(step.id, instance);
-      if (!step.candidate.hidden) host.container.set(step.name, value);
+      this.#host.show(instance);
       for (const dependant of instance.dependants) this.#unblock(dependant);
       this.#onSettled(instance);
     }
-    host.emit('start', step, instance.startMs);
+    this.#host.emit('start', instance.step, instance.startMs);
     this.#drain();
   }
 
-  #fail(instance: Instance, failure: Failure, began: number): void {
+  #fail(instance: Instance, failure: Failure): void {
     instance.settled?.resolve();
     this.#spread(instance, failure);
-    this.#host.emit('failure', instance.step, now() - began, errorOf(failure));
+    this.#host.emit('failure', instance.step, now() - instance.beganAt, errorOf(failure));
   }
 
   /** What waits for a failed resource fails with it. An `init` that asked for it gets a rejection, which it may catch. */

@@ -17,7 +17,7 @@ export class Stopper {
   }
 
   stopOf(id: string): Promise<unknown> | undefined {
-    return this.#stopping.get(id);
+    return this.#stopping.size > 0 ? this.#stopping.get(id) : undefined;
   }
 
   /** Resolves when every stop that has begun is over. */
@@ -37,8 +37,9 @@ export class Stopper {
         }
         const disposing = this.dispose(instance, instance.state === 'started', errors);
         if (disposing) await disposing;
-        for (const need of instance.needs) need.dependants.delete(instance);
       }
+      const survivors = new Set([...batch].flatMap(({ needs }) => needs.filter((need) => !batch.has(need))));
+      for (const need of survivors) need.dependants = need.dependants.filter((dependant) => !batch.has(dependant));
       for (const { step } of batch) if (this.#stopping.get(step.id) === stop) this.#stopping.delete(step.id);
       this.#stops.delete(stop);
       this.#host.rest();
@@ -55,13 +56,10 @@ export class Stopper {
   /** Runs an instance's `onShutdown` hooks and, if it `hasValue`, its `dispose`. */
   dispose(instance: Instance, hasValue: boolean, errors: BootstrapError[]): Promise<void> | undefined {
     const { step, value } = instance;
-    const { definition, hidden } = step.candidate;
+    const { definition } = step.candidate;
     const tasks = instance.cleanups?.splice(0).reverse() ?? [];
     if (hasValue && definition.dispose) tasks.push(() => definition.dispose?.(value));
-    if (this.#host.visible.get(step.id) === instance) {
-      this.#host.visible.delete(step.id);
-      if (!hidden) this.#host.container.delete(step.name);
-    }
+    this.#host.hide(instance);
     if (tasks.length > 0) return this.#runAll(instance, tasks, hasValue, errors);
     if (hasValue) this.#host.emit('stop', step, 0);
     return undefined;
@@ -87,7 +85,7 @@ export class Stopper {
         return late;
       };
       try {
-        const result = host.within(instance, task);
+        const result = host.within(instance, () => task());
         if (isThenable(result)) await withinTime(result, limit, giveUp);
       } catch (cause) {
         const error =

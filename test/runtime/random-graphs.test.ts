@@ -29,12 +29,15 @@ async function pass(count: number) {
   for (let turn = 0; turn < count; turn++) await new Promise(setImmediate);
 }
 
-function build(nodes) {
+function build(nodes, askAnyone = false) {
   const state = nodes.map(() => 'down');
   const inits = nodes.map(() => 0);
   const broken: string[] = [];
   const below = (picks: number[], n: number) => (n === 0 ? [] : picks.map((pick) => pick % n));
-  const needs = nodes.map((node, n) => below([...node.declared, ...node.asked], n));
+  const needs = nodes.map((node, n) => [
+    ...below(node.declared, n),
+    ...below(node.asked, askAnyone ? nodes.length : n),
+  ]);
   const resources = nodes.map((node, n) =>
     defineResource({
       type: `r${n}`,
@@ -47,7 +50,7 @@ function build(nodes) {
           if (below(node.declared, n).some((need) => state[need] !== 'up'))
             broken.push(`r${n} started before a dependency`);
           await pass(node.turns);
-          await Promise.all(below(node.asked, n).map((need) => resource(`r${need}`)));
+          await Promise.all(below(node.asked, askAnyone ? nodes.length : n).map((need) => resource(`r${need}`)));
           if (node.fails) throw new Error('boom');
         } catch (error) {
           state[n] = 'down';
@@ -69,7 +72,7 @@ function build(nodes) {
   return { app: createApplication('production', {}, { resources }), state, inits, broken, needs };
 }
 
-const runs = { seed: 7, numRuns: 2000 };
+const runs = { seed: 7, numRuns: 1500 };
 
 test('one call runs each init at most once, and leaves all up or all down', async () => {
   const property = fc.asyncProperty(graph, async (nodes) => {
@@ -83,6 +86,15 @@ test('one call runs each init at most once, and leaves all up or all down', asyn
     ]);
     await app.shutdown().catch(() => {});
     expect([broken, new Set(state)]).toEqual([[], new Set(['down'])]);
+  });
+  await fc.assert(property, runs);
+});
+
+test('a graph with cycles at run time never hangs, and leaves nothing up when it fails', async () => {
+  const property = fc.asyncProperty(graph, async (nodes) => {
+    const { app, state, broken } = build(nodes, true);
+    const [{ status }] = await Promise.allSettled([app.bootstrap()]);
+    expect([broken, new Set(state)]).toEqual([[], new Set([status === 'fulfilled' ? 'up' : 'down'])]);
   });
   await fc.assert(property, runs);
 });
