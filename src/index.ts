@@ -18,6 +18,7 @@ export {
   type ResourceContext,
   type ResourceDefinition,
 } from './contract/definition.js';
+export type { Lock, LockOptions } from './contract/lock.js';
 export type { Options, Resources } from './contract/resources.js';
 export type { Container, HealthReport, Plan, Scope } from './contract/scope.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
@@ -27,7 +28,20 @@ export { Bootstrap } from './plugins/bootstrap.js';
 export { findCodeFile } from './plugins/find-file.js';
 export { importFile } from './plugins/import-file.js';
 export { builtIn } from './resources/built-ins.js';
+export type { Cache } from './resources/cachemanager/cache.js';
+export type { CacheManager } from './resources/cachemanager/cache-manager.js';
+export type { Database, Tables } from './resources/db/database.js';
 export { Controller } from './resources/front-controller/controller.js';
+export type { ControllerPlugin, Dispatch, Outcome, ResolvedRequest } from './resources/front-controller/dispatch.js';
+export type { FrontController } from './resources/front-controller/front-controller.js';
+export type { Layout } from './resources/layout/layout.js';
+export type { Locale } from './resources/locale/locale.js';
+export type { Log } from './resources/log/levels.js';
+export type { Mail, Mailer } from './resources/mail/mailer.js';
+export type { MultiDb } from './resources/multidb/multidb.js';
+export type { Translator } from './resources/translate/translator.js';
+export type { Markup } from './resources/view/markup.js';
+export type { Request, View } from './resources/view/view.js';
 export type { LifecycleEvent } from './runtime/host.js';
 export type { ConfigInspector, Explanation } from './tooling/inspect-config.js';
 export {

@@ -4,7 +4,7 @@ import type { Options } from '../contract/resources.js';
 import type { Scope } from '../contract/scope.js';
 import type { OutputOf, Schema } from '../contract/standard-schema.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { redact } from '../diagnostics/secrets.js';
+
 import type { ApplicationOptions, Kernel } from './kernel.js';
 import { createKernel, ResourceScope } from './resource-scope.js';
 
@@ -28,16 +28,6 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
   constructor(kernel: Kernel) {
     super(kernel, undefined);
     this.#kernel = kernel;
-  }
-
-  /** Takes the config's secrets out of a text, such as the message of an error that is about to be shown. */
-  maskSecrets(text: string): string {
-    const { current } = this.#kernel;
-    const setups = current ? [current, ...current.loaded.values()] : [];
-    return redact(
-      text,
-      setups.flatMap(({ catalog }) => catalog.secrets()),
-    );
   }
 
   /** The resources whose `init` is running. */

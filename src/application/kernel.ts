@@ -69,6 +69,8 @@ export class Kernel implements Ground {
   current?: Setup;
   /** The modules, and `''` for the application, that have been bootstrapped in full. */
   readonly complete = new Set<string>();
+  /** Those that are held, and those that are being waited for. */
+  readonly locks = new Set<{ release(): Promise<void> }>();
   /** Set while a reload runs. Calls from outside wait for it. */
   reloading?: Promise<unknown>;
   /** Counts shutdowns, so that long work can tell that one came between. */
@@ -203,6 +205,11 @@ export class Kernel implements Ground {
     this.#hooks = undefined;
     this.shutdowns++;
     this.complete.clear();
-    await this.runtime.shutdown(hooks);
+    const locks = [...this.locks];
+    try {
+      await this.runtime.shutdown(hooks);
+    } finally {
+      await Promise.all(locks.map((lock) => lock.release()));
+    }
   }
 }

@@ -1,8 +1,10 @@
 import type { ClassLoader } from '../contract/class-loader.js';
+import type { Lock, LockOptions } from '../contract/lock.js';
 import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
 import type { CheckOptions, Container, HealthReport, Plan, ResourceNames, Scope } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ShutdownError } from '../diagnostics/errors.js';
+import { redact } from '../diagnostics/secrets.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import type { Step } from '../plan/catalog.js';
 import { Planner } from '../plan/planner.js';
@@ -154,6 +156,21 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   getEnvironment(): string {
     return this.#kernel.environment;
+  }
+
+  maskSecrets(text: string): string {
+    const { current } = this.#kernel;
+    const setups = current ? [current, ...current.loaded.values()] : [];
+    return redact(
+      text,
+      setups.length === 1
+        ? (current as Setup).catalog.secrets()
+        : new Set(setups.flatMap(({ catalog }) => catalog.secrets())),
+    );
+  }
+
+  async lock(name: string, options: LockOptions = {}): Promise<Lock> {
+    return (await import('./lock.js')).acquireLock(this.#kernel, name, options);
   }
 
   /** The instance of the Bootstrap class. Needs `load()`. */

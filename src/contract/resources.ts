@@ -10,13 +10,15 @@ export interface Options {}
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
 export interface BuiltInResources {}
 
-type Named<Known, Name extends string> = {
-  [Key in keyof Known & string]: Lowercase<Key> extends Lowercase<Name> ? Key : never;
-}[keyof Known & string];
+type Named<Known, Name extends string, Key = keyof Known> = Key extends keyof Known & string
+  ? Lowercase<Name> extends Lowercase<Key>
+    ? Key
+    : never
+  : never;
 
 type Lookup<Known, Name extends string, Otherwise> = [Named<Known, Name>] extends [never]
   ? Otherwise
-  : Known[Named<Known, Name>];
+  : Known[Named<Known, Name> & keyof Known];
 
 /** The value of the resource `Name`, in any letter case. `Given` are those that were defined in code. */
 export type ResourceOf<Name extends string, Given = unknown> = string extends Name

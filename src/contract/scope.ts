@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { ClassLoader } from './class-loader.js';
+import type { Lock, LockOptions } from './lock.js';
 import type { OptionAt, Options, ResourceOf } from './resources.js';
 
 export interface PlannedResource {
@@ -58,6 +59,8 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   hasOption(path: string): boolean;
   getOptions(): Readonly<Own> & { readonly [key: string]: unknown };
   getEnvironment(): string;
+  /** Takes the config's secrets out of a text, such as the message of an error that is about to be shown. */
+  maskSecrets(text: string): string;
 
   validate(options?: CheckOptions): Promise<Diagnostic[]>;
   plan(names?: ResourceNames, options?: Pick<CheckOptions, 'requireEnv'>): Promise<Plan>;
@@ -66,6 +69,8 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   reload(): Promise<string[]>;
   /** Stops everything; on a module, its own instances and their dependants. */
   shutdown(): Promise<void>;
+  /** Takes a lock in the application's database. It is held until it is released, or the application has shut down. */
+  lock(name: string, options?: LockOptions): Promise<Lock>;
 
   module(name: string): Scope<Given, unknown>;
   /** Needs `load()`. */

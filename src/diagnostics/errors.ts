@@ -13,6 +13,11 @@ export class BootwrightError extends Error {
   readonly code: string;
   readonly hint?: string;
 
+  /** The message without its hint. */
+  get reason(): string {
+    return this.hint ? this.message.replace(`\n  hint: ${this.hint}`, '') : this.message;
+  }
+
   constructor({ code, message, hint, cause }: ErrorDetails) {
     super(hint ? `${message}\n  hint: ${hint}` : message, cause === undefined ? undefined : { cause });
     this.code = code;

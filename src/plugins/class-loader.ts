@@ -265,13 +265,13 @@ async function importClass(file: string, name: string): Promise<unknown> {
 function notFound(name: string, spots: readonly Spot[]): BootwrightError {
   const folders = [...new Set(spots.map(({ folder, parts }) => join(folder, ...parts.slice(0, -1))))];
   const php = spots.flatMap(({ folder, parts }) => findCodeFile(folder, parts, ['.php']) ?? [])[0];
+  if (php)
+    return new BootwrightError({ code: 'php-only', message: `${php} is PHP`, hint: 'put a .ts or .js file beside it' });
   const where =
     folders.length > 0
       ? `searched ${folders.join(', ')}`
       : 'its name begins with no namespace and type that the loader knows';
   const guess = didYouMean(partsOf(name).at(-1) as string, folders.flatMap(listCodeFiles));
-  const hint = php
-    ? `${php} is PHP; put a .ts or .js file beside it`
-    : (guess ?? 'add the file, or name its prefix in autoloaderNamespaces');
+  const hint = guess ?? 'add the file, or name its prefix in autoloaderNamespaces';
   return new BootwrightError({ code: 'class-not-found', message: `no class is called ${name}; ${where}`, hint });
 }

@@ -1,5 +1,37 @@
 import type { ResourceDefinition } from '../contract/definition.js';
 
+import type { Scope } from '../contract/scope.js';
+import type { CacheManager } from './cachemanager/cache-manager.js';
+import type { Database } from './db/database.js';
+import type { FrontController } from './front-controller/front-controller.js';
+import type { Layout } from './layout/layout.js';
+import type { Locale } from './locale/locale.js';
+import type { Log } from './log/levels.js';
+import type { Mailer } from './mail/mailer.js';
+import type { MultiDb } from './multidb/multidb.js';
+import type { Translator } from './translate/translator.js';
+import type { View } from './view/view.js';
+
+declare module '../contract/resources.js' {
+  interface BuiltInResources {
+    cachemanager: CacheManager;
+    db: Database;
+    frontController: FrontController;
+    layout: Layout;
+    locale: Locale;
+    log: Log;
+    mail: Mailer;
+    modules: ReadonlyMap<string, Scope<unknown, unknown>>;
+    multidb: MultiDb;
+    translate: Translator;
+    view: View;
+    [cache: `cachemanager.${string}`]: Cache;
+    [connection: `multidb.${string}`]: Database;
+  }
+}
+
+import type { Cache } from './cachemanager/cache.js';
+
 /** Each is imported on first use, so an application pays only for those that it configures. */
 export const BUILT_INS = {
   modules: async () => (await import('./modules.js')).default,

@@ -1,12 +1,5 @@
 import * as z from 'zod/mini';
 import { defineResource } from '../contract/definition.js';
-import type { Scope } from '../contract/scope.js';
-
-declare module '../contract/resources.js' {
-  interface BuiltInResources {
-    modules: ReadonlyMap<string, Scope<unknown, unknown>>;
-  }
-}
 
 export default defineResource({
   type: 'modules',

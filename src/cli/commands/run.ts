@@ -39,6 +39,8 @@ export default function run([path = '', ...args]: readonly string[], settings: S
   if (settings.lock === '') throw usageError('--lock needs a name', 'write --lock nightly-report');
 
   return withApplication(settings, { script: file, graceMs }, async ({ scope, signal, abort }) => {
+    const lock = settings.lock === undefined ? undefined : await scope.lock(settings.lock, { waitMs, signal });
+    lock?.signal.addEventListener('abort', () => abort(lock.signal.reason));
     const late = new BootwrightError({
       code: 'timeout',
       message: `the script did not end within ${settings.timeout} s`,

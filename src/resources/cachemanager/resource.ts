@@ -1,8 +1,21 @@
 import { defineResource } from '../../contract/definition.js';
+import { withNamed } from '../fields.js';
+import { Parts, partsOf } from '../parts.js';
+import { CacheManager } from './cache-manager.js';
+import { checkCache, schema } from './options.js';
 
 export default defineResource({
   type: 'cachemanager',
-  init() {
-    throw new Error('cachemanager is not built yet');
-  },
+  ignoreCase: true,
+  schema: withNamed({}, schema),
+  part: defineResource({
+    ignoreCase: true,
+    schema,
+    check: checkCache,
+    init: async (context) => (await import('./open.js')).openCache(context),
+    dispose: (cache) => cache.disconnect(),
+    health: (cache) => cache.ping(),
+  }),
+  dependsOn: (options) => partsOf('cachemanager', options),
+  init: ({ deps }) => new CacheManager(new Parts('cachemanager', deps)),
 });

@@ -1,8 +1,13 @@
-import { defineResource } from '../../contract/definition.js';
+import * as z from 'zod/mini';
+import type { ResourceDefinition } from '../../contract/definition.js';
+import type { Database } from './database.js';
+import { connectionDefinition } from './definition.js';
+import { CONNECTION, type ConnectionOptions } from './options.js';
 
-export default defineResource({
+const db: ResourceDefinition<Database, ConnectionOptions, 'db'> = {
+  ...connectionDefinition(false),
   type: 'db',
-  init() {
-    throw new Error('db is not built yet');
-  },
-});
+  schema: z.looseObject(CONNECTION),
+};
+
+export default db;

@@ -1,1 +1,89 @@
-export class Controller {}
+import type { ResourceOf } from '../../contract/resources.js';
+import type { Scope } from '../../contract/scope.js';
+import type { PageLayout } from '../view/page-layout.js';
+import type { Request, View } from '../view/view.js';
+import type { ResolvedRequest, Turn } from './dispatch.js';
+
+const TURN = Symbol.for('bootwright.turn');
+
+/** Ties an instance to its action, also where a subclass's constructor did not pass its argument on. */
+export function attachTurn(controller: object, turn: Turn | undefined): void {
+  Object.defineProperty(controller, TURN, { value: turn, configurable: true });
+}
+
+const turnOf = (controller: Controller): Turn => Reflect.get(controller, TURN) as Turn;
+
+/** Extend it, and each `nameAction()` method is an action. Each action gets an instance of its own. */
+export class Controller {
+  constructor(turn?: unknown) {
+    attachTurn(this, turn as Turn | undefined);
+  }
+
+  get view(): View {
+    return turnOf(this).view;
+  }
+
+  /** The layout of this dispatch alone. */
+  get layout(): PageLayout {
+    return this.view.layout();
+  }
+
+  init(): unknown {
+    return undefined;
+  }
+
+  /** If it forwards, the action does not run. */
+  preDispatch(): unknown {
+    return undefined;
+  }
+
+  postDispatch(): unknown {
+    return undefined;
+  }
+
+  getRequest(): Readonly<ResolvedRequest> {
+    return turnOf(this).request;
+  }
+
+  /** A param of the request, or else of the front controller. */
+  getParam<Value = unknown>(name: string, fallback?: Value): Value {
+    return (turnOf(this).dispatch.getParam(name) ?? fallback) as Value;
+  }
+
+  /** The application, or the module that this controller belongs to. */
+  getScope(): Scope {
+    return turnOf(this).scope;
+  }
+
+  resource<Name extends string>(name: Name): Promise<ResourceOf<Name>> {
+    return this.getScope().resource(name);
+  }
+
+  getModel<Instance = unknown>(name: string): Promise<Instance> {
+    return this.getScope().getModel(name);
+  }
+
+  /** Renders a script in place of the action's own. A name without a `/` lies in this controller's folder. */
+  render(script?: string, segment?: string): Promise<void> {
+    return turnOf(this).render(script, segment);
+  }
+
+  setNoRender(noRender = true): void {
+    turnOf(this).rendersScript = !noRender;
+  }
+
+  /** Runs another action once this one has returned, and renders nothing for this one. */
+  forward(action: string | Request, controller?: string, module?: string, params?: Request['params']): void {
+    turnOf(this).dispatch.forward(typeof action === 'string' ? { action, controller, module, params } : action);
+  }
+
+  /** Runs a further action afterwards, into a segment. The last one added runs first. */
+  actionStack(request: Request, segment?: string): void {
+    turnOf(this).dispatch.actionStack(request, segment);
+  }
+
+  /** Calls an action helper. */
+  helper<Result = unknown>(name: string, ...args: readonly unknown[]): Result {
+    return turnOf(this).dispatch.callHelper(name, this, args) as Result;
+  }
+}

@@ -1,8 +1,21 @@
+import * as z from 'zod/mini';
 import { defineResource } from '../../contract/definition.js';
+import { option, text } from '../fields.js';
+import { checkTimeZone, timeZoneOf, timezoneOption } from '../time-zone.js';
+import { Locale } from './locale.js';
+import { checkTag, isKnownTag, requireTag } from './tags.js';
 
 export default defineResource({
   type: 'locale',
-  init() {
-    throw new Error('locale is not built yet');
+  ignoreCase: true,
+  schema: z.looseObject({
+    default: option(text(), "Such as de_DE, de-DE or de_DE.utf8. Default: the system's."),
+    timezone: timezoneOption(),
+  }),
+  check(context) {
+    checkTag(context, 'default', context.options.default);
+    checkTimeZone(context);
   },
+  init: (context) => new Locale(requireTag(context.options.default || 'auto'), timeZoneOf(context)),
+  health: (locale) => isKnownTag(String(locale)),
 });

@@ -1,8 +1,28 @@
 import { defineResource } from '../../contract/definition.js';
+import { checkLog } from './check.js';
+import type { Log } from './levels.js';
+import { databaseOf, schema, WRITERS, writersOf } from './options.js';
+import type { Outlet } from './outlet.js';
+
+/** Inherited by a child logger, so that a plugin which wraps this one may hand that out. */
+const OUTLET = Symbol('outlet');
+
+const outletOf = (log: Log): Outlet => Reflect.get(log, OUTLET) as Outlet;
 
 export default defineResource({
   type: 'log',
-  init() {
-    throw new Error('log is not built yet');
+  ignoreCase: true,
+  schema,
+  check: checkLog,
+  dependsOn: (options) =>
+    writersOf(options).flatMap(({ writer }) => {
+      const kind = WRITERS.find(writer.writerName);
+      return kind === 'db' ? [databaseOf(writer.writerParams)] : kind === 'mail' ? [kind] : [];
+    }),
+  async init(context): Promise<Log> {
+    const outlet = new (await import('./outlet.js')).Outlet(context);
+    return Object.defineProperty(await outlet.open(), OUTLET, { value: outlet });
   },
+  dispose: (log) => outletOf(log).close(),
+  health: (log) => outletOf(log).check(),
 });

@@ -1,8 +1,15 @@
 import { defineResource } from '../../contract/definition.js';
+import { checkMail, schema } from './options.js';
 
 export default defineResource({
   type: 'mail',
-  init() {
-    throw new Error('mail is not built yet');
+  ignoreCase: true,
+  schema,
+  check: checkMail,
+  checkFiles({ options, expectPath }) {
+    if (options.transport?.ca) expectPath('transport.ca', options.transport.ca, 'file');
   },
+  init: async (context) => new (await import('./mailer.js')).Mailer(context),
+  dispose: (mailer) => mailer.flush(),
+  health: (mailer) => mailer.verify(),
 });

@@ -1,8 +1,33 @@
+import * as z from 'zod/mini';
 import { defineResource } from '../../contract/definition.js';
+import { connectionDefinition } from '../db/definition.js';
+import { CONNECTION, PARAMS } from '../db/options.js';
+import { flag, namedIn, option, withNamed } from '../fields.js';
+import { Parts, partsOf } from '../parts.js';
+import { MultiDb } from './multidb.js';
+
+const connection = z.looseObject({
+  ...CONNECTION,
+  ...PARAMS,
+  default: option(flag(), 'Makes it the connection of getDb() without a name. Default: the first.'),
+  isDefaultTableAdapter: option(flag(), 'The same as default.'),
+});
+
+export function defaultNameOf(options: object): string | undefined {
+  const connections = namedIn<z.output<typeof connection>>(options);
+  const marked = connections.findLast(([, given]) => given.default ?? given.isDefaultTableAdapter);
+  return (marked ?? connections[0])?.[0];
+}
 
 export default defineResource({
   type: 'multidb',
-  init() {
-    throw new Error('multidb is not built yet');
+  ignoreCase: true,
+  schema: withNamed({}, connection),
+  part: { ...connectionDefinition(true), schema: connection },
+  dependsOn: (options) => partsOf('multidb', options),
+  check({ options, report }) {
+    if (namedIn(options).length > 0) return;
+    report([], { code: 'missing-option', message: 'has no connection', hint: 'set resources.multidb.NAME.adapter' });
   },
+  init: ({ options, deps }) => new MultiDb(new Parts('multidb', deps, defaultNameOf(options))),
 });

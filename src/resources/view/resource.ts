@@ -1,8 +1,24 @@
 import { defineResource } from '../../contract/definition.js';
+import { didYouMean } from '../../diagnostics/spelling.js';
+import { expectFolders } from '../folders.js';
+import { DOCTYPE_HINT, DOCTYPES, findDoctype } from './doctypes.js';
+import { foldersOf, schema } from './options.js';
+import { faultsOf, importHelpers } from './own-helpers.js';
 
 export default defineResource({
   type: 'view',
-  init() {
-    throw new Error('view is not built yet');
+  ignoreCase: true,
+  schema,
+  optional: ['translate'],
+  check({ options: { doctype }, report }) {
+    if (!doctype || findDoctype(doctype)) return;
+    const hint = didYouMean(doctype, Object.keys(DOCTYPES)) ?? DOCTYPE_HINT;
+    report('doctype', { code: 'invalid-option', message: `there is no doctype ${doctype}`, hint });
   },
+  async checkFiles(context) {
+    for (const option of ['basePath', 'scriptPath', 'helperPath'] as const) expectFolders(context, option);
+    for (const message of faultsOf(await importHelpers(foldersOf(context, 'helpers'))))
+      context.report('helperPath', { code: 'import-failed', message, hint: 'correct the file' });
+  },
+  init: async (context) => (await import('./open.js')).openView(context),
 });

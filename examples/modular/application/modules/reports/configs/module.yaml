@@ -1,0 +1,6 @@
+dependsOn: [catalog, blog]
+pluginPaths:
+  Reports_Resource: resources
+resources:
+  summary:
+    heading: This week

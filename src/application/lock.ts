@@ -1,0 +1,115 @@
+import { createHash } from 'node:crypto';
+import { realpathSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import type { Lock, LockOptions } from '../contract/lock.js';
+import { BootwrightError } from '../diagnostics/errors.js';
+import type { Latch } from '../locks/latch.js';
+import { localLatch } from '../locks/local-latch.js';
+import { checkContext } from '../plan/draft.js';
+import { OptionReport } from '../plan/option-report.js';
+import { Planner } from '../plan/planner.js';
+import type { ConnectionOptions } from '../resources/db/options.js';
+import { fileOf, type Target, targetOf } from '../resources/db/target.js';
+import { defaultNameOf } from '../resources/multidb/resource.js';
+import type { Setting } from '../resources/servers.js';
+import type { Kernel } from './kernel.js';
+import { refuseFaults } from './phases.js';
+
+const POLL_MS = 100;
+
+interface Home {
+  readonly target: Target;
+  readonly setting: Setting<ConnectionOptions>;
+}
+
+/** The application's `db`, or else the default of its `multidb`. They are planned, and not started. */
+async function databaseOf(kernel: Kernel): Promise<Home | undefined> {
+  const { catalog } = await kernel.setupOf(undefined);
+  const settingOf = async (name: string): Promise<Setting<ConnectionOptions> | undefined> => {
+    const planner = new Planner('error', true);
+    const [step] = await planner.add(catalog, [catalog.methods.has(name) ? `${name} (plugin)` : name]);
+    refuseFaults(planner, kernel.environment);
+    return step && (checkContext(step.candidate, catalog, step.options, new OptionReport(undefined, [])) as never);
+  };
+  const name = ['db', 'multidb'].find((wanted) => catalog.entry(wanted) && catalog.isConfigured(wanted));
+  let setting = name ? await settingOf(name) : undefined;
+  const part = setting && name === 'multidb' ? defaultNameOf(setting.options) : undefined;
+  if (part) setting = await settingOf(`multidb.${part}`);
+  const target = setting && targetOf(setting.options, part !== undefined);
+  return setting && target && { target, setting };
+}
+
+/** The same before and after the file has been made. */
+function realPath(path: string): string {
+  try {
+    return realpathSync(path);
+  } catch {
+    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
+  }
+}
+
+async function openLatch(kernel: Kernel, name: string, signal: AbortSignal, onLost: () => void): Promise<Latch> {
+  const keyIn = (place = ''): Buffer => createHash('sha256').update(`${place}\0${name}`).digest();
+  const home = await databaseOf(kernel);
+  if (!home || home.target.engine === 'sqlite') {
+    const file = home && fileOf(home.target, home.setting);
+    return localLatch(keyIn(realPath(file ?? kernel.ownerOf().scope.getPath())));
+  }
+  const { serverLatch } = await import('../locks/server-latch.js');
+  return serverLatch(home.target, { ...home.setting, signal }, keyIn(home.target.dbname), onLost);
+}
+
+export async function acquireLock(kernel: Kernel, name: string, { waitMs = 0, signal }: LockOptions): Promise<Lock> {
+  const title = `the lock ${JSON.stringify(name)}`;
+  const lost = new AbortController();
+  const onLost = (): void => {
+    const message = `${title} was lost with its connection to the database`;
+    lost.abort(new BootwrightError({ code: 'lock-lost', message, hint: 'another run may have begun; stop this one' }));
+  };
+  const waiting = new AbortController();
+  const stopWaiting = (): void =>
+    waiting.abort(new BootwrightError({ code: 'aborted', message: `the wait for ${title} was given up` }));
+  if (signal?.aborted) stopWaiting();
+  signal?.addEventListener('abort', stopWaiting);
+
+  const opening = openLatch(kernel, name, waiting.signal, onLost);
+  const taking = opening.then(async (latch) => {
+    const deadline = performance.now() + waitMs;
+    for (waiting.signal.throwIfAborted(); !(await latch.tryTake()); ) {
+      const left = deadline - performance.now();
+      if (!(left > 0)) {
+        const message = `${title} is held by another run`;
+        throw new BootwrightError({ code: 'lock-taken', message, hint: 'try later, or wait with --wait or waitMs' });
+      }
+      // Uneven, so that those who began together do not all ask at once.
+      await setTimeout(Math.min(left, POLL_MS * (0.5 + Math.random())), undefined, { signal: waiting.signal });
+    }
+  });
+
+  let isWaiting = true;
+  let releasing: Promise<void> | undefined;
+  const release = (): Promise<void> => {
+    if (isWaiting) stopWaiting();
+    releasing ??= Promise.allSettled([opening, taking]).then(async ([opened]) => {
+      if (opened.status === 'fulfilled') await opened.value.close();
+      kernel.locks.delete(lock);
+    });
+    return releasing;
+  };
+  const lock: Lock = { name, signal: lost.signal, release, [Symbol.asyncDispose]: release };
+  kernel.locks.add(lock);
+  try {
+    await taking;
+    waiting.signal.throwIfAborted();
+    return lock;
+  } catch (error) {
+    const reason: unknown = waiting.signal.aborted ? waiting.signal.reason : error;
+    isWaiting = false;
+    await release();
+    throw reason;
+  } finally {
+    isWaiting = false;
+    signal?.removeEventListener('abort', stopWaiting);
+  }
+}

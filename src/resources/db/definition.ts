@@ -1,0 +1,17 @@
+import type { ResourceDefinition } from '../../contract/definition.js';
+import type { Database } from './database.js';
+import type { ConnectionOptions } from './options.js';
+import { checkTarget, checkTargetFiles, type Target, targetOf } from './target.js';
+
+/** All but the schema of `db`, and with `flat` of one connection of `multidb`. */
+export function connectionDefinition(flat: boolean): ResourceDefinition<Database, ConnectionOptions, never> {
+  return {
+    ignoreCase: true,
+    check: (context) => checkTarget(context, flat),
+    checkFiles: (context) => checkTargetFiles(context, flat),
+    init: async (context) =>
+      (await import('./open.js')).openDatabase(targetOf(context.options, flat) as Target, context),
+    dispose: (db) => db.destroy(),
+    health: (db) => db.selectNoFrom((query) => query.lit(1).as('one')).execute(),
+  };
+}

@@ -1,0 +1,55 @@
+import { basename, dirname } from 'node:path';
+import { PostgresDialect, sql } from 'kysely';
+import { missingDriver } from '../servers.js';
+import type { Server } from './server.js';
+
+const INT8 = 20;
+
+const numberIfExact = (text: string): number | string => (Number.isSafeInteger(Number(text)) ? Number(text) : text);
+
+const idOf = (key: Buffer): string => String(key.readBigInt64BE());
+
+export const postgres: Server = {
+  title: 'PostgreSQL',
+  defaultPort: 5432,
+  badLogin: /^28/,
+  badDatabase: /^(?:3D000|42501)$/,
+  notReady: /^(?:57P0[13]|53300)$/,
+
+  async createDialect(endpoint, sockets) {
+    const { default: pg } = await import('pg').catch(missingDriver('pg'));
+    const { unix_socket: socket = '' } = endpoint;
+    // pg wants the folder of a socket, and finds the file by the port.
+    const socketPort = /^\.s\.PGSQL\.(\d+)$/.exec(basename(socket))?.[1];
+    const types = new pg.TypeOverrides();
+    // So that `count(*)` is a number on every database.
+    types.setTypeParser(INT8, numberIfExact);
+
+    // The time limit is the client's alone: on the pool it would also fail a query that only waits its turn.
+    class Client extends pg.Client {
+      constructor() {
+        super({
+          host: socketPort ? dirname(socket) : socket || endpoint.host,
+          port: socketPort ? Number(socketPort) : endpoint.port,
+          user: endpoint.username,
+          password: endpoint.password,
+          database: endpoint.dbname,
+          ssl: endpoint.ssl,
+          connectionTimeoutMillis: endpoint.connectTimeoutMs,
+          stream: () => sockets.create(),
+          types,
+        });
+        // A dropped connection fails its query and leaves the pool; unheard, its event would end the process.
+        this.on('error', () => {});
+      }
+    }
+    const pool = new pg.Pool({ Client, max: endpoint.poolSize }).on('error', () => {});
+    return new PostgresDialect({ pool });
+  },
+
+  // The keep-alives free the lock of a host that has vanished within a minute, not within the default two hours.
+  tryLock: (key) => sql`
+    select pg_try_advisory_lock(${idOf(key)}) as taken, set_config('tcp_keepalives_idle', '30', false),
+      set_config('tcp_keepalives_interval', '10', false), set_config('tcp_keepalives_count', '3', false)`,
+  unlock: (key) => sql`select pg_advisory_unlock(${idOf(key)})`,
+};

@@ -1,0 +1,99 @@
+import { readFileSync } from 'node:fs';
+import { setTimeout } from 'node:timers/promises';
+import type { Dialect } from 'kysely';
+import { messageOf } from '../../diagnostics/errors.js';
+import { addressOf, codeOf, connectionError, type Refusal, type Setting } from '../servers.js';
+import { checkOnAcquire } from './liveness.js';
+import { mysql } from './mysql.js';
+import type { ConnectionOptions } from './options.js';
+import { postgres } from './postgres.js';
+import type { Endpoint, Server } from './server.js';
+import { Sockets } from './sockets.js';
+import { isPem, type Target } from './target.js';
+
+type Context = Setting<ConnectionOptions> & { readonly signal?: AbortSignal };
+
+const UNREACHABLE = /^E(?:CONN\w+|TIMEDOUT|NOTFOUND|AI_AGAIN|NOENT|PIPE|HOSTUNREACH|NETUNREACH)$/;
+/** pg gives these no code. */
+const CUT_OFF = /^(?:Connection terminated|timeout expired)/;
+
+export const serverOf = ({ engine }: Target): Server => (engine === 'postgres' ? postgres : mysql);
+
+function endpointOf(target: Target, { resolvePath }: Setting): Endpoint {
+  const { ssl, unix_socket: socket, poolSize = 10, connectTimeoutMs = 10_000 } = target;
+  const { ca, cert, key, rejectUnauthorized = true } = typeof ssl === 'object' ? ssl : {};
+  const pem = (value?: string): string | undefined =>
+    !value || isPem(value) ? value : readFileSync(resolvePath(value), 'utf8');
+  return {
+    ...target,
+    host: target.host || 'localhost',
+    port: target.port ?? serverOf(target).defaultPort,
+    unix_socket: socket ? resolvePath(socket) : undefined,
+    poolSize,
+    connectTimeoutMs,
+    ssl: ssl ? { ca: pem(ca), cert: pem(cert), key: pem(key), rejectUnauthorized } : undefined,
+  };
+}
+
+function refusalOf(server: Server, endpoint: Endpoint, cause: unknown): Refusal {
+  const [code, message] = [codeOf(cause), messageOf(cause)];
+  const blame = (param: Parameters<Target['optionOf']>[0], hint: string): Refusal => ({
+    server: `${server.title} at ${endpoint.unix_socket ?? addressOf(endpoint.host, endpoint.port)}`,
+    option: endpoint.optionOf(param),
+    hint,
+    cause,
+  });
+  if (server.badDatabase.test(code)) return blame('dbname', 'correct the name, or create the database and grant it');
+  if (server.badLogin.test(code) || message.startsWith('SASL'))
+    return blame(endpoint.password ? 'password' : 'username', 'check the username and the password');
+  if (/ssl|certificate|secure/i.test(message))
+    return blame('ssl', 'the server must offer TLS, with a certificate for this host that ssl.ca or the system trusts');
+  return blame(
+    endpoint.unix_socket ? 'unix_socket' : 'host',
+    'check the address and that the server is up; retry = on waits for one that is starting',
+  );
+}
+
+function waitAfter(attempt: number, { retry = false }: ConnectionOptions): number | undefined {
+  const given = typeof retry === 'object' ? retry : retry === true ? {} : { attempts: Number(retry) };
+  const { attempts = 8, delayMs = 200, maxDelayMs = 5000 } = given;
+  return attempt < attempts ? Math.min(delayMs * 2 ** attempt, maxDelayMs) : undefined;
+}
+
+/** The dialect of a PostgreSQL or MySQL server. Its pool retries, explains its failures, and closes for certain. */
+export async function serverDialect(target: Target, context: Context, sockets = new Sockets()): Promise<Dialect> {
+  const server = serverOf(target);
+  const endpoint = endpointOf(target, context);
+  const dialect = await server.createDialect(endpoint, sockets);
+  const driver = dialect.createDriver();
+  checkOnAcquire(driver, endpoint.poolSize);
+  const [acquire, destroy] = [driver.acquireConnection.bind(driver), driver.destroy.bind(driver)];
+  const closing = new AbortController();
+  const { signal } = closing;
+  const giveUp = (): void => {
+    closing.abort();
+    sockets.destroy();
+  };
+  context.signal?.addEventListener('abort', giveUp);
+
+  driver.acquireConnection = async () => {
+    for (let attempt = 0; ; attempt++) {
+      try {
+        signal.throwIfAborted();
+        return await acquire();
+      } catch (cause) {
+        const code = codeOf(cause);
+        const mayCome = UNREACHABLE.test(code) || server.notReady.test(code) || CUT_OFF.test(messageOf(cause));
+        const wait = mayCome ? waitAfter(attempt, context.options) : undefined;
+        const waited = wait !== undefined && (await setTimeout(wait, true, { signal }).catch(() => false));
+        if (!waited) throw connectionError(context, refusalOf(server, endpoint, cause));
+      }
+    }
+  };
+  driver.destroy = () => {
+    closing.abort();
+    context.signal?.removeEventListener('abort', giveUp);
+    return sockets.close(destroy());
+  };
+  return Object.assign(dialect, { createDriver: () => driver });
+}

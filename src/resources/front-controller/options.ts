@@ -1,0 +1,60 @@
+import * as z from 'zod/mini';
+import { flag, option, text, texts } from '../fields.js';
+import { folders } from '../folders.js';
+
+const plugin = () =>
+  z.union([
+    text(),
+    z.looseObject({
+      class: text(),
+      stackIndex: option(z.number(), 'Plugins run in the order of this number. Default: the next free one from 0.'),
+      options: option(z.unknown(), 'What its constructor gets.'),
+    }),
+  ]);
+
+const FIELDS = {
+  controllerDirectory: option(
+    z.union([text(), z.record(text(), text())]),
+    'The folder of controllers, or one for each module. Default: APPLICATION_PATH/controllers.',
+  ),
+  moduleDirectory: option(texts(), 'The folders of modules. Default: APPLICATION_PATH/modules.'),
+  moduleControllerDirectoryName: option(text(), "The folder of a module's controllers. Default: controllers."),
+  defaultModule: option(text(), 'Default: default, which is the application itself.'),
+  defaultControllerName: option(text(), 'Default: index.'),
+  defaultAction: option(text(), 'Default: index.'),
+  params: option(z.record(text(), z.unknown()), 'Values for getParam. So is every key that is no option.'),
+  plugins: option(
+    z.union([text(), z.array(plugin()), z.record(text(), plugin())]),
+    'Controller plugins, each by its class name or its file.',
+  ),
+  actionHelperPaths: option(folders(), 'Folders of action helpers, besides helpers in the controller folder.'),
+  throwExceptions: option(flag(), 'Throws a failure even if there is an ErrorController.'),
+};
+
+export const schema = z.looseObject(FIELDS);
+
+export type FrontOptions = z.output<typeof schema>;
+
+export function paramsOf(options: FrontOptions): Map<string, unknown> {
+  const others = Object.entries(options).filter(([key]) => !Object.hasOwn(FIELDS, key));
+  return new Map([...others, ...Object.entries(options.params ?? {})]);
+}
+
+export interface PluginEntry {
+  readonly name: string;
+  readonly stackIndex?: number;
+  readonly options?: unknown;
+  readonly path: readonly string[];
+}
+
+export function pluginsOf({ plugins = {} }: FrontOptions): PluginEntry[] {
+  const entries = typeof plugins === 'string' ? [[undefined, plugins] as const] : Object.entries(plugins);
+  return entries.flatMap(([key, given]) => {
+    const { class: name, stackIndex, options } = typeof given === 'string' ? ({ class: given } as never) : given;
+    const path = ['plugins', key, typeof given === 'string' ? undefined : 'class'].filter((part) => part !== undefined);
+    // A child section takes an inherited plugin out with `plugins.name = off`.
+    return /^(?:|off|false|no|null|0)$/i.test(name) ? [] : [{ name, stackIndex, options, path }];
+  });
+}
+
+export const isZendPlugin = ({ name }: PluginEntry): boolean => /^\\?ZendX?_/.test(name);

@@ -1,0 +1,88 @@
+import type { CheckContext, OptionFault } from '../../contract/definition.js';
+import { messageOf } from '../../diagnostics/errors.js';
+import { didYouMean } from '../../diagnostics/spelling.js';
+import { checkTimeZone } from '../time-zone.js';
+import { comparisonOf, OPERATORS, patternOf } from './filters.js';
+import { LEVEL_NAMES, priorityOf } from './levels.js';
+import {
+  FILTERS,
+  FORMATTERS,
+  isBrowserWriter,
+  type LogOptions,
+  streamOf,
+  WRITERS,
+  type WriterOptions,
+  writersOf,
+} from './options.js';
+
+type Reporter = Pick<CheckContext, 'report'>;
+
+const missing = (hint: string): OptionFault => ({ code: 'missing-option', message: 'is required', hint });
+const invalid = (message: string, hint: string): OptionFault => ({ code: 'invalid-option', message, hint });
+
+function checkLevel({ report }: Reporter, option: string, level: string | number): void {
+  if (priorityOf(level) !== undefined) return;
+  const hint =
+    didYouMean(String(level).replace(/^.*::/, ''), LEVEL_NAMES) ?? 'write one of these, or its number from 0';
+  report(option, invalid(`there is no level ${JSON.stringify(level)}; there are ${LEVEL_NAMES.join(', ')}`, hint));
+}
+
+function checkFilters(reporter: Reporter, { filterName = [], filterParams }: WriterOptions): void {
+  const { report } = reporter;
+  const { priority = '', operator, regexp } = filterParams ?? {};
+  if (filterName.length === 0 && (priority !== '' || regexp)) {
+    const hint = `set filterName = ${regexp ? 'Message' : 'Priority'} beside it`;
+    report('filterParams', { ...invalid('has no effect without a filter', hint), severity: 'warning' });
+  }
+  const kinds = filterName.map((name) => FILTERS.check(reporter, 'filterName', name));
+  if (kinds.includes('priority')) {
+    if (priority === '') report('filterParams.priority', missing('name a level, such as warn'));
+    else checkLevel(reporter, 'filterParams.priority', priority);
+    if (!comparisonOf(operator))
+      report('filterParams.operator', invalid('is no operator', `write one of ${[...OPERATORS.keys()].join(', ')}`));
+  }
+  if (!kinds.includes('message')) return;
+  try {
+    if (regexp) patternOf(regexp);
+    else report('filterParams.regexp', missing('write a pattern, such as "/^payment/i"'));
+  } catch (error) {
+    report('filterParams.regexp', invalid(messageOf(error), 'write a pattern that JavaScript reads'));
+  }
+}
+
+function checkWriter(reporter: Reporter, writer: WriterOptions): void {
+  const { report } = reporter;
+  const { writerName, writerParams: params = {}, formatterName } = writer;
+  if (isBrowserWriter(writer)) {
+    const [message, hint] = ['is skipped, because it writes to a browser', 'use a Stream writer to php://stderr'];
+    report('writerName', { severity: 'notice', code: 'web-only-resource', message, hint });
+    return;
+  }
+  if (!writerName) report('writerName', missing(WRITERS.hint));
+  const kind = writerName && WRITERS.check(reporter, 'writerName', writerName);
+  const stream = streamOf(params);
+  if (kind === 'stream' && !stream) report('writerParams.stream', missing('name a file, or php://stderr'));
+  if (kind === 'stream' && stream && /^(?!file:|php:\/\/(?:stdout|stderr|output)$)\w+:\/\//i.test(stream)) {
+    const [message, hint] = ['is no stream that can be written', 'name a file, php://stdout or php://stderr'];
+    report(params.stream === stream ? 'writerParams.stream' : 'writerParams.url', {
+      code: 'unsupported',
+      message,
+      hint,
+    });
+  }
+  if (kind === 'stream' && params.mode && !/^[awxc][bt+]*$/i.test(params.mode))
+    report('writerParams.mode', invalid('is no mode for writing', 'write a, w or x'));
+  if (kind === 'db' && !params.table) report('writerParams.table', missing('name the table'));
+  if (kind === 'mail' && !params.to?.length) report('writerParams.to', missing('name a recipient'));
+  if (formatterName) FORMATTERS.check(reporter, 'formatterName', formatterName);
+  checkFilters(reporter, writer);
+}
+
+export function checkLog(context: CheckContext<LogOptions>): void {
+  const { level = '' } = context.options;
+  if (level !== '' && !/^silent$/i.test(String(level))) checkLevel(context, 'level', level);
+  checkTimeZone(context);
+  for (const { path, writer } of writersOf(context.options)) {
+    checkWriter({ report: (option, fault) => context.report([...path, ...String(option).split('.')], fault) }, writer);
+  }
+}

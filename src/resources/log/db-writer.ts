@@ -1,0 +1,52 @@
+import { type Compilable, type Kysely, MysqlAdapter } from 'kysely';
+import type { AnyTables } from '../db/database.js';
+import type { MarkedQuery } from '../db/profiler.js';
+import { batchWriter } from './batch-writer.js';
+import type { Entry, Rescue, Writer } from './entry.js';
+import type { WriterParams } from './options.js';
+
+const ZEND_FIELDS = ['timestamp', 'priority', 'priorityName', 'message'];
+
+export function dbWriter(
+  db: Kysely<AnyTables>,
+  { table = '', columnMap }: WriterParams,
+  timestampOr: (format: string) => (date: Date) => string,
+  rescue: Rescue,
+): Writer {
+  const columns = Object.entries(columnMap ?? Object.fromEntries(ZEND_FIELDS.map((field) => [field, field])));
+  // A DATETIME column of MySQL refuses an offset.
+  const timestamp = timestampOr(db.getExecutor().adapter instanceof MysqlAdapter ? 'Y-m-d H:i:s' : 'c');
+  const run = (query: Compilable): Promise<unknown> =>
+    db.executeQuery({ ...query.compile(), profile: false } as MarkedQuery);
+
+  const rowOf = (entry: Entry): Record<string, unknown> =>
+    Object.fromEntries(
+      columns.map(([column, field]) => {
+        const value = entry.zendField(field, timestamp) ?? null;
+        // PostgreSQL refuses a NUL, and SQLite would end the text at it.
+        return [column, typeof value === 'string' ? value.replaceAll('\0', '\\u0000') : value];
+      }),
+    );
+  const insert = (entries: readonly Entry[]): Promise<unknown> => run(db.insertInto(table).values(entries.map(rowOf)));
+
+  async function createIfMissing(): Promise<void> {
+    const create = columns.reduce(
+      (query, [column, field]) => query.addColumn(column, field === 'priority' ? 'integer' : 'text'),
+      db.schema.createTable(table).ifNotExists(),
+    );
+    // Another process may be creating it too, and a user without the right may still write to one that is there.
+    await run(create).catch(() => {});
+  }
+
+  async function send(entries: readonly Entry[]): Promise<void> {
+    try {
+      await insert(entries);
+    } catch (error) {
+      if ((error as { code?: unknown }).code === 'connection-failed') throw error;
+      await createIfMissing();
+      // One at a time, so that an entry which the table refuses does not take the others with it.
+      for (const entry of entries) await insert([entry]).catch((again: unknown) => rescue([entry], again));
+    }
+  }
+  return batchWriter({ delayMs: 0, size: 100, send }, rescue);
+}

@@ -1,0 +1,55 @@
+import { priorityName } from './levels.js';
+
+/** One call of the logger, on its way to the writers. */
+export class Entry {
+  /** What pino made of it: JSON and a line break. */
+  readonly line: string;
+  readonly priority: number;
+  readonly date: Date;
+  #fields?: Readonly<Record<string, unknown>>;
+
+  constructor(line: string, priority: number, date: Date) {
+    this.line = line;
+    this.priority = priority;
+    this.date = date;
+  }
+
+  get fields(): Readonly<Record<string, unknown>> {
+    this.#fields ??= JSON.parse(this.line) as Record<string, unknown>;
+    return this.#fields;
+  }
+
+  get message(): string {
+    return this.text('msg') ?? '';
+  }
+
+  /** The fields that the caller added, as JSON; nothing if there are none. */
+  get extra(): string | undefined {
+    const { level: _1, priorityName: _2, time: _3, pid: _4, hostname: _5, msg: _6, ...rest } = this.fields;
+    return Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined;
+  }
+
+  text(field: string): string | undefined {
+    const value = Object.hasOwn(this.fields, field) ? this.fields[field] : undefined;
+    return typeof value === 'string' || value === undefined ? value : JSON.stringify(value);
+  }
+
+  /** A field by the name that Zend's formats and column maps give it. */
+  zendField(name: string, timestamp: (date: Date) => string): string | number | undefined {
+    if (name === 'timestamp') return timestamp(this.date);
+    if (name === 'message' || name === 'priority') return this[name];
+    if (name === 'priorityName') return priorityName(this.priority);
+    return this.text(name) ?? (name === 'info' ? this.extra : undefined);
+  }
+}
+
+export interface Writer {
+  /** Never throws: an entry that cannot be written goes to stderr. */
+  write(entry: Entry): void;
+  /** Resolves when all that was written has arrived. */
+  flush?(): Promise<void>;
+  close?(): void;
+}
+
+/** Where a writer puts the entries that it could not deliver, and why. */
+export type Rescue = (entries: readonly Entry[], error: unknown) => void;

@@ -1,0 +1,127 @@
+import type { Kysely } from 'kysely';
+import pino from 'pino';
+import type { ResourceContext } from '../../contract/definition.js';
+import { formatOrigin } from '../../diagnostics/diagnostic.js';
+import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import type { AnyTables } from '../db/database.js';
+import type { Mailer } from '../mail/mailer.js';
+import { timeZoneOf } from '../time-zone.js';
+import { Entry, type Rescue, type Writer } from './entry.js';
+import { filterOf } from './filters.js';
+import { type Format, onOneLine, simpleFormat } from './format.js';
+import { LEVEL_NAMES, LEVELS, type Log, priorityName, priorityOf, priorityOfLevel } from './levels.js';
+import { databaseOf, type LogOptions, WRITERS, type WriterOptions, writersOf } from './options.js';
+import { streamWriter } from './stream-writer.js';
+import { timestampWriter } from './timestamp.js';
+
+type Context = ResourceContext<LogOptions>;
+
+const JSON_TEXT = /"[^"\\]*(?:\\.[^"\\]*)*"(:?)/g;
+
+/** Masks inside the values alone, so that the line stays JSON whatever the secrets are. */
+function masked(line: string, mask: (text: string) => string): string {
+  if (!line.includes('\\') && mask(line) === line) return line;
+  return line.replace(JSON_TEXT, (text, colon) => (colon ? text : JSON.stringify(mask(JSON.parse(text)))));
+}
+
+function pinoLevelOf({ level = '' }: LogOptions): string {
+  const written = String(level).toLowerCase();
+  if (written === 'trace' || written === 'silent') return written;
+  return LEVEL_NAMES[priorityOf(written) ?? Infinity] ?? 'debug';
+}
+
+/** The stream that pino writes to. It hands each entry to the writers whose filters take it. */
+export class Outlet {
+  readonly [pino.symbols.needsMetadataGsym] = true;
+  /** pino sets it before each `write`. */
+  lastLevel = 0;
+  readonly #context: Context;
+  readonly #zone: string | undefined;
+  #routes?: { accepts: (entry: Entry) => boolean; writer: Writer }[] = [];
+  #date = new Date();
+  #failure?: string;
+
+  constructor(context: Context) {
+    this.#context = context;
+    this.#zone = timeZoneOf(context);
+  }
+
+  #timestampOr(format: string): (date: Date) => string {
+    return timestampWriter(this.#context.options.timestampFormat || format, this.#zone);
+  }
+
+  async #createWriter(writer: WriterOptions, path: readonly string[]): Promise<Writer | undefined> {
+    const { name, app, deps, resolvePath } = this.#context;
+    const { writerName, writerParams: params = {}, formatterName } = writer;
+    const kind = WRITERS.find(writerName);
+    const format: Format =
+      formatterName || kind === 'mail' ? simpleFormat(writer, this.#timestampOr('c')) : ({ line }) => line;
+    const rescue: Rescue = (entries, error) => {
+      const failure = app.maskSecrets(`${[name, ...path].join('.')} cannot write: ${messageOf(error)}`);
+      const heading = failure === this.#failure ? '' : `${onOneLine(failure)}\n`;
+      this.#failure = failure;
+      process.stderr.write(heading + entries.map(({ line }) => line).join(''));
+    };
+    if (kind === 'stream') return streamWriter(params, resolvePath, format, rescue);
+    if (kind === 'mail')
+      return (await import('./mail-writer.js')).mailWriter(deps.mail as Mailer, params, format, rescue);
+    if (kind !== 'db') return undefined;
+    const db = deps[databaseOf(params)] as Kysely<AnyTables>;
+    return (await import('./db-writer.js')).dbWriter(db, params, (or) => this.#timestampOr(or), rescue);
+  }
+
+  async open(): Promise<Log> {
+    const { options, originOf } = this.#context;
+    for (const { path, writer: given } of writersOf(options)) {
+      const writer = await this.#createWriter(given, path).catch(async (cause: unknown) => {
+        await this.close();
+        const origin = formatOrigin(originOf(path.length === 0 && options.path ? 'path' : [...path, 'writerParams']));
+        const message = `a writer cannot be opened: ${messageOf(cause)}${origin && `\n  --> ${origin}`}`;
+        throw new BootwrightError({ code: 'unwritable-file', message, hint: 'name a file that this user can write' });
+      });
+      if (writer) this.#routes?.push({ accepts: filterOf(given), writer });
+    }
+    const time = this.#timestampOr('Y-m-d\\TH:i:s.vP');
+    const { emerg, alert, crit, err, notice } = LEVELS;
+    return pino(
+      {
+        level: pinoLevelOf(options),
+        customLevels: { emerg, alert, crit, err, notice },
+        formatters: { level: (_label, level) => ({ level, priorityName: priorityName(priorityOfLevel(level)) }) },
+        timestamp: () => {
+          this.#date = new Date();
+          return `,"time":${JSON.stringify(time(this.#date))}`;
+        },
+      },
+      this,
+    );
+  }
+
+  write(json: string): void {
+    const { app, options } = this.#context;
+    const line = options.maskSecrets === false ? json : masked(json, (text) => app.maskSecrets(text));
+    const entry = new Entry(`${onOneLine(line.slice(0, -1))}\n`, priorityOfLevel(this.lastLevel), this.#date);
+    // What is logged after the shutdown still shows somewhere.
+    if (!this.#routes) process.stderr.write(entry.line);
+    for (const { accepts, writer } of this.#routes ?? []) if (accepts(entry)) writer.write(entry);
+  }
+
+  /** pino's `flush(callback)`. */
+  flush(done: () => void): void {
+    void Promise.all(this.#routes?.map(({ writer }) => writer.flush?.()) ?? []).then(() => done());
+  }
+
+  /** Throws if an entry could not be written since the last check. */
+  check(): void {
+    const message = this.#failure;
+    this.#failure = undefined;
+    if (message) throw new BootwrightError({ code: 'unwritable-file', message, hint: 'its entries went to stderr' });
+  }
+
+  async close(): Promise<void> {
+    const writers = this.#routes?.map(({ writer }) => writer) ?? [];
+    this.#routes = undefined;
+    await Promise.all(writers.map((writer) => writer.flush?.()));
+    for (const writer of writers) writer.close?.();
+  }
+}

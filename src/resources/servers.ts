@@ -1,0 +1,47 @@
+// What the built-ins that talk to a server say when they cannot.
+import type { CheckContext } from '../contract/definition.js';
+import { formatOrigin } from '../diagnostics/diagnostic.js';
+import { BootwrightError, messageOf } from '../diagnostics/errors.js';
+
+/** What a resource knows of itself, whether it is being checked or started. */
+export type Setting<Options = unknown> = Omit<CheckContext<Options>, 'report'>;
+
+export const codeOf = (error: unknown): string => String((error as { code?: unknown } | null)?.code);
+
+/** For the `catch` of an optional package's `import()`. That `catch` also lets a bundler pass the package over. */
+export function missingDriver(name: string): (cause: unknown) => never {
+  return (cause) => {
+    if (!codeOf(cause).endsWith('MODULE_NOT_FOUND')) throw cause;
+    throw new BootwrightError({
+      code: 'missing-driver',
+      message: `the package ${name} is not installed`,
+      hint: `npm install ${name}`,
+    });
+  };
+}
+
+export function addressOf(host: string, port: number): string {
+  return `${host.includes(':') ? `[${host}]` : host}:${port}`;
+}
+
+export interface Refusal {
+  /** Such as `PostgreSQL at db.example:5432`. */
+  readonly server: string;
+  /** The option that is most likely at fault. */
+  readonly option: readonly string[];
+  readonly hint: string;
+  readonly cause: unknown;
+}
+
+export function connectionError({ name, app, originOf }: Setting, refusal: Refusal): BootwrightError {
+  const { server, option, hint, cause } = refusal;
+  const origin = formatOrigin(originOf(option));
+  const message = `${name} cannot connect to ${server}: ${messageOf(cause) || codeOf(cause)}`;
+  // A driver's error may carry its whole client, password and all, so only its code is kept.
+  return new BootwrightError({
+    code: 'connection-failed',
+    message: app.maskSecrets(origin ? `${message}\n  --> ${origin}` : message),
+    hint,
+    cause: { code: codeOf(cause) },
+  });
+}

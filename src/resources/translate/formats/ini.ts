@@ -1,0 +1,30 @@
+import { decode } from '../../../config/decode.js';
+import { type Catalogue, lineAt, Malformed, type Message, withPlurals } from '../catalogue.js';
+
+const SKIPPED = /(?:\s+|[;#].*|\[.*\][^\S\n]*(?:;.*)?$)*/my;
+const KEY = /(?:"([^"\n]*)"|([^=\n]*?))[^\S\n]*(\[\])?[^\S\n]*=[^\S\n]*/y;
+/** A quoted text may have several lines. A quote inside it counts as text unless the line could end there. */
+const VALUE = /(?:"((?:\\[\s\S]|"(?=.*")|[^"\\])*?)"|'((?:'(?=.*')|[^'])*?)'|(?!")([^;\n]*))[^\S\n]*(?:;.*)?$/my;
+
+/** Not the config reader: in a catalogue a dot nests nothing, a section is only a heading, and no word is a constant. */
+export default function readIni(bytes: Buffer): Catalogue {
+  const { text } = decode(bytes);
+  const messages = new Map<string, Message>();
+  let at = 0;
+  const take = (pattern: RegExp, fault: string): RegExpExecArray => {
+    pattern.lastIndex = at;
+    const match = pattern.exec(text);
+    if (!match) throw new Malformed(fault, lineAt(text, at));
+    at = pattern.lastIndex;
+    return match;
+  };
+  for (take(SKIPPED, ''); at < text.length; take(SKIPPED, '')) {
+    const [, quotedId, bareId = '', isList] = take(KEY, 'expected id = "text"');
+    const [, double, single, bare = ''] = take(VALUE, 'a quote is not closed at the end of a line');
+    const id = quotedId ?? bareId;
+    const value = double?.replace(/\\(["\\])/g, '$1') ?? single ?? bare.trim();
+    const earlier = messages.get(id);
+    messages.set(id, isList ? [...(Array.isArray(earlier) ? earlier : []), value] : value);
+  }
+  return { messages: withPlurals(messages) };
+}

@@ -1,0 +1,57 @@
+import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { resourceName } from '../../plugins/definitions.js';
+import { findCodeFile, listCodeFiles } from '../../plugins/find-file.js';
+import { importFile } from '../../plugins/import-file.js';
+
+export type Callable = (...args: never[]) => unknown;
+
+export const isClass = (value: unknown): boolean => typeof value === 'function' && /^class\b/.test(String(value));
+
+/** `FormatDate` and `format-date` are both `formatDate`. */
+export const helperName = (stem: string): string =>
+  resourceName(stem).replace(/[-_](.)/g, (_, letter: string) => letter.toUpperCase());
+
+async function importHelper(file: string): Promise<Callable> {
+  let fault: string;
+  try {
+    const { default: helper } = await importFile(file);
+    if (typeof helper === 'function') return helper as Callable;
+    fault = 'has no function or class as its default export';
+  } catch (error) {
+    fault = `cannot be imported: ${messageOf(error).split('\n')[0]}`;
+  }
+  // A broken helper stops only those who call it.
+  return Object.assign(
+    () => {
+      throw new BootwrightError({
+        code: 'import-failed',
+        message: `the helper ${file} ${fault}`,
+        hint: 'correct the file',
+      });
+    },
+    { fault: `the helper ${file} ${fault}` },
+  );
+}
+
+/** The default exports of the files in `folders`, by name. The last folder wins. It never rejects. */
+export async function importHelpers(folders: readonly string[]): Promise<Map<string, Callable>> {
+  const helpers = new Map<string, Callable>();
+  for (const folder of folders) {
+    for (const stem of new Set(listCodeFiles(folder))) {
+      const file = findCodeFile(folder, stem);
+      if (file) helpers.set(helperName(stem), await importHelper(file));
+    }
+  }
+  return helpers;
+}
+
+/** Why those of `helpers` that are broken cannot be used. */
+export function faultsOf(helpers: ReadonlyMap<string, Callable>): string[] {
+  return [...helpers.values()].flatMap((helper) => ('fault' in helper ? [String(helper.fault)] : []));
+}
+
+/** Calls a helper that is a class: its method of the helper's name, or `direct`. Without either it gives the instance. */
+export function callMethod(instance: object, name: string, args: readonly unknown[]): unknown {
+  const method = [name, 'direct'].map((key) => Reflect.get(instance, key)).find((found) => typeof found === 'function');
+  return method ? method.apply(instance, args) : instance;
+}

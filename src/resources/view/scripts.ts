@@ -1,0 +1,52 @@
+import { basename, dirname, extname, join } from 'node:path';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import { didYouMean } from '../../diagnostics/spelling.js';
+import { kindOf, listFolder } from '../../plugins/find-file.js';
+
+const PHP_ENDING = /\.(?:phtml|php)$/;
+
+function fileNameOf(name: string, suffix: string): string {
+  const isInside =
+    typeof name === 'string' && name.split('/').every((part) => /^[^.\\:\p{Cc}][^\\:\p{Cc}]*$/u.test(part));
+  if (isInside) return name.endsWith(`.${suffix}`) ? name : `${name.replace(PHP_ENDING, '')}.${suffix}`;
+  throw new BootwrightError({
+    code: 'invalid-name',
+    message: `${JSON.stringify(name)} cannot be the name of a script`,
+    hint: 'write its path below the script folder, such as index/list',
+  });
+}
+
+/** The file of a script in the first of `folders` that has it. */
+export function findScript(name: string, suffix: string, folders: readonly string[]): string | undefined {
+  const file = fileNameOf(name, suffix);
+  return folders.map((folder) => join(folder, file)).find((path) => kindOf(path) === 'file');
+}
+
+/** The PHP file that stands where a script was looked for. */
+export function findPhpScript(name: string, folders: readonly string[]): string | undefined {
+  const stem = name.replace(/\.eta$/, '');
+  return findScript(stem, 'phtml', folders) ?? findScript(stem, 'php', folders);
+}
+
+/** The name with each part that is not there replaced by the nearest that is. */
+function guessIn(folder: string, file: string): string | undefined {
+  const stem = (entry: string): string => basename(entry, extname(entry));
+  const near = (entries: string[]): string[] => entries.filter((entry) => extname(entry) === extname(file));
+  const siblings = near(listFolder(join(folder, dirname(file)))).map((entry) => join(dirname(file), stem(entry)));
+  const cousins = listFolder(join(folder, dirname(dirname(file))))
+    .map((entry) => join(dirname(dirname(file)), entry))
+    .filter((parent) => kindOf(join(folder, parent, basename(file))))
+    .map((parent) => join(parent, stem(file)));
+  return didYouMean(join(dirname(file), stem(file)), [...siblings, ...cousins]);
+}
+
+export function missingScript(name: string, suffix: string, folders: readonly string[]): BootwrightError {
+  const file = fileNameOf(name, suffix);
+  const php = findPhpScript(name, folders);
+  const guess = folders.map((folder) => guessIn(folder, file)).find(Boolean);
+  return new BootwrightError({
+    code: 'template-not-found',
+    message: `there is no script ${file}${php ? `, only ${php}, which is PHP` : ''}; searched ${folders.join(', ')}`,
+    hint: php ? `rewrite it as ${basename(file)} beside that file` : (guess ?? 'create it, or correct the name'),
+  });
+}

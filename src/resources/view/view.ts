@@ -1,0 +1,315 @@
+import { join } from 'node:path';
+import type { Scope } from '../../contract/scope.js';
+import { BootwrightError, formatChain } from '../../diagnostics/errors.js';
+import { didYouMean } from '../../diagnostics/spelling.js';
+import type { Translator } from '../translate/translator.js';
+import { Html, type Markup } from './markup.js';
+import { type Callable, callMethod, isClass } from './own-helpers.js';
+import { Page } from './page.js';
+import { PageHelpers } from './page-helpers.js';
+import type { Site } from './site.js';
+import type { Host } from './template.js';
+
+export interface RenderOptions {
+  /** The module whose scripts and helpers come first. */
+  readonly module?: string;
+  /** Off for plain text: `<%= %>` then escapes nothing. */
+  readonly escape?: boolean;
+  /** The extension of the script. Default: `eta`. */
+  readonly suffix?: string;
+}
+
+export interface ForkOptions extends Omit<RenderOptions, 'suffix'> {
+  /** A `views` folder, and script folders, that come first. */
+  readonly basePath?: string;
+  readonly scriptPaths?: readonly string[];
+  /** A view, also of another resource, whose render this one takes part in. */
+  readonly within?: View;
+  /** Begins with the bootstrap's variables, not with those of that render. */
+  readonly ownVars?: boolean;
+}
+
+/** An action, as `dispatch` takes it. */
+export interface Request {
+  readonly module?: string;
+  readonly controller?: string;
+  readonly action?: string;
+  readonly params?: Readonly<Record<string, unknown>>;
+}
+
+/** @internal */
+export interface Environment {
+  readonly app: Scope;
+  readonly strictVars: boolean;
+  readonly encoding: string;
+  readonly translator: Translator | undefined;
+  /** The resource's own. */
+  readonly vars: Record<string, unknown>;
+}
+
+/** The scripts and actions that led here, the innermost first. */
+interface Trail {
+  readonly name: string;
+  readonly depth: number;
+  readonly outer: Trail | undefined;
+}
+
+const DEEPEST = 100;
+
+function deeper(outer: Trail | undefined, name: string): Trail {
+  const trail = { name, depth: (outer?.depth ?? 0) + 1, outer };
+  if (trail.depth <= DEEPEST) return trail;
+  const loop = [name];
+  for (let at = outer; at && loop.indexOf(name, 1) < 0; at = at.outer) loop.unshift(at.name);
+  const message = `scripts render each other over ${DEEPEST} deep: ${formatChain(loop)}`;
+  throw new BootwrightError({ code: 'endless-render', message, hint: 'give the recursion an end' });
+}
+
+function strict(vars: object): object {
+  return new Proxy(vars, {
+    get(target, key) {
+      if (typeof key === 'symbol' || key in target || key === 'toJSON' || key === 'then')
+        return Reflect.get(target, key);
+      const hint = didYouMean(key, Object.keys(target)) ?? `assign it, or ask with '${key}' in it`;
+      throw new BootwrightError({ code: 'template-failed', message: `the variable ${key} is not set`, hint });
+    },
+  });
+}
+
+const asMarkup = (html: string | Promise<string>): Markup | Promise<Markup> =>
+  typeof html === 'string' ? new Html(html) : html.then((text) => new Html(text));
+
+/** The resource is the view that every render begins as. A script's `view` is a fork of it, for that render alone. */
+export class View extends PageHelpers {
+  readonly #environment: Environment;
+  readonly #page: Page;
+  readonly #vars: Record<string, unknown>;
+  readonly #trail: Trail | undefined;
+  #site: Site<typeof View>;
+
+  /** @internal */
+  constructor(
+    environment: Environment,
+    site: Site<typeof View>,
+    page: Page,
+    vars: Record<string, unknown>,
+    trail?: Trail,
+  ) {
+    super(page);
+    this.#environment = environment;
+    this.#site = site;
+    this.#page = page;
+    this.#vars = vars;
+    this.#trail = trail;
+  }
+
+  /** @internal */
+  static install(prototype: object, name: string, helper: Callable): void {
+    function asFunction(this: View, ...args: never[]): unknown {
+      return helper.apply(this, args);
+    }
+    function asClass(this: View, ...args: never[]): unknown {
+      const page = this.#page;
+      page.helpers ??= new Map();
+      const instance = page.helpers.get(helper) ?? new (helper as unknown as new (view: View) => object)(this);
+      page.helpers.set(helper, instance);
+      return callMethod(Object.assign(instance, { view: this }), name, args);
+    }
+    Object.defineProperty(prototype, name, { value: isClass(helper) ? asClass : asFunction, configurable: true });
+  }
+
+  get #isResource(): boolean {
+    return this.#vars === this.#environment.vars;
+  }
+
+  /** A view for one render: what is set on it reaches no other. Forking that again stays within the same render. */
+  fork(options: ForkOptions = {}): View {
+    const { module, basePath, scriptPaths, ownVars, within = this } = options;
+    const environment = this.#environment;
+    let site = module === undefined ? this.#site : this.#siteOf(module);
+    if (basePath) site = site.withBase(basePath);
+    if (scriptPaths) site = site.with(scriptPaths);
+    const page = within.#isResource ? new Page(this.#page, options.escape) : within.#page;
+    const vars = within.#isResource || ownVars ? { ...environment.vars } : within.#vars;
+    return new site.View(environment, site, page, vars, within.#trail);
+  }
+
+  #siteOf(module: string): Site<typeof View> {
+    const app = this.#environment.app.getApplication();
+    const isApplication = module === 'default' && !app.getModuleNames().includes(module);
+    return this.#site.withBase(join((isApplication ? app : app.module(module)).getPath(), 'views'));
+  }
+
+  async render(name: string, vars?: object, options?: RenderOptions): Promise<string> {
+    const view = this.#isResource || options?.module !== undefined ? this.fork(options) : this;
+    const html = view.#run(view.#site, name, { ...view.#vars, ...vars }, undefined, options?.suffix);
+    const text = typeof html === 'string' ? html : await html;
+    // Inside another script, a capture may rightly be open.
+    if (!view.#trail) view.#page.refuseOpenCaptures();
+    return view.#page.settle(text);
+  }
+
+  #run(site: Site<typeof View>, name: string, vars: object, eta?: object, suffix?: string): string | Promise<string> {
+    if (site.loading) return site.loading.then(() => this.#run(site, name, vars, eta, suffix));
+    const environment = this.#environment;
+    const template = site.template(name, suffix);
+    const view = new site.View(environment, site, this.#page, this.#vars, deeper(this.#trail, name));
+    return template.render(new View.#Host(view), environment.strictVars ? strict(vars) : vars, eta, view, this.#page);
+  }
+
+  static readonly #Host = class implements Host {
+    readonly config = this;
+    readonly #view: View;
+
+    constructor(view: View) {
+      this.#view = view;
+    }
+
+    render(name: string, vars: object, options?: object): unknown {
+      return this.#view.#page.raw(this.renderAsync(name, vars, options));
+    }
+
+    renderAsync(name: string, vars: object, options?: object): unknown {
+      return this.#view.#run(this.#view.#site, name.replace(/^\//, ''), vars, options);
+    }
+  };
+
+  /** Renders a script that sees `vars` and no other variable. It is a promise only if the script is async. */
+  partial(name: string, vars?: object): Markup | Promise<Markup>;
+  partial(name: string, module: string | undefined, vars?: object): Markup | Promise<Markup>;
+  partial(name: string, module?: string | object, vars?: object): Markup | Promise<Markup> {
+    const view = this.#isResource ? this.fork() : this;
+    const site = typeof module === 'string' ? view.#siteOf(module) : view.#site;
+    return asMarkup(view.#run(site, name, vars ?? (typeof module === 'object' && module ? module : {})));
+  }
+
+  /** A partial for each item. Its variables are the item's members, `item` itself, and `partialCounter` from 1. */
+  partialLoop(name: string, items: Iterable<unknown>): Markup | Promise<Markup>;
+  partialLoop(name: string, module: string | undefined, items: Iterable<unknown>): Markup | Promise<Markup>;
+  partialLoop(
+    name: string,
+    first: string | undefined | Iterable<unknown>,
+    second?: Iterable<unknown>,
+  ): Markup | Promise<Markup> {
+    const view = this.#isResource ? this.fork() : this;
+    const site = typeof first === 'string' ? view.#siteOf(first) : view.#site;
+    let html: string | Promise<string> = '';
+    let counter = 0;
+    for (const item of second ?? (typeof first === 'string' ? undefined : first) ?? []) {
+      const vars = Object.assign({ item, partialCounter: ++counter }, typeof item === 'object' ? item : undefined);
+      // Once one is async, the rest wait their turn.
+      if (typeof html !== 'string') html = html.then(async (before) => before + (await view.#run(site, name, vars)));
+      else {
+        const [before, row]: [string, string | Promise<string>] = [html, view.#run(site, name, vars)];
+        html = typeof row === 'string' ? before + row : row.then((text) => before + text);
+      }
+    }
+    return asMarkup(html);
+  }
+
+  /** Runs another action and gives what it renders, without a layout.  */
+  async action(
+    action: string | Request,
+    controller?: string,
+    module?: string,
+    params?: Request['params'],
+  ): Promise<Markup> {
+    const request = typeof action === 'string' ? { action, controller, module: module ?? undefined, params } : action;
+    const label = [request.module, request.controller, request.action].filter(Boolean).join('/');
+    const outer = this.fork();
+    const view = new outer.#site.View(
+      this.#environment,
+      outer.#site,
+      outer.#page,
+      outer.#vars,
+      deeper(outer.#trail, label),
+    );
+    // Looked up only now: the front controller needs the view, and cannot also be needed by it.
+    const front = await this.#environment.app.getApplication().resource('frontController');
+    return new Html(await front.renderAction(request, view));
+  }
+
+  /** The text of `id`, with `values` put in: a map for `{name}`, or one for each `%s`. */
+  translate(id: string, ...values: readonly unknown[]): string {
+    const [first] = values;
+    const isMap = values.length === 1 && typeof first === 'object' && first !== null;
+    const given = isMap && (Array.isArray(first) || String(first) === '[object Object]') ? first : values;
+    return this.#translator().translate(id, values.length > 0 ? (given as []) : undefined, this.#page.locale);
+  }
+
+  plural(singular: string, plural: string, count: number, values?: Readonly<Record<string, unknown>>): string {
+    return this.#translator().plural(singular, plural, count, values, this.#page.locale);
+  }
+
+  /** The locale that `translate` and `plural` use. */
+  setLocale(locale: string | Intl.Locale): this {
+    this.#page.locale = String(locale);
+    return this;
+  }
+
+  #translator(): Translator {
+    const { translator } = this.#environment;
+    if (translator) return translator;
+    const hint = 'set resources.translate.content';
+    throw new BootwrightError({
+      code: 'missing-dependency',
+      message: 'the resource translate is not configured',
+      hint,
+    });
+  }
+
+  assign(vars: object): this;
+  assign(name: string, value: unknown): this;
+  assign(vars: string | object, value?: unknown): this {
+    const given = typeof vars === 'string' ? { [vars]: value } : { ...vars };
+    Object.defineProperties(this.#vars, Object.getOwnPropertyDescriptors(given));
+    return this;
+  }
+
+  getVars(): Record<string, unknown> {
+    return { ...this.#vars };
+  }
+
+  getEncoding(): string {
+    return this.#environment.encoding;
+  }
+
+  /** The application or module that owns the resource, for a helper that needs more of it. */
+  getScope(): Scope {
+    return this.#environment.app;
+  }
+
+  /** The first wins. */
+  getScriptPaths(): string[] {
+    return [...this.#site.scriptPaths];
+  }
+
+  addScriptPath(folder: string): this {
+    return this.#moveTo(this.#site.with(this.#foldersOf(folder)));
+  }
+
+  /** A render waits for the helpers by itself. Await this to call one at once. */
+  async addHelperPath(folder: string): Promise<void> {
+    await this.#moveTo(this.#site.with([], this.#foldersOf(folder))).ready();
+  }
+
+  /** `helper` is a function, which is called with the view as `this`, or a class. */
+  addHelper(name: string, helper: (this: View, ...args: never[]) => unknown): this {
+    return this.#moveTo(this.#site.withHelper(name, helper));
+  }
+
+  /** Resolves once this view's own helpers can be called. */
+  async ready(): Promise<this> {
+    await this.#site.loading;
+    return this;
+  }
+
+  #foldersOf(folder: string): string[] {
+    return this.#environment.app.searchPaths(folder).reverse();
+  }
+
+  #moveTo(site: Site<typeof View>): this {
+    this.#site = site;
+    return Object.setPrototypeOf(this, site.View.prototype);
+  }
+}

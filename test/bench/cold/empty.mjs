@@ -1,0 +1,3 @@
+import './job.mjs';
+
+console.log('ok', process.resourceUsage().maxRSS);

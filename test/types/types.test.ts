@@ -1,0 +1,48 @@
+import { spawnSync } from 'node:child_process';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { INI, project, ROOT } from '../project.js';
+
+function compile(cwd: string, ...files: string[]) {
+  const flags =
+    `--noEmit --strict --skipLibCheck --allowJs --target es2022 --module nodenext --types node --typeRoots`.split(' ');
+  return spawnSync(
+    process.execPath,
+    [join(ROOT, 'node_modules/typescript/bin/tsc'), ...flags, join(ROOT, 'node_modules/@types'), ...files],
+    { cwd, encoding: 'utf8' },
+  );
+}
+
+test('options, deps, resources and own keys are inferred', () => {
+  expect(compile(ROOT, 'test/types/inference.ts')).toMatchObject({ stdout: '', status: 0 });
+});
+
+test('the types command types getResource and getOption', async () => {
+  const { root, path, cli } = project({
+    'package.json': '{ "type": "module" }',
+    [INI]:
+      '[production]\nbootstrap = Bootstrap.ts\npluginPaths.My = res\nresources.search =\nshop.port = "80"\nsite.name = a\nsite.key = ${UNSET_HERE}\n[dev : production]\nsite.debug = on\n',
+    'application/res/Search.ts':
+      "import { defineResource } from 'bootwright'; export default defineResource({ dependsOn: ['clock'], init: async ({ deps }) => ({ year: deps.clock.getFullYear() }) });",
+    'application/res/Clock.ts': 'export default class { init() { return new Date(); } }',
+    'application/Bootstrap.ts': `import { Bootstrap } from 'bootwright'; import { z } from 'zod';
+      export const schema = z.object({ shop: z.object({ port: z.number() }) });
+      export default class extends Bootstrap { protected async _initYear() { return (await this.resource('search')).year; } }`,
+    'main.ts': `import { createApplication } from 'bootwright';
+      const app = createApplication('production', []);
+      export const numbers: number[] = [app.getResource('search').year, app.getResource('year'), app.getOption('shop.port')];
+      export const texts: string[] = [app.getOption('site.name'), app.getOptions().site.key];
+      // @ts-expect-error: production lacks it
+      export const debug: boolean = app.getOption('site.debug');
+      // @ts-expect-error: a number
+      export const wrong: string = app.getResource('year');`,
+  });
+  symlinkSync(ROOT, path('node_modules/bootwright'));
+  expect(await cli('types')).toMatchObject({ code: 0, stdout: 'wrote bootwright-env.d.ts\n' });
+  expect(
+    compile(root, 'main.ts', 'bootwright-env.d.ts', '--skipLibCheck', 'false')
+      .stdout.split('\n')
+      .filter((line) => /^(?:main|bootwright-env|application)/.test(line)),
+  ).toEqual([]);
+});
