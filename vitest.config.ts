@@ -5,6 +5,7 @@ export default defineConfig({
   resolve: { alias: { bootwright: fileURLToPath(new URL('src/index.ts', import.meta.url)) } },
   test: {
     include: ['test/**/*.test.ts'],
+    reporters: ['default', './test/skip-reporter.ts'],
     testTimeout: 60_000,
     hookTimeout: 120_000,
   },

@@ -58,6 +58,23 @@ export function project(files: Record<string, string | Buffer> = {}) {
   };
 }
 
+/** A project whose `application.ini` has these lines under `[production]`, each below `resources.`. */
+export function withResources(lines: string, files: Record<string, string | Buffer> = {}) {
+  return project({
+    [INI]: `[production]\n${lines.replace(/^ +/gm, '').replace(/^(?=[\w])/gm, 'resources.')}\n`,
+    ...files,
+  });
+}
+
+/** The faults of such a project, as `line severity code: message`. */
+export async function faultsOf(lines: string, files: Record<string, string | Buffer> = {}) {
+  const { app, root } = withResources(lines, files);
+  const found = await app('production', { env: {} }).validate();
+  return found.map(
+    ({ line, severity, code, message }) => `${line} ${severity} ${code}: ${message.replaceAll(root, '')}`,
+  );
+}
+
 /** The error that `promise` rejects with. */
 export function rejection(promise: Promise<unknown>) {
   return promise.then(

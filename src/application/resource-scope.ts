@@ -170,7 +170,10 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   async lock(name: string, options: LockOptions = {}): Promise<Lock> {
-    return (await import('./lock.js')).acquireLock(this.#kernel, name, options);
+    const { shutdowns } = this.#kernel;
+    const { acquireLock } = await import('./lock.js');
+    const signal = shutdowns === this.#kernel.shutdowns ? options.signal : AbortSignal.abort();
+    return acquireLock(this.#kernel, name, { ...options, signal });
   }
 
   /** The instance of the Bootstrap class. Needs `load()`. */

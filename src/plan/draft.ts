@@ -99,6 +99,8 @@ async function draftWithOptions(candidate: Candidate, catalog: Catalog, unset: S
     ignoreCase: () => definition.ignoreCase === true,
   };
   const { valid, options } = await checkOptions(written.options, rules, report);
+  // Each part is planned too, and knows better what a misspelt key in it has caused.
+  if (valid && definition.part) report.nearMisses = report.nearMisses.filter(({ path }) => path.length === 1);
   const dependencies: Dependency[] = [];
   try {
     if (valid) definition.check?.(checkContext(candidate, catalog, options, report));

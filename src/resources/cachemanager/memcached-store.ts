@@ -2,7 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { namedIn } from '../fields.js';
 import { addressOf, connectionError, missingDriver } from '../servers.js';
 import type { BackendOptions } from './options.js';
-import type { OpenStore } from './store.js';
+import { answered, type OpenStore } from './store.js';
 
 /** Memcached reads a longer lifetime as a date. */
 const LONGEST_SECONDS = 30 * 86_400;
@@ -37,21 +37,22 @@ export const openMemcachedStore: OpenStore = async (namespace, options, setting)
     return hashed(generation, key);
   }
 
-  await keyOf('').catch((cause: unknown) => {
+  await answered(keyOf('')).catch((cause: unknown) => {
     client.close();
     const option = ['backend', 'options', options.servers ? 'servers' : 'host'];
     const hint = 'check the address and that the server is up';
     throw connectionError(setting, { server: `Memcached at ${addresses}`, option, hint, cause });
   });
   return {
-    get: async (key) => (await client.get(await keyOf(key))).value?.toString(),
+    get: async (key) => (await answered(keyOf(key).then((id) => client.get(id)))).value?.toString(),
     async set(key, value, ttlMs = 0) {
       // Its clock ticks in whole seconds. Keyv knows the exact expiry, so late is better than early.
       const seconds = ttlMs && Math.ceil(ttlMs / 1000) + 1;
-      return client.set(await keyOf(key), value, { expires: seconds > LONGEST_SECONDS ? 0 : seconds });
+      const expires = seconds > LONGEST_SECONDS ? 0 : seconds;
+      return answered(keyOf(key).then((id) => client.set(id, value, { expires })));
     },
-    delete: async (key) => client.delete(await keyOf(key)),
-    clear: async () => void (await client.delete(generationKey)),
+    delete: (key) => answered(keyOf(key).then((id) => client.delete(id))),
+    clear: async () => void (await answered(client.delete(generationKey))),
     disconnect: async () => client.close(),
   };
 };

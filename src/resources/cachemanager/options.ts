@@ -4,7 +4,10 @@ import { Choices } from '../choices.js';
 import { flag, option, port, text, whole } from '../fields.js';
 
 const lifetime = () =>
-  option(z.nullable(z.number().check(z.gte(0))), 'Seconds that an entry lives; 0 or null for ever. Default: 3600.');
+  option(
+    z.union([z.number().check(z.gte(0)), z.null(), z.literal(false)]),
+    'Seconds that an entry lives; 0, null or false for ever. Default: 3600.',
+  );
 const prefix = () =>
   option(
     text().check(z.regex(/^[\w.:-]*$/, 'may hold only letters, digits and _ . : -')),

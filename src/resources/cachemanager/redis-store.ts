@@ -1,15 +1,9 @@
 import { messageOf } from '../../diagnostics/errors.js';
-import { withinTime } from '../../runtime/time-limit.js';
+
 import { addressOf, connectionError, missingDriver } from '../servers.js';
-import type { OpenStore } from './store.js';
+import { answered, type OpenStore } from './store.js';
 
 const CONNECT_MS = 10_000;
-const COMMAND_MS = 5000;
-
-/** The client's own time limits end once a command is sent, and a server that hangs must not hang its callers. */
-function answered<Result>(work: Promise<Result>, ms = COMMAND_MS): Promise<Result> {
-  return withinTime(work, ms, () => new Error(`it gave no answer within ${ms} ms`));
-}
 
 export const openRedisStore: OpenStore = async (namespace, options, setting) => {
   const { default: KeyvRedis, createClient } = await import('@keyv/redis').catch(missingDriver('@keyv/redis'));

@@ -1,3 +1,4 @@
+import { withinTime } from '../../runtime/time-limit.js';
 import type { Setting } from '../servers.js';
 import type { BackendOptions } from './options.js';
 
@@ -16,3 +17,8 @@ export type OpenStore = (namespace: string, options: BackendOptions, setting: Se
 export const SWEPT_PER_WRITE = 2;
 
 export const expiryOf = (ttlMs: number | undefined): number => (ttlMs ? Date.now() + ttlMs : Infinity);
+
+/** The clients can wait for ever for a server that hangs, or that closes without an answer. */
+export function answered<Result>(work: Promise<Result>, ms = 3000): Promise<Result> {
+  return withinTime(work, ms, () => new Error(`it gave no answer within ${ms} ms`));
+}

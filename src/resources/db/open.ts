@@ -11,9 +11,17 @@ export async function openDatabase(target: Target, context: ResourceContext<Conn
     target.engine === 'sqlite'
       ? sqliteDialect(target, context)
       : await (await import('./server-dialect.js')).serverDialect(target, context);
+  const driver = dialect.createDriver();
+  dialect.createDriver = () => driver;
   const { profiler } = target;
   const isProfiled = typeof profiler === 'object' ? profiler.enabled : profiler;
   const db: Database = new Kysely({ dialect, log: isProfiled ? createProfiler(context) : undefined });
+  // Kysely ignores a `destroy` that comes before the first query, and would still connect after it.
+  const destroy = db.destroy.bind(db);
+  db.destroy = () => {
+    driver.init = () => Promise.reject(new Error('driver has already been destroyed'));
+    return destroy();
+  };
   const connecting = context.options.lazy ? undefined : db.connection().execute(async () => {});
   await connecting?.catch(async (error: unknown) => {
     await db.destroy().catch(() => {});

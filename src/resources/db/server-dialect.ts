@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
-import type { Dialect } from 'kysely';
+import type { DatabaseConnection, Dialect } from 'kysely';
 import { messageOf } from '../../diagnostics/errors.js';
 import { addressOf, codeOf, connectionError, type Refusal, type Setting } from '../servers.js';
 import { checkOnAcquire } from './liveness.js';
@@ -76,10 +76,9 @@ export async function serverDialect(target: Target, context: Context, sockets = 
   };
   context.signal?.addEventListener('abort', giveUp);
 
-  driver.acquireConnection = async () => {
+  const acquirePatiently = async (): Promise<DatabaseConnection> => {
     for (let attempt = 0; ; attempt++) {
       try {
-        signal.throwIfAborted();
         return await acquire();
       } catch (cause) {
         const code = codeOf(cause);
@@ -90,10 +89,20 @@ export async function serverDialect(target: Target, context: Context, sockets = 
       }
     }
   };
-  driver.destroy = () => {
+  /** The queries that wait for a connection. Once it is ending, pg's pool would never answer them. */
+  const waiting = new Map<Promise<unknown>, (error: Error) => void>();
+  driver.acquireConnection = () =>
+    new Promise((resolve, reject) => {
+      const acquiring: Promise<unknown> = acquirePatiently()
+        .then(resolve, reject)
+        .then(() => waiting.delete(acquiring));
+      waiting.set(acquiring, reject);
+    });
+  driver.destroy = async () => {
     closing.abort();
     context.signal?.removeEventListener('abort', giveUp);
-    return sockets.close(destroy());
+    await sockets.close(Promise.all(waiting.keys()).then(destroy));
+    for (const reject of waiting.values()) reject(new Error('driver has already been destroyed'));
   };
   return Object.assign(dialect, { createDriver: () => driver });
 }

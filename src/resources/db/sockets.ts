@@ -6,6 +6,8 @@ const GRACE_MS = 3000;
 export class Sockets {
   readonly #open = new Map<Socket, Promise<unknown>>();
 
+  #isOver = false;
+
   create(): Socket {
     const socket = new Socket().setNoDelay(true).setKeepAlive(true, 30_000);
     const closed = new Promise((resolve) => socket.once('close', resolve));
@@ -13,6 +15,8 @@ export class Sockets {
       socket,
       closed.then(() => this.#open.delete(socket)),
     );
+    // A pool that is cut off may still try to replace its connections.
+    if (this.#isOver) process.nextTick(() => socket.destroy());
     return socket;
   }
 
@@ -31,8 +35,9 @@ export class Sockets {
     const graceOver = new Promise((resolve) => {
       timer = setTimeout(resolve, GRACE_MS);
     });
-    await Promise.race([Promise.allSettled([ending, this.closed()]), graceOver]);
+    await Promise.race([Promise.allSettled([ending]).then(() => this.closed()), graceOver]);
     clearTimeout(timer);
+    this.#isOver = true;
     this.destroy();
     await this.closed();
   }
