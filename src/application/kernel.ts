@@ -9,7 +9,7 @@ import { Planner } from '../plan/planner.js';
 import { isDefinition } from '../plugins/definitions.js';
 import type { Plugin, PluginCache } from '../plugins/plugin-loader.js';
 import { BUILT_INS } from '../resources/built-ins.js';
-import { ResourceMap } from '../runtime/container.js';
+
 import type { LifecycleEvent } from '../runtime/host.js';
 import { type Call, Instance } from '../runtime/instance.js';
 import { Runtime } from '../runtime/runtime.js';
@@ -54,6 +54,15 @@ function looseStep(plugin: Plugin): Step {
   };
 }
 
+/** While an `init` runs, every promise is tracked, and the loading of modules makes a great many. */
+function preload(steps: ReadonlyMap<string, Step>): Promise<unknown> | undefined {
+  const loading: Promise<unknown>[] = [];
+  steps.forEach(({ candidate: { definition }, options }) => {
+    if (definition.preload) loading.push((async () => definition.preload?.(options))());
+  });
+  return loading.length > 0 ? Promise.allSettled(loading) : undefined;
+}
+
 /** The state that an application and its modules share. */
 export class Kernel implements Ground {
   readonly blueprint: Blueprint;
@@ -82,14 +91,14 @@ export class Kernel implements Ground {
   #hooks?: Instance;
 
   constructor(blueprint: Blueprint, createOwner: (module: string | undefined) => Owner) {
-    const { container = new ResourceMap(), timeoutMs = 30_000, onEvent, overrides = {}, schema } = blueprint.options;
+    const { container, timeoutMs = 30_000, onEvent, overrides = {}, schema } = blueprint.options;
     this.blueprint = blueprint;
     this.environment = blueprint.environment;
     this.schema = schema;
     this.trustDisk = blueprint.checking?.files ?? true;
     this.lenient = blueprint.checking !== undefined;
     this.#createOwner = createOwner;
-    this.runtime = new Runtime(this.lenient ? { container: new Map(), timeoutMs } : { container, timeoutMs, onEvent });
+    this.runtime = new Runtime(this.lenient ? { timeoutMs } : { container, timeoutMs, onEvent });
     for (const [name, value] of Object.entries(overrides)) {
       const plugin = { name: name.slice(name.indexOf(':') + 1), source: 'override', definition: { init: () => value } };
       this.overrides.set(name.toLowerCase(), plugin);
@@ -107,9 +116,10 @@ export class Kernel implements Ground {
   /** The definitions of the `resources` option, by lower-case name. */
   givenDefinitions(): Map<string, ResourceDefinition> {
     const definitions = new Map<string, ResourceDefinition>();
-    for (const [index, definition] of (this.blueprint.options.resources ?? []).entries()) {
+    const { resources = [] } = this.blueprint.options;
+    for (const definition of resources) {
       if (!isDefinition(definition) || !definition.type) {
-        const message = `item ${index} of the resources option needs a type and an init function`;
+        const message = `item ${resources.indexOf(definition)} of the resources option needs a type and an init function`;
         throw new BootwrightError({
           code: 'invalid-plugin',
           message,
@@ -165,6 +175,8 @@ export class Kernel implements Ground {
       phases = await planCall(planner, await this.setupOf(module), names);
       refuseFaults(planner, this.environment);
       planner.commit();
+      const preloading = preload(planner.steps);
+      if (preloading) await preloading;
       await this.startPhases(call, phases);
     }, stopped);
     if (names === undefined)

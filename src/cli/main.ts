@@ -1,14 +1,18 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
-import { Command, CommanderError, Option } from 'commander';
+import { createRequire } from 'node:module';
+import type * as Commander from 'commander';
 import { BootwrightError } from '../index.js';
 import { COMMANDS } from './command-list.js';
 import { print, tellError } from './output.js';
 import { loadDotenv, type Settings } from './settings.js';
 
+// Importing a CommonJS package would first load a parser to find its exports.
+const { Command, CommanderError, Option } = createRequire(import.meta.url)('commander') as typeof Commander;
+
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
 
-function createProgram(onExit: (code: number) => void): Command {
+function createProgram(onExit: (code: number) => void): Commander.Command {
   const program = new Command('bootwright')
     .description('Starts an application from layered config, and checks that config.')
     .option(

@@ -2,6 +2,7 @@ import { delimiter, sep } from 'node:path';
 import { createLeaf, type Leaf, type Part } from './node.js';
 import { leafOfParts, splitPlaceholders } from './scalars.js';
 import type { Place } from './source.js';
+import { inAnyScript } from './words.js';
 
 export type Constants = ReadonlyMap<string, Part>;
 
@@ -23,6 +24,7 @@ export function createConstants(own: Readonly<Record<string, string | number | b
 }
 
 const MOST_TOKENS = 200;
+const WORD = inAnyScript(/([\w]+)/);
 
 /** The value of `E_ALL & ~E_NOTICE` and its like. As in PHP, `|`, `&` and `^` bind equally, from the left. */
 export function computeBits(text: string, constants: Constants): number | undefined {
@@ -64,6 +66,6 @@ export function interpolate(place: Place, text: string, constants: Constants): L
   const bits = /\bE_[A-Z]/.test(text) ? computeBits(text, constants) : undefined;
   if (bits !== undefined) return createLeaf(place, String(bits), bits);
   const replaceWords = (run: string): Part[] =>
-    run.split(/([\p{L}\p{N}_]+)/u).map((word) => (ERROR_LEVELS.has(word) ? word : (constants.get(word) ?? word)));
+    run.split(WORD()).map((word) => (ERROR_LEVELS.has(word) ? word : (constants.get(word) ?? word)));
   return leafOfParts(place, splitPlaceholders(text, replaceWords));
 }

@@ -32,7 +32,7 @@ export interface Catalog {
   readonly parent?: Catalog;
   readonly scope: Scope;
   /** The steps that earlier plans found sound, by the lower-case name that was asked for. */
-  readonly planned: Map<string, Step>;
+  planned: Map<string, Step>;
   find(name: string): Found | Promise<Found>;
   /** Whether an optional dependency is to be used. */
   wants(name: string): boolean | Promise<boolean>;

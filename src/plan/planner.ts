@@ -7,6 +7,8 @@ import { type Dependency, type Draft, draft } from './draft.js';
 /** A resource whose dependencies are being walked. */
 interface Frame {
   readonly candidate: Candidate;
+  /** Its name in lower case, and the one that it was asked for by. */
+  readonly own: string;
   readonly asked: string;
   readonly draft: Draft;
   /** By the position of each dependency; one that has no step leaves a gap. */
@@ -52,7 +54,9 @@ export class Planner {
   /** Lets later plans build on this one. */
   commit(): void {
     for (const [catalog, marks] of this.#marks) {
-      for (const [name, mark] of marks) if (typeof mark !== 'string') catalog.planned.set(name, mark);
+      // Only steps are left among the marks, and the first plan's can be taken as they are.
+      if (catalog.planned.size === 0) catalog.planned = marks as Map<string, Step>;
+      else for (const [name, mark] of marks) catalog.planned.set(name, mark as Step);
     }
   }
 
@@ -66,7 +70,7 @@ export class Planner {
     const stack: Frame[] = [];
 
     for (let nextRoot = 0; stack.length > 0 || nextRoot < names.length; ) {
-      const frame = stack.at(-1);
+      const frame = stack.length > 0 ? stack[stack.length - 1] : undefined;
       const wanted = frame
         ? frame.draft.dependencies[frame.next]
         : { name: names[nextRoot] as string, optional: false };
@@ -90,10 +94,11 @@ export class Planner {
         if (!mark && !('reason' in found)) {
           const drafting = draft(found, catalog, this.#unset);
           const drafted = drafting instanceof Promise ? await drafting : drafting;
-          this.report(drafted.diagnostics);
-          if (drafted.dependencies.length > 0) marks.set(own, 'open').set(asked, 'open');
+          if (drafted.diagnostics.length > 0) this.report(drafted.diagnostics);
+          if (drafted.dependencies.length > 0) setMark(marks, own, asked, 'open');
           stack.push({
             candidate: found,
+            own,
             asked,
             draft: drafted,
             needs: new Array(drafted.dependencies.length),
@@ -128,7 +133,7 @@ export class Planner {
     const shared = candidate.owner !== asker && !frame.dropsOptional && needs.every((need) => need.catalog !== asker);
     const catalog = shared ? candidate.owner : asker;
     const name = catalog.prefix + candidate.name;
-    const id = name.toLowerCase();
+    const id = catalog.prefix ? name.toLowerCase() : frame.own;
     const step = this.steps.get(id) ?? {
       id,
       name,
@@ -141,7 +146,7 @@ export class Planner {
     };
     this.steps.set(id, step);
     if (!drafted.valid) this.invalid.add(step);
-    marks.set(candidate.name.toLowerCase(), step).set(frame.asked, step);
+    setMark(marks, frame.own, frame.asked, step);
   }
 
   #reportAbsence({ reason, diagnostics }: Absence, wanted: Dependency, stack: readonly Frame[]): void {
@@ -167,9 +172,7 @@ export class Planner {
 
   #reportCycle(wanted: Dependency, stack: readonly Frame[]): void {
     const name = wanted.name.toLowerCase();
-    const start = stack.findLastIndex(
-      ({ asked, candidate }) => asked === name || candidate.name.toLowerCase() === name,
-    );
+    const start = stack.findLastIndex(({ asked, own }) => asked === name || own === name);
     const loop = stack.slice(Math.max(0, start));
     const names = loop.map(({ candidate }) => candidate.name);
     // An edge that config added is the one that its reader can remove.
@@ -185,6 +188,11 @@ export class Planner {
       }),
     );
   }
+}
+
+function setMark(marks: Map<string, Mark>, own: string, asked: string, mark: Mark): void {
+  marks.set(own, mark);
+  if (asked !== own) marks.set(asked, mark);
 }
 
 /** The nearest line of config that led here. */

@@ -1,12 +1,14 @@
 import { readdirSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { inAnyScript } from '../config/words.js';
 
 const CODE_EXTENSIONS = ['.ts', '.mts', '.js', '.mjs', '.cjs', '.cts'];
-const PLAIN_NAME = /^[\p{L}\p{N}_][\p{L}\p{N}_-]*$/u;
+const PLAIN_NAME = /^[\w][\w-]*$/;
+const PLAIN_NAME_IN_ANY_SCRIPT = inAnyScript(PLAIN_NAME);
 
 /** Whether `name` can only ever be an entry of the folder that it is looked for in. */
 export function isPlainName(name: string): boolean {
-  return PLAIN_NAME.test(name);
+  return PLAIN_NAME.test(name) || PLAIN_NAME_IN_ANY_SCRIPT().test(name);
 }
 
 export function kindOf(path: string): 'file' | 'folder' | undefined {

@@ -45,7 +45,7 @@ export class ResourceCatalog implements Catalog {
   readonly prefix: string;
   readonly parent?: ResourceCatalog;
   readonly scope: Scope;
-  readonly planned = new Map<string, Step>();
+  planned = new Map<string, Step>();
   /** The Bootstrap class's `_init` methods, in the order written. */
   methods: ReadonlyMap<string, Method> = new Map();
   readonly #parts: CatalogParts;
@@ -101,7 +101,8 @@ export class ResourceCatalog implements Catalog {
 
   /** A module's options lie over the application's. */
   entry(id: string): Entry | undefined {
-    const [own, outer] = [this.#ownEntry(id), this.parent?.entry(id)];
+    const own = this.#ownEntry(id);
+    const outer = this.parent?.entry(id);
     return own?.node && outer ? { key: own.key, node: mergeResource(outer.node, own.node, id) } : (own ?? outer);
   }
 
@@ -113,10 +114,14 @@ export class ResourceCatalog implements Catalog {
   pluginNames(): string[] {
     const { entries, definitions } = this.#parts.registry;
     const names: string[] = [];
-    for (const id of new Set([...this.#written.keys(), ...entries.keys(), ...definitions.keys()])) {
+    const entered = new Set([...this.#written.keys(), ...entries.keys()]);
+    for (const id of entered) {
       const entry = this.#ownEntry(id);
-      if (entry ? !isOff(entry) : !entries.has(id)) names.push(entry?.key ?? definitions.get(id)?.type ?? id);
+      if (entry && !isOff(entry)) names.push(entry.key);
     }
+    definitions.forEach(({ type }, id) => {
+      if (!entered.has(id)) names.push(type ?? id);
+    });
     return names;
   }
 
@@ -159,8 +164,7 @@ export class ResourceCatalog implements Catalog {
   }
 
   find(name: string): Found | Promise<Found> {
-    const shadowed = /^(.*) \(plugin\)$/.exec(name)?.[1];
-    if (shadowed) return this.#findShadowed(shadowed);
+    if (name.endsWith(' (plugin)')) return this.#findShadowed(name.slice(0, -' (plugin)'.length));
     if (!this.parent || this.differs(name)) return this.#ready(this.#idOf(name)) ?? this.#findPlugin(name, true);
     if (name.includes('.')) return this.#findPart(name);
     if (this.parent.isConfigured(name)) return this.parent.find(name);
@@ -187,7 +191,7 @@ export class ResourceCatalog implements Catalog {
 
   #findPlugin(name: string, yieldToMethods: boolean): Found | Promise<Found> {
     const id = this.#idOf(name);
-    const entry = this.entry(name.toLowerCase()) ?? this.entry(id);
+    const entry = (name === id ? undefined : this.entry(name.toLowerCase())) ?? this.entry(id);
     if (entry && isOff(entry)) {
       const path = `resources.${entry.key}`;
       const fault = {

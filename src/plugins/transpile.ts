@@ -1,6 +1,6 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync, realpathSync } from 'node:fs';
-import { createJiti } from 'jiti';
+import { loadCommonJs } from './common-js.js';
 
 type Exports = Readonly<Record<string, unknown>>;
 
@@ -14,6 +14,7 @@ let queued = 0;
 async function evaluate(file: string): Promise<Exports> {
   // Inside an application's bundle the package has no name; there the file is left to find its own.
   const self: unknown = await import(PACKAGE).catch(() => undefined);
+  const createJiti = await loadCommonJs('jiti', () => import('jiti'));
   const jiti = createJiti(file, { fsCache: false, virtualModules: self ? { [PACKAGE]: self } : {} });
   const cached = jiti.cache[file];
   if (cached?.loaded) return withDefault(cached.exports);

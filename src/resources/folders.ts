@@ -3,7 +3,7 @@ import * as z from 'zod/mini';
 import type { FileCheckContext } from '../contract/definition.js';
 import { text, texts } from './fields.js';
 
-export const folders = () => z.union([text(), texts(), z.record(text(), z.union([text(), texts()]))]);
+export const folders = z.union([text, texts, z.record(text, z.union([text, texts]))]);
 
 /** Each folder, with its path below the option. */
 export function foldersIn(value: unknown, path: readonly string[] = []): { folder: string; path: readonly string[] }[] {

@@ -1,11 +1,12 @@
 import * as z from 'zod/mini';
 import { defineResource } from '../contract/definition.js';
+import { flag, option } from './fields.js';
 
 export default defineResource({
   type: 'modules',
   ignoreCase: true,
   schema: z.looseObject({
-    lazy: z._default(z.boolean(), false).check(z.describe('Start a module only when it is asked for.')),
+    lazy: option(flag, 'Start a module only when it is asked for.'),
   }),
   // Each resource of each module has a time limit of its own.
   timeoutMs: Infinity,

@@ -5,8 +5,10 @@ import type { Setting } from './servers.js';
 
 type Zoned = { readonly timezone?: string };
 
-export const timezoneOption = () =>
-  option(text(), "An IANA time zone. Default: phpSettings.date.timezone, or else the system's.");
+export const timezoneOption = option(
+  text,
+  "An IANA time zone. Default: phpSettings.date.timezone, or else the system's.",
+);
 
 function isTimeZone(timeZone: string): boolean {
   try {

@@ -1,6 +1,7 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import type { Container } from '../contract/scope.js';
 import type { Step } from '../plan/catalog.js';
+import { ResourceMap } from './container.js';
 import type { Instance } from './instance.js';
 
 export interface LifecycleEvent {
@@ -12,32 +13,41 @@ export interface LifecycleEvent {
 }
 
 export interface HostOptions {
-  readonly container: Container;
+  readonly container?: Container;
   readonly timeoutMs: number;
   readonly onEvent?: (event: LifecycleEvent) => void;
 }
 
 /** What starting and stopping share: the values, the listener, and knowing whose code is running. */
 export class Host {
-  readonly container: Container;
   /** What `getResource` sees, by id. An instance stays here until its `dispose` begins. */
   readonly visible = new Map<string, Instance>();
   /** Those of them whose names have capitals, by name, so that the usual spelling needs no folding. */
   readonly spelt = new Map<string, Instance>();
   readonly #options: HostOptions;
   readonly #context = new AsyncLocalStorage<Instance>();
+  #container: Container | undefined;
   #running = 0;
 
   constructor(options: HostOptions) {
-    this.container = options.container;
+    this.#container = options.container;
     this.#options = options;
+  }
+
+  /** The default one is filled only for those who ask for it. */
+  get container(): Container {
+    if (!this.#container) {
+      this.#container = new ResourceMap();
+      for (const instance of this.visible.values()) this.show(instance);
+    }
+    return this.#container;
   }
 
   show(instance: Instance): void {
     const { id, name, candidate } = instance.step;
     this.visible.set(id, instance);
     if (name !== id) this.spelt.set(name, instance);
-    if (!candidate.hidden) this.container.set(name, instance.value);
+    if (!candidate.hidden) this.#container?.set(name, instance.value);
   }
 
   hide(instance: Instance): void {
@@ -45,7 +55,7 @@ export class Host {
     if (this.visible.get(id) !== instance) return;
     this.visible.delete(id);
     this.spelt.delete(name);
-    if (!candidate.hidden) this.container.delete(name);
+    if (!candidate.hidden) this.#container?.delete(name);
   }
 
   timeoutOf({ candidate }: Step): number {

@@ -40,9 +40,9 @@ export class Instance {
   blockers = 0;
   /** Its rank among finished starts. */
   order = Infinity;
-  /** When `init` began and, once it is over, how long it took. */
-  beganAt = 0;
-  startMs = 0;
+  /** When `init` began and how long it took. Were they 0 at first, V8 would reshape every instance for a fraction. */
+  beganAt = Number.NaN;
+  startMs = Number.NaN;
   timer: NodeJS.Timeout | undefined;
   /** The calls that wait for it, and those that its own `init` made. */
   waiters: Call[] | undefined;

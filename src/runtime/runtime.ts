@@ -91,7 +91,11 @@ export class Runtime {
     if (!requester && this.#tidying.size > 0) await Promise.all(this.#tidying);
     this.#calls.delete(call);
     ended.resolve();
-    if (this.#calls.size === 0) this.host.rest();
+    if (this.#calls.size === 0) {
+      // So that nothing that is still scheduled holds on to an application which is let go.
+      this.#starter.setTimers();
+      this.host.rest();
+    }
     if (call.hasFailed) throw call.error;
   }
 

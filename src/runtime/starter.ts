@@ -13,6 +13,7 @@ export class Starter {
   readonly #onSettled: (instance: Instance) => void;
   readonly #ready: (Instance | undefined)[] = [];
   readonly #untimed: Instance[] = [];
+  #timing?: NodeJS.Immediate;
   #launched = 0;
   #draining = false;
   #starts = 0;
@@ -76,7 +77,7 @@ export class Starter {
     try {
       result = this.#host.within(instance, this.#init);
       if (isThenable(result)) {
-        if (this.#untimed.push(instance) === 1) process.nextTick(() => this.#setTimers());
+        if (this.#untimed.push(instance) === 1) this.#timing = setImmediate(() => this.setTimers());
         Promise.resolve(result).then(
           (value) => this.#settle(instance, false, value),
           (error: unknown) => this.#settle(instance, true, error),
@@ -94,7 +95,8 @@ export class Starter {
     instance.step.candidate.definition.init(new Context(instance, this.#host));
 
   /** An `init` that waits for nothing real is over before this runs, and never costs a timer. */
-  #setTimers(): void {
+  setTimers(): void {
+    clearImmediate(this.#timing);
     for (const instance of this.#untimed.splice(0)) {
       if (instance.state !== 'starting') continue;
       const limit = this.#host.timeoutOf(instance.step);

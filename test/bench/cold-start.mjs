@@ -91,7 +91,7 @@ async function logAndDb(options) {
 async function validate() {
   const cwd = path('../../examples/guestbook');
   const own = readdirSync(cwd, { recursive: true }).filter((name) =>
-    /^application.(?:Bootstrap|resources.\w+)\.\w+$/.test(name),
+    /^application.(?:Bootstrap|resources.\w+|views.helpers.\w+)\.\w+$/.test(name),
   );
   const importing = `const { importFile } = await import('../../dist/index.js'); const began = performance.now();
     for (const file of ${JSON.stringify(own)}) await importFile(process.cwd() + '/' + file); console.log(performance.now() - began);`;

@@ -3,11 +3,10 @@ import { setTimeout } from 'node:timers/promises';
 import avvio from 'avvio';
 import { asFunction, createContainer } from 'awilix';
 import { createApplication, defineResource } from '../../dist/index.js';
-import { folderWith, ms, race, times } from './measure.mjs';
+import { folderWith, ms, node, race, times } from './measure.mjs';
 
 const definitions = (count, needs, init = async () => ({})) =>
   Array.from({ length: count }, (_, n) => defineResource({ type: `r${n}`, dependsOn: n > 0 ? needs(n) : [], init }));
-const SHAPES = { chain: (n) => [`r${n - 1}`], fan: () => ['r0'] };
 
 /** Times the start alone, and leaves no garbage to the next job. */
 const timed = (start) => async () => {
@@ -24,14 +23,16 @@ const withAvvio = (count, plugin) =>
     return app.ready();
   });
 
+/** The start alone, in a process of its own: an application starts once, with no code warmed up. */
+const fresh =
+  (...args) =>
+  () => ({ ms: Number(node(['cold/many.mjs', ...args])) });
+
 async function graphs() {
   const rows = [];
-  for (const [shape, needs] of Object.entries(SHAPES)) {
-    const { small, peer } = await race(
-      { small: ours(definitions(10_000, needs)), peer: withAvvio(10_000, async () => {}) },
-      11,
-    );
-    const { large } = await race({ large: ours(definitions(100_000, needs)) }, 5);
+  for (const shape of ['chain', 'fan']) {
+    const { small, peer } = await race({ small: fresh(shape, 10_000), peer: fresh('avvio', 10_000) }, 15);
+    const { large } = await race({ large: fresh(shape, 100_000) }, 3, 0);
     rows.push(
       {
         measure: `10 000 resources as a ${shape}, beside avvio`,
@@ -93,7 +94,11 @@ async function lookups() {
 }
 
 async function restarts() {
-  const resources = definitions(5, SHAPES.chain, async () => setInterval(() => {}, 1000)).map((definition) => ({
+  const resources = definitions(
+    5,
+    (n) => [`r${n - 1}`],
+    async () => setInterval(() => {}, 1000),
+  ).map((definition) => ({
     ...definition,
     dispose: clearInterval,
   }));

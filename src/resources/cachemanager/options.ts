@@ -3,48 +3,46 @@ import type { CheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
 import { flag, option, port, text, whole } from '../fields.js';
 
-const lifetime = () =>
-  option(
-    z.union([z.number().check(z.gte(0)), z.null(), z.literal(false)]),
-    'Seconds that an entry lives; 0, null or false for ever. Default: 3600.',
-  );
-const prefix = () =>
-  option(
-    text().check(z.regex(/^[\w.:-]*$/, 'may hold only letters, digits and _ . : -')),
-    'Keeps the keys apart from those of other applications.',
-  );
-const SERVER = { host: option(text(), 'Default: localhost.'), port: option(port(), 'Default: 6379 or 11211.') };
+const lifetime = option(
+  z.union([z.number().check(z.gte(0)), z.null(), z.literal(false)]),
+  'Seconds that an entry lives; 0, null or false for ever. Default: 3600.',
+);
+const prefix = option(
+  text.check(z.regex(/^[\w.:-]*$/, 'may hold only letters, digits and _ . : -')),
+  'Keeps the keys apart from those of other applications.',
+);
+const SERVER = { host: option(text, 'Default: localhost.'), port: option(port, 'Default: 6379 or 11211.') };
 const server = z.looseObject(SERVER);
 
 export const schema = z.looseObject({
-  lifetime: lifetime(),
-  prefix: prefix(),
+  lifetime: lifetime,
+  prefix: prefix,
   frontend: z.optional(
     z.looseObject({
-      name: option(text(), 'Every frontend acts as Core.'),
+      name: option(text, 'Every frontend acts as Core.'),
       options: z.optional(
         z.looseObject({
-          lifetime: lifetime(),
-          cache_id_prefix: prefix(),
-          caching: option(flag(), 'Off, nothing is stored. Default: on.'),
+          lifetime: lifetime,
+          cache_id_prefix: prefix,
+          caching: option(flag, 'Off, nothing is stored. Default: on.'),
         }),
       ),
     }),
   ),
   backend: z.optional(
     z.looseObject({
-      name: option(text(), 'Memory, File, Redis or Memcached. Default: File if there is a cache_dir, or else Memory.'),
+      name: option(text, 'Memory, File, Redis or Memcached. Default: File if there is a cache_dir, or else Memory.'),
       options: z.optional(
         z.looseObject({
-          cache_dir: option(text(), 'File: the folder. Default: APPLICATION_PATH/../data/cache.'),
-          url: option(text(), 'Redis: redis:// or rediss://, in place of host and port.'),
+          cache_dir: option(text, 'File: the folder. Default: APPLICATION_PATH/../data/cache.'),
+          url: option(text, 'Redis: redis:// or rediss://, in place of host and port.'),
           ...SERVER,
-          server: option(text(), 'The same as host.'),
-          username: option(text(), 'Redis: the user.'),
-          password: option(text(), 'Redis: the password.'),
-          database: option(whole(), 'Redis: the number of the database.'),
+          server: option(text, 'The same as host.'),
+          username: option(text, 'Redis: the user.'),
+          password: option(text, 'Redis: the password.'),
+          database: option(whole, 'Redis: the number of the database.'),
           servers: option(
-            z.union([z.array(server), z.catchall(z.object(SERVER), z.union([server, text(), z.number(), flag()]))]),
+            z.union([z.array(server), z.catchall(z.object(SERVER), z.union([server, text, z.number(), flag]))]),
             'Memcached: one or several servers, each with a host and a port.',
           ),
         }),

@@ -9,6 +9,7 @@ export function connectionDefinition(flat: boolean): ResourceDefinition<Database
     ignoreCase: true,
     check: (context) => checkTarget(context, flat),
     checkFiles: (context) => checkTargetFiles(context, flat),
+    preload: () => import('./open.js'),
     init: async (context) =>
       (await import('./open.js')).openDatabase(targetOf(context.options, flat) as Target, context),
     dispose: (db) => db.destroy(),

@@ -3,6 +3,7 @@ import { dirname } from 'node:path';
 import { type Dialect, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
 import type Libsql from 'libsql';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { loadCommonJs } from '../../plugins/common-js.js';
 import { connectionError, type Setting } from '../servers.js';
 import { fileOf, type Target } from './target.js';
 
@@ -48,7 +49,7 @@ function prepare(database: Libsql.Database, sql: string): SqliteStatement {
 }
 
 async function open(target: Target, setting: Setting): Promise<SqliteDatabase> {
-  const { default: Database } = await import('libsql');
+  const Database = await loadCommonJs('libsql', () => import('libsql'));
   const file = fileOf(target, setting);
   let database: Libsql.Database | undefined;
   try {

@@ -2,33 +2,32 @@ import * as z from 'zod/mini';
 import { flag, option, text, texts } from '../fields.js';
 import { folders } from '../folders.js';
 
-const plugin = () =>
-  z.union([
-    text(),
-    z.looseObject({
-      class: text(),
-      stackIndex: option(z.number(), 'Plugins run in the order of this number. Default: the next free one from 0.'),
-      options: option(z.unknown(), 'What its constructor gets.'),
-    }),
-  ]);
+const plugin = z.union([
+  text,
+  z.looseObject({
+    class: text,
+    stackIndex: option(z.number(), 'Plugins run in the order of this number. Default: the next free one from 0.'),
+    options: option(z.unknown(), 'What its constructor gets.'),
+  }),
+]);
 
 const FIELDS = {
   controllerDirectory: option(
-    z.union([text(), z.record(text(), text())]),
+    z.union([text, z.record(text, text)]),
     'The folder of controllers, or one for each module. Default: APPLICATION_PATH/controllers.',
   ),
-  moduleDirectory: option(texts(), 'The folders of modules. Default: APPLICATION_PATH/modules.'),
-  moduleControllerDirectoryName: option(text(), "The folder of a module's controllers. Default: controllers."),
-  defaultModule: option(text(), 'Default: default, which is the application itself.'),
-  defaultControllerName: option(text(), 'Default: index.'),
-  defaultAction: option(text(), 'Default: index.'),
-  params: option(z.record(text(), z.unknown()), 'Values for getParam. So is every key that is no option.'),
+  moduleDirectory: option(texts, 'The folders of modules. Default: APPLICATION_PATH/modules.'),
+  moduleControllerDirectoryName: option(text, "The folder of a module's controllers. Default: controllers."),
+  defaultModule: option(text, 'Default: default, which is the application itself.'),
+  defaultControllerName: option(text, 'Default: index.'),
+  defaultAction: option(text, 'Default: index.'),
+  params: option(z.record(text, z.unknown()), 'Values for getParam. So is every key that is no option.'),
   plugins: option(
-    z.union([text(), z.array(plugin()), z.record(text(), plugin())]),
+    z.union([text, z.array(plugin), z.record(text, plugin)]),
     'Controller plugins, each by its class name or its file.',
   ),
-  actionHelperPaths: option(folders(), 'Folders of action helpers, besides helpers in the controller folder.'),
-  throwExceptions: option(flag(), 'Throws a failure even if there is an ErrorController.'),
+  actionHelperPaths: option(folders, 'Folders of action helpers, besides helpers in the controller folder.'),
+  throwExceptions: option(flag, 'Throws a failure even if there is an ErrorController.'),
 };
 
 export const schema = z.looseObject(FIELDS);

@@ -11,10 +11,10 @@ import { findPhpScript, findScript, missingScript } from '../view/scripts.js';
 import { Layout, type LayoutSettings } from './layout.js';
 
 const schema = z.looseObject({
-  layoutPath: option(folders(), 'The folder of layout scripts. Default: APPLICATION_PATH/layouts/scripts.'),
-  layout: option(text(), 'The script to use. Default: layout.'),
-  contentKey: option(text(), 'The segment that holds the content. Default: content.'),
-  viewSuffix: option(text(), 'The extension of layout scripts. Default: eta.'),
+  layoutPath: option(folders, 'The folder of layout scripts. Default: APPLICATION_PATH/layouts/scripts.'),
+  layout: option(text, 'The script to use. Default: layout.'),
+  contentKey: option(text, 'The segment that holds the content. Default: content.'),
+  viewSuffix: option(text, 'The extension of layout scripts. Default: eta.'),
 });
 
 const isPhp = (suffix = ''): boolean => /^\.?(?:phtml|php)$/i.test(suffix);

@@ -9,8 +9,8 @@ export default defineResource({
   type: 'locale',
   ignoreCase: true,
   schema: z.looseObject({
-    default: option(text(), "Such as de_DE, de-DE or de_DE.utf8. Default: the system's."),
-    timezone: timezoneOption(),
+    default: option(text, "Such as de_DE, de-DE or de_DE.utf8. Default: the system's."),
+    timezone: timezoneOption,
   }),
   check(context) {
     checkTag(context, 'default', context.options.default);

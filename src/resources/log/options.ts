@@ -3,53 +3,53 @@ import { Choices } from '../choices.js';
 import { flag, namedIn, option, text, texts, withNamed } from '../fields.js';
 import { timezoneOption } from '../time-zone.js';
 
-const level = () => z.union([text(), z.int()]);
+const level = z.union([text, z.int()]);
 
 const WRITER = {
-  writerName: option(text(), 'Stream, Db, Mail or Null.'),
+  writerName: option(text, 'Stream, Db, Mail or Null.'),
   writerParams: option(
     z.looseObject({
-      stream: option(text(), 'Stream: a file, php://stdout, php://output or php://stderr.'),
-      url: option(text(), 'Stream: the same as stream.'),
-      mode: option(text(), 'Stream: a appends, w empties the file first, x refuses one that exists. Default: a.'),
-      table: option(text(), 'Db: the table. One that is missing is created.'),
-      db: option(text(), 'Db: the resource to write to, such as multidb.logs. Default: db.'),
-      columnMap: option(z.record(text(), text()), 'Db: the field of an entry for each column.'),
-      to: option(texts(), 'Mail: the recipients.'),
-      cc: option(texts(), 'Mail: further recipients.'),
-      bcc: option(texts(), 'Mail: hidden recipients.'),
+      stream: option(text, 'Stream: a file, php://stdout, php://output or php://stderr.'),
+      url: option(text, 'Stream: the same as stream.'),
+      mode: option(text, 'Stream: a appends, w empties the file first, x refuses one that exists. Default: a.'),
+      table: option(text, 'Db: the table. One that is missing is created.'),
+      db: option(text, 'Db: the resource to write to, such as multidb.logs. Default: db.'),
+      columnMap: option(z.record(text, text), 'Db: the field of an entry for each column.'),
+      to: option(texts, 'Mail: the recipients.'),
+      cc: option(texts, 'Mail: further recipients.'),
+      bcc: option(texts, 'Mail: hidden recipients.'),
       from: option(
-        z.union([text(), z.looseObject({ email: text(), name: z.optional(text()) })]),
+        z.union([text, z.looseObject({ email: text, name: z.optional(text) })]),
         "Mail: the sender. Default: the mail resource's defaultFrom.",
       ),
-      subject: option(text(), 'Mail: the subject.'),
-      subjectPrependText: option(text(), 'Mail: a subject that the count of entries follows.'),
+      subject: option(text, 'Mail: the subject.'),
+      subjectPrependText: option(text, 'Mail: a subject that the count of entries follows.'),
     }),
     'The options of the writer.',
   ),
-  filterName: option(texts(), 'Priority, Message, or both as a list.'),
+  filterName: option(texts, 'Priority, Message, or both as a list.'),
   filterParams: option(
     z.looseObject({
-      priority: option(level(), 'Priority: 0 to 7, or a name such as warn or Zend_Log::WARN.'),
-      operator: option(text(), "Priority: how an entry's priority must compare with it. Default: <=."),
-      regexp: option(text(), 'Message: a pattern such as /^payment/i that the message must match.'),
+      priority: option(level, 'Priority: 0 to 7, or a name such as warn or Zend_Log::WARN.'),
+      operator: option(text, "Priority: how an entry's priority must compare with it. Default: <=."),
+      regexp: option(text, 'Message: a pattern such as /^payment/i that the message must match.'),
     }),
     'The options of the filters.',
   ),
-  formatterName: option(text(), 'Simple. Without one, entries are JSON lines.'),
+  formatterName: option(text, 'Simple. Without one, entries are JSON lines.'),
   formatterParams: option(
-    z.looseObject({ format: option(text(), 'Text with %timestamp%, %priorityName%, %priority% and %message%.') }),
+    z.looseObject({ format: option(text, 'Text with %timestamp%, %priorityName%, %priority% and %message%.') }),
     'The options of the formatter.',
   ),
 };
 
 const OWN = {
   ...WRITER,
-  level: option(level(), 'The least level that any writer gets, or silent. Default: debug.'),
-  path: option(text(), 'A file for JSON lines: the short form of a Stream writer.'),
-  timestampFormat: option(text(), "A format of PHP's date(). Default: ISO 8601."),
-  timezone: timezoneOption(),
-  maskSecrets: option(flag(), "Whether the config's secrets are masked in entries. Default: true."),
+  level: option(level, 'The least level that any writer gets, or silent. Default: debug.'),
+  path: option(text, 'A file for JSON lines: the short form of a Stream writer.'),
+  timestampFormat: option(text, "A format of PHP's date(). Default: ISO 8601."),
+  timezone: timezoneOption,
+  maskSecrets: option(flag, "Whether the config's secrets are masked in entries. Default: true."),
 };
 
 export const schema = withNamed(OWN, z.looseObject(WRITER));

@@ -1,8 +1,8 @@
 import type { Kysely } from 'kysely';
-import pino from 'pino';
 import type { ResourceContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { loadCommonJs } from '../../plugins/common-js.js';
 import type { AnyTables } from '../db/database.js';
 import type { Mailer } from '../mail/mailer.js';
 import { timeZoneOf } from '../time-zone.js';
@@ -16,6 +16,7 @@ import { timestampWriter } from './timestamp.js';
 
 type Context = ResourceContext<LogOptions>;
 
+const NEEDS_METADATA: unique symbol = Symbol.for('pino.metadata');
 const JSON_TEXT = /"[^"\\]*(?:\\.[^"\\]*)*"(:?)/g;
 
 /** Masks inside the values alone, so that the line stays JSON whatever the secrets are. */
@@ -32,8 +33,8 @@ function pinoLevelOf({ level = '' }: LogOptions): string {
 
 /** The stream that pino writes to. It hands each entry to the writers whose filters take it. */
 export class Outlet {
-  readonly [pino.symbols.needsMetadataGsym] = true;
-  /** pino sets it before each `write`. */
+  readonly [NEEDS_METADATA] = true;
+  /** Because of that symbol, pino sets it before each `write`. */
   lastLevel = 0;
   readonly #context: Context;
   readonly #zone: string | undefined;
@@ -72,6 +73,7 @@ export class Outlet {
 
   async open(): Promise<Log> {
     const { options, originOf } = this.#context;
+    const pino = await loadCommonJs('pino', () => import('pino'));
     for (const { path, writer: given } of writersOf(options)) {
       const writer = await this.#createWriter(given, path).catch(async (cause: unknown) => {
         await this.close();

@@ -19,6 +19,7 @@ export default defineResource({
       const kind = WRITERS.find(writer.writerName);
       return kind === 'db' ? [databaseOf(writer.writerParams)] : kind === 'mail' ? [kind] : [];
     }),
+  preload: () => import('./outlet.js'),
   async init(context): Promise<Log> {
     const outlet = new (await import('./outlet.js')).Outlet(context);
     return Object.defineProperty(await outlet.open(), OUTLET, { value: outlet });

@@ -1,34 +1,36 @@
 import * as z from 'zod/mini';
 import type { CheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
-import { flag, option, port, text, whole } from '../fields.js';
+import { flag, option, port, positive, text } from '../fields.js';
 
-const address = () =>
-  z.union([text(), z.looseObject({ email: option(text(), 'The address.'), name: option(text(), 'The name shown.') })]);
+const address = z.union([
+  text,
+  z.looseObject({ email: option(text, 'The address.'), name: option(text, 'The name shown.') }),
+]);
 
 export const schema = z.looseObject({
   transport: z.optional(
     z.looseObject({
-      type: option(text(), 'smtp, sendmail or file. Default: smtp if there is a host, or else sendmail.'),
-      host: option(text(), 'smtp: the server. Default: localhost.'),
-      port: option(port(), 'smtp: default 25; with ssl = tls 587; with ssl = ssl 465.'),
+      type: option(text, 'smtp, sendmail or file. Default: smtp if there is a host, or else sendmail.'),
+      host: option(text, 'smtp: the server. Default: localhost.'),
+      port: option(port, 'smtp: default 25; with ssl = tls 587; with ssl = ssl 465.'),
       ssl: option(
-        z.union([z.enum(['ssl', 'tls', 'starttls']), flag()]),
+        z.union([z.enum(['ssl', 'tls', 'starttls']), flag]),
         'smtp: ssl encrypts from the start, and tls demands STARTTLS. Both verify the certificate.',
       ),
-      ca: option(text(), 'smtp: the file of the certificate authority.'),
-      rejectUnauthorized: option(flag(), 'smtp: whether the certificate is verified.'),
-      auth: option(text(), 'smtp: login, plain or crammd5. Default: what the server offers.'),
-      username: option(text(), 'smtp: the user to log in as.'),
-      password: option(text(), "smtp: that user's password."),
-      name: option(text(), 'smtp: the name that this host greets with.'),
-      connectTimeoutMs: option(whole(1), 'smtp: default 10000.'),
-      path: option(text(), 'file: the folder, by default APPLICATION_PATH/../data/mail. sendmail: the program.'),
-      parameters: option(text(), 'sendmail: its arguments, in place of -f SENDER.'),
+      ca: option(text, 'smtp: the file of the certificate authority.'),
+      rejectUnauthorized: option(flag, 'smtp: whether the certificate is verified.'),
+      auth: option(text, 'smtp: login, plain or crammd5. Default: what the server offers.'),
+      username: option(text, 'smtp: the user to log in as.'),
+      password: option(text, "smtp: that user's password."),
+      name: option(text, 'smtp: the name that this host greets with.'),
+      connectTimeoutMs: option(positive, 'smtp: default 10000.'),
+      path: option(text, 'file: the folder, by default APPLICATION_PATH/../data/mail. sendmail: the program.'),
+      parameters: option(text, 'sendmail: its arguments, in place of -f SENDER.'),
     }),
   ),
-  defaultFrom: option(address(), 'The sender of a mail that names none.'),
-  defaultReplyTo: option(address(), 'The reply address of a mail that names none.'),
+  defaultFrom: option(address, 'The sender of a mail that names none.'),
+  defaultReplyTo: option(address, 'The reply address of a mail that names none.'),
 });
 
 export type MailOptions = z.output<typeof schema>;

@@ -9,6 +9,7 @@ export default defineResource({
   checkFiles({ options, expectPath }) {
     if (options.transport?.ca) expectPath('transport.ca', options.transport.ca, 'file');
   },
+  preload: () => import('./mailer.js'),
   init: async (context) => new (await import('./mailer.js')).Mailer(context),
   dispose: (mailer) => mailer.flush(),
   health: (mailer) => mailer.verify(),

@@ -9,8 +9,8 @@ import { MultiDb } from './multidb.js';
 const connection = z.looseObject({
   ...CONNECTION,
   ...PARAMS,
-  default: option(flag(), 'Makes it the connection of getDb() without a name. Default: the first.'),
-  isDefaultTableAdapter: option(flag(), 'The same as default.'),
+  default: option(flag, 'Makes it the connection of getDb() without a name. Default: the first.'),
+  isDefaultTableAdapter: option(flag, 'The same as default.'),
 });
 
 export function defaultNameOf(options: object): string | undefined {

@@ -4,27 +4,26 @@ import { Choices } from '../choices.js';
 import { flag, option, text, texts } from '../fields.js';
 import { checkTag } from '../locale/tags.js';
 
-const content = () =>
-  option(
-    z.union([text(), texts(), z.record(text(), z.unknown())]),
-    'A catalogue, a folder of them, a list of either, or the messages themselves. Default: APPLICATION_PATH/languages.',
-  );
+const content = option(
+  z.union([text, texts, z.record(text, z.unknown())]),
+  'A catalogue, a folder of them, a list of either, or the messages themselves. Default: APPLICATION_PATH/languages.',
+);
 
 const TUNING = {
-  scan: option(text(), "Whether a file's locale is its directory's name or its filename. Default: either."),
-  ignore: option(z.union([texts(), z.record(text(), text())]), 'Beginnings of names that a scan passes over.'),
-  delimiter: option(text(), 'CSV: default ; or else a tab or a comma.'),
-  enclosure: option(text(), 'CSV: default ".'),
-  logUntranslated: option(flag(), 'Logs each id that has no text, once.'),
+  scan: option(text, "Whether a file's locale is its directory's name or its filename. Default: either."),
+  ignore: option(z.union([texts, z.record(text, text)]), 'Beginnings of names that a scan passes over.'),
+  delimiter: option(text, 'CSV: default ; or else a tab or a comma.'),
+  enclosure: option(text, 'CSV: default ".'),
+  logUntranslated: option(flag, 'Logs each id that has no text, once.'),
 };
 
 export const schema = z.looseObject({
-  adapter: option(text(), 'json, ini, csv or gettext. Default: each file by its extension.'),
-  content: content(),
-  data: content(),
-  locale: option(text(), "The locale to translate to, and that of a single file. Default: the locale resource's."),
-  fallback: option(texts(), 'Locales to try where that one has no text.'),
-  route: option(z.record(text(), text()), 'For a locale, the one to try next.'),
+  adapter: option(text, 'json, ini, csv or gettext. Default: each file by its extension.'),
+  content: content,
+  data: content,
+  locale: option(text, "The locale to translate to, and that of a single file. Default: the locale resource's."),
+  fallback: option(texts, 'Locales to try where that one has no text.'),
+  route: option(z.record(text, text), 'For a locale, the one to try next.'),
   ...TUNING,
   options: option(z.looseObject(TUNING), 'Zend also takes scan and the options after it here.'),
 });

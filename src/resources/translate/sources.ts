@@ -8,7 +8,7 @@ import type { Setting } from '../servers.js';
 import { type Catalogue, Malformed, messagesIn, type ReadOptions, withPlurals } from './catalogue.js';
 import { ADAPTERS, SCANS, type TranslateOptions, tuningOf } from './options.js';
 
-type Reader = (bytes: Buffer, options: ReadOptions) => Catalogue;
+type Reader = (bytes: Buffer, options: ReadOptions) => Catalogue | Promise<Catalogue>;
 
 const READERS = {
   json: () => import('./formats/json.js'),
@@ -56,7 +56,7 @@ function filesIn(folder: string, ignored: readonly string[], seen = new Set<stri
 async function read(file: string, format: Format, options: ReadOptions): Promise<Catalogue> {
   const reader: Reader = (await READERS[format]()).default;
   try {
-    return reader(readFileSync(file), options);
+    return await reader(readFileSync(file), options);
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     throw new BootwrightError({

@@ -5,8 +5,6 @@ import { work } from './log-db-work.mjs';
 
 const log = pino(pino.destination({ dest: 'run.log', sync: true }));
 const sqlite = new Database(':memory:');
-// libsql's statements do not say whether they give rows, which Kysely asks.
-const prepare = (sql) => Object.defineProperty(sqlite.prepare(sql), 'reader', { value: sql.startsWith('select') });
-const db = new Kysely({ dialect: new SqliteDialect({ database: { prepare, close: () => sqlite.close() } }) });
+const db = new Kysely({ dialect: new SqliteDialect({ database: sqlite }) });
 await work(db, log);
 await db.destroy();

@@ -4,7 +4,8 @@ import { ConfigModule, ConfigService } from '@nestjs/config';
 import { NestFactory } from '@nestjs/core';
 import { checked, close, NAMES, open, report } from './job.mjs';
 
-const load = ['default', 'staging'].map((name) => () => JSON.parse(readFileSync(`config/${name}.json`, 'utf8')));
+const [base, over] = ['default', 'staging'].map((name) => JSON.parse(readFileSync(`config/${name}.json`, 'utf8')));
+const load = [() => Object.fromEntries(NAMES.map((name) => [name, { ...base[name], ...over[name] }]))];
 const providers = NAMES.map((name, n) => ({
   provide: name,
   inject: [ConfigService, ...NAMES.slice(Math.max(0, n - 1), n)],

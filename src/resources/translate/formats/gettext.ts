@@ -1,4 +1,4 @@
-import { mo, po, type Table } from 'gettext-parser';
+import type { Table } from 'gettext-parser';
 import { decode } from '../../../config/decode.js';
 import { messageOf } from '../../../diagnostics/errors.js';
 import { type Catalogue, Malformed, type Message } from '../catalogue.js';
@@ -20,7 +20,9 @@ function compileRule(header: string): Catalogue['formOf'] {
   }
 }
 
-function parseTable(bytes: Buffer): Table | false {
+async function parseTable(bytes: Buffer): Promise<Table | false> {
+  // It is an ES module alone, which the CommonJS build can reach only this way.
+  const { mo, po } = await import('gettext-parser');
   if (MO_MAGIC.includes(bytes.toString('hex', 0, 4))) return mo.parse(bytes);
   const { text, guessed } = decode(bytes);
   // An editor that saves in another encoding does not change the header, so that counts only if the bytes agree.
@@ -28,10 +30,10 @@ function parseTable(bytes: Buffer): Table | false {
   return po.parse(isLegacy ? bytes : text);
 }
 
-export default function readGettext(bytes: Buffer): Catalogue {
+export default async function readGettext(bytes: Buffer): Promise<Catalogue> {
   let table: Table | false;
   try {
-    table = parseTable(bytes);
+    table = await parseTable(bytes);
   } catch (error) {
     const { lineNumber } = error as { lineNumber?: number };
     throw new Malformed(lineNumber ? messageOf(error) : 'it is cut short, or is no gettext file', lineNumber);

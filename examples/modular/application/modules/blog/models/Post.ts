@@ -10,7 +10,7 @@ export default class Post {
   async latest() {
     const db = await this.#scope.resource('db');
     const slug = await this.#scope.getLoader().load<(title: string) => string>('Acme_Slug');
-    const limit = Number(this.#scope.getOption('postsPerPage'));
+    const limit = Number(this.#scope.getOption('postsPerPage') ?? 10);
     const rows = await db.selectFrom('posts').select('title').limit(limit).execute();
     return rows.map(({ title }) => ({ title, slug: slug(String(title)) }));
   }
