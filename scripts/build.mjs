@@ -40,6 +40,15 @@ const nodeModule = process.getBuiltinModule ?? requireAt(process.execPath);\n`;
   },
 };
 
+/** Zod shares its settings and descriptions through `globalThis`. The bundled copy keeps its own, and adds no global. */
+const privateZod = {
+  name: 'private-zod',
+  transform: (code, id) =>
+    /zod.v4.core.(?:core|registries)\.js$/.test(id)
+      ? `const shared = {};\n${code.replaceAll('globalThis', 'shared')}`
+      : null,
+};
+
 /** Parsing is most of a cold start. Names stay, for stack traces, and lines are short, since Node prints one. */
 const shrink = {
   name: 'shrink',
@@ -74,7 +83,7 @@ async function build(input, output) {
   const bundle = await rollup({
     input,
     external: (id) => /^[\w@]/.test(id) && !id.startsWith('src/') && !BUNDLED.test(id) && !/^[A-Z]:/i.test(id),
-    plugins: [typescript, nodeResolve({ extensions: ['.ts', '.js'] })],
+    plugins: [typescript, privateZod, nodeResolve({ extensions: ['.ts', '.js'] })],
     onwarn: (warning, warn) =>
       warning.id?.includes('node_modules') || warning.code === 'CIRCULAR_DEPENDENCY' || warn(warning),
   });

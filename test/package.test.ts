@@ -61,9 +61,10 @@ test.each(['esm', 'cjs'] as const)(
   },
 );
 
-test('importing the package changes nothing and leaves nothing running', () => {
+test('importing the package and starting built-ins changes nothing in the process', () => {
   const code = `const state = () => JSON.stringify([Reflect.ownKeys(globalThis).map(String), process.eventNames(), process.env]);
-    const before = state(); await import('bootwright'); console.log(before === state());`;
+    const before = state(); const { createApplication } = await import('bootwright');
+    await createApplication('a', { resources: { log: true, view: true, db: { url: 'sqlite::memory:' } } }).bootstrap(); console.log(before === state());`;
   expect(node(ROOT, '--input-type=module', '--eval', code).stdout).toBe('true\n');
 });
 
@@ -116,6 +117,15 @@ describe('schemas', () => {
       expect(compile(published['application.schema.json'])({ production: { resources } })).toBe(false);
     },
   );
+
+  test("it keeps the descriptions of a plugin's zod schema", async () => {
+    const { cli } = project({
+      [INI]: 'pluginPaths.My = res',
+      'application/res/A.mjs':
+        "import { z } from 'zod'; export default { schema: z.object({ a: z.string().describe('Mine.') }), init() {} };",
+    });
+    expect((await cli('schema')).stdout).toContain('"description": "Mine."');
+  });
 
   test("the schema command adds the application's own plugins", async () => {
     const fits = compile(

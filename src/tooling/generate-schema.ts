@@ -1,4 +1,4 @@
-import { toJSONSchema } from 'zod/v4/core';
+import { type $ZodType, globalRegistry, toJSONSchema } from 'zod/v4/core';
 import type { ConfigPaths } from '../config/layers.js';
 import { isPlainData } from '../config/plain.js';
 import type { ResourceDefinition } from '../contract/definition.js';
@@ -37,6 +37,13 @@ const RESERVED: Readonly<Record<string, JsonSchema>> = {
   },
 };
 
+/** The descriptions of the built-ins' schemas, and those that the application's own copy of zod keeps in a global. */
+const metadata = {
+  get: (schema: $ZodType): unknown =>
+    globalRegistry.get(schema) ??
+    (Reflect.get(globalThis, '__zod_globalRegistry') as typeof globalRegistry | undefined)?.get(schema),
+} as typeof globalRegistry;
+
 function schemaOfDefaults(value: unknown): JsonSchema {
   if (Array.isArray(value)) return { type: 'array', items: value.length > 0 ? schemaOfDefaults(value[0]) : {} };
   if (isPlainData(value))
@@ -51,7 +58,12 @@ function asJsonSchema(schema: Schema | undefined, defaults?: object): JsonSchema
   if (!schema) return schemaOfDefaults(defaults ?? {});
   if (!isStandardSchema(schema)) return schema;
   if ('_zod' in schema)
-    return toJSONSchema(schema as never, { io: 'input', target: 'draft-7', unrepresentable: 'any' }) as JsonSchema;
+    return toJSONSchema(schema as never, {
+      io: 'input',
+      target: 'draft-7',
+      unrepresentable: 'any',
+      metadata,
+    }) as JsonSchema;
   const { jsonSchema } = schema['~standard'] as { jsonSchema?: { input(options: object): JsonSchema } };
   return jsonSchema?.input({ target: 'draft-07' }) ?? { type: 'object' };
 }

@@ -128,6 +128,13 @@ test('one file is in the stated locale; a PHP array is skipped, and a JSON file 
   expect((await translator(lines, { 'de.json': '{ "a": "b" }' })).translate('a')).toBe('b');
 });
 
+test('validate warns of a catalogue that is not UTF-8', async () => {
+  const files = under({ 'ru.ini': Buffer.from('a = "b" # note\nc = \xE4\xE0', 'latin1') });
+  expect(await faultsOf('translate.content = languages', files)).toEqual([
+    expect.stringMatching(/warning not-utf8: .*ru.ini:2/),
+  ]);
+});
+
 test('logUntranslated tells of each id once', async () => {
   const { app, path } = withResources('translate.options.logUntranslated = 1\nlog.path = a.log');
   const t = await app().resource('translate');

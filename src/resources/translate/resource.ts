@@ -14,10 +14,15 @@ export default defineResource({
     const missing = pathsOf(context).filter(({ path, isOptional }) => !isOptional && !kindOf(path));
     for (const { path } of missing) context.expectPath(option, path, /\.\w+$/.test(path) ? 'file' : 'folder');
     if (missing.length > 0) return;
-    await loadCatalogues(context).catch((error: unknown) => {
+    const loaded = await loadCatalogues(context).catch((error: unknown) => {
       if (!(error instanceof BootwrightError)) throw error;
       context.report(option, { code: error.code, message: error.reason, hint: error.hint });
     });
+    for (const { guessedAt } of loaded ?? []) {
+      const message = `${guessedAt} holds bytes that are not UTF-8; they were read as Windows-1252`;
+      if (guessedAt)
+        context.report(option, { severity: 'warning', code: 'not-utf8', message, hint: 'save it as UTF-8' });
+    }
   },
   optional: (options) => (tuningOf(options).logUntranslated ? ['locale', 'log'] : ['locale']),
   init: async (context) => (await import('./open.js')).openTranslator(context),

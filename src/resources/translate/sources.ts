@@ -1,5 +1,6 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { basename, extname, join, relative, sep } from 'node:path';
+import { decode } from '../../config/decode.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { kindOf, listFolder } from '../../plugins/find-file.js';
@@ -29,7 +30,12 @@ const EXTENSIONS: Readonly<Record<string, Format>> = {
 };
 
 /** A catalogue without a locale is that of the translator. */
-export type Loaded = { readonly locale: string | undefined; readonly catalogue: Catalogue };
+export interface Loaded {
+  readonly locale: string | undefined;
+  readonly catalogue: Catalogue;
+  /** The first place where it is not UTF-8, and was read as Windows-1252. */
+  readonly guessedAt?: string;
+}
 
 const localeIn = (name: string): string | undefined => {
   const tag = /^[a-z]{2,3}(?:[-_][a-z]{4})?(?:[-_](?:[a-z]{2}|\d{3}))?(?:[.@].*)?$/i.test(name) && tagOf(name);
@@ -53,10 +59,13 @@ function filesIn(folder: string, ignored: readonly string[], seen = new Set<stri
     .flatMap((path) => (kindOf(path) === 'folder' ? filesIn(path, ignored, above) : [path]));
 }
 
-async function read(file: string, format: Format, options: ReadOptions): Promise<Catalogue> {
+async function read(file: string, format: Format, options: ReadOptions): Promise<Omit<Loaded, 'locale'>> {
   const reader: Reader = (await READERS[format]()).default;
   try {
-    return await reader(readFileSync(file), options);
+    const bytes = readFileSync(file);
+    // A gettext file names its own encoding.
+    const [line] = format === 'gettext' ? [] : decode(bytes).guessedLines;
+    return { catalogue: await reader(bytes, options), guessedAt: line ? formatOrigin({ file, line }) : undefined };
   } catch (error) {
     if (!(error instanceof Malformed)) throw error;
     throw new BootwrightError({
@@ -80,7 +89,7 @@ async function loadPath(path: string, options: TranslateOptions): Promise<Loaded
     if (!format || (isFolder && format !== (wanted ?? format))) continue;
     // A .po file is the source of the .mo beside it, and may be the newer.
     if (isFolder && /\.mo$/.test(file) && kindOf(file.replace(/mo$/, 'po'))) continue;
-    const catalogue = await read(file, format, tuning);
+    const { catalogue, guessedAt } = await read(file, format, tuning);
     const folders = relative(join(path, isFolder ? '..' : '../..'), file)
       .split(sep)
       .slice(0, -1);
@@ -88,7 +97,7 @@ async function loadPath(path: string, options: TranslateOptions): Promise<Loaded
     const scanned = scan === 'filename' ? (byName ?? byFolder) : (byFolder ?? byName);
     const isOnlyFile = !isFolder && !scan && !Array.isArray(options.content ?? options.data);
     const stated = isOnlyFile && options.locale && options.locale !== 'auto' ? tagOf(options.locale) : undefined;
-    loaded.push({ locale: stated ?? scanned ?? localeIn(catalogue.language ?? ''), catalogue });
+    loaded.push({ locale: stated ?? scanned ?? localeIn(catalogue.language ?? ''), catalogue, guessedAt });
   }
   return loaded;
 }

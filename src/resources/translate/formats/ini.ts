@@ -4,7 +4,7 @@ import { type Catalogue, lineAt, Malformed, type Message, withPlurals } from '..
 const SKIPPED = /(?:\s+|[;#].*|\[.*\][^\S\n]*(?:;.*)?$)*/my;
 const KEY = /(?:"([^"\n]*)"|([^=\n]*?))[^\S\n]*(\[\])?[^\S\n]*=[^\S\n]*/y;
 /** On one line, a quote counts as text unless the line could end there. A text of several lines must escape them. */
-const VALUE = /(?:"((?:\\.|[^\\\n])*?|(?:\\[\s\S]|[^"\\])*)"|'(.*?|[^']*)'|(?!")([^;\n]*))[^\S\n]*(?:;.*)?$/my;
+const VALUE = /(?:"((?:\\.|[^\\\n])*?|(?:\\[\s\S]|[^"\\])*)"|'(.*?|[^']*)'|(?!")([^;\n]*))[^\S\n]*(?:[;#].*)?$/my;
 
 /** Not the config reader: in a catalogue a dot nests nothing, a section is only a heading, and no word is a constant. */
 export default function readIni(bytes: Buffer): Catalogue {
