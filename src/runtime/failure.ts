@@ -33,9 +33,10 @@ export function safeMessage({ catalog }: Step, thrown: unknown): string {
 export function initFailure(step: Step, thrown: unknown): Failure {
   const inner = thrown instanceof BootstrapError ? failures.get(thrown) : undefined;
   if (inner) return inner.chain[0] === step.name ? inner : { ...inner, chain: [step.name].concat(inner.chain) };
+  const reason = safeMessage(step, thrown);
   return failureIn(step, {
     code: 'init-failed',
-    message: `${step.name} failed to start: ${safeMessage(step, thrown)}`,
+    message: `${step.name} failed to start: ${reason.startsWith(`${step.name} cannot`) ? `it${reason.slice(step.name.length)}` : reason}`,
     cause: thrown,
   });
 }

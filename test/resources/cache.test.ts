@@ -81,7 +81,10 @@ describe.for(['Redis', 'Memcached'])('the server of %s', (backend) => {
         .bootstrap(),
     );
     expect(message).toMatch(
-      new RegExp(`cachemanager.a cannot connect to ${backend} at ${url.host}.*application.ini:3`, 's'),
+      new RegExp(
+        `cachemanager.a failed to start: it cannot connect to ${backend} at ${url.host}.*application.ini:3`,
+        's',
+      ),
     );
     expect(message).not.toContain('s3cret-word');
   });

@@ -94,6 +94,10 @@ describe('options', () => {
       'db.adapter = sqlite\ndb.params.dbnmae = a',
       /^3 error unknown-option: resources.db.params.dbnmae: did you mean dbname\?/,
     ],
+    [
+      'db.url = "postgres://u@/?host=/run/postgresql"',
+      /^2 warning invalid-option: resources.db.url: names no database/,
+    ],
     ['db.params.dbname = a', /error missing-option: resources.db.adapter/],
     [
       'db.url = "postgres://u:hunter#22@h/a"',

@@ -97,6 +97,6 @@ test('a database that cannot be reached is a failure, not a lock that is taken o
   const { cli } = withResources(`db.url = "postgres://u@127.0.0.1:${await freePort()}/a"`, FILES);
   expect(await cli('run', 'turn.mjs', '--lock', 'job')).toMatchObject({
     code: 1,
-    stderr: expect.stringMatching(/db cannot connect to PostgreSQL.*application\.ini:2/s),
+    stderr: expect.stringMatching(/cannot connect to PostgreSQL.*application\.ini:2/s),
   });
 });

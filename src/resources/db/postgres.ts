@@ -42,6 +42,14 @@ export const postgres: Server = {
         // A dropped connection fails its query and leaves the pool; unheard, its event would end the process.
         this.on('error', () => {});
       }
+
+      /** pg leaves the socket open where it gives up a login by itself, as for want of a password. */
+      override connect(done?: unknown): never {
+        return super.connect((error: Error) => {
+          if (error) this.connection.stream.destroy();
+          (done as (error: Error) => void)(error);
+        }) as never;
+      }
     }
     const pool = new pg.Pool({ Client, max: endpoint.poolSize }).on('error', () => {});
     return new PostgresDialect({ pool });

@@ -47,7 +47,10 @@ function parseUrl(url: string): (Params & { engine: Engine }) | undefined {
   if (engine === 'sqlite') return { engine, dbname: rest.replace(/^\/\//, '') };
   if (!engine || !rest.startsWith('//')) return undefined;
   try {
-    const { hostname, port, username, password, pathname, searchParams } = new URL(url.trim());
+    const { hostname, port, username, password, pathname, searchParams } = new URL(
+      // libpq lets a URL with a socket in its query leave the host out.
+      url.trim().replace(/^([^/]*\/\/[^/]*@)\//, '$1localhost/'),
+    );
     const query = (...names: string[]): string | undefined =>
       names.map((name) => searchParams.get(name)).find(Boolean) ?? undefined;
     const mode = query('sslmode', 'ssl-mode', 'ssl')?.toLowerCase();
