@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
+import type { OptionsContext } from '../contract/definition.js';
 import type { Lock, LockOptions } from '../contract/lock.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import type { Latch } from '../locks/latch.js';
@@ -12,7 +13,6 @@ import { Planner } from '../plan/planner.js';
 import type { ConnectionOptions } from '../resources/db/options.js';
 import { fileOf, type Target, targetOf } from '../resources/db/target.js';
 import { defaultNameOf } from '../resources/multidb/resource.js';
-import type { Setting } from '../resources/servers.js';
 import type { Kernel } from './kernel.js';
 import { refuseFaults } from './phases.js';
 
@@ -20,24 +20,24 @@ const POLL_MS = 100;
 
 interface Home {
   readonly target: Target;
-  readonly setting: Setting<ConnectionOptions>;
+  readonly context: OptionsContext<ConnectionOptions>;
 }
 
 /** The application's `db`, or else the default of its `multidb`. They are planned, and not started. */
 async function databaseOf(kernel: Kernel): Promise<Home | undefined> {
   const { catalog } = await kernel.setupOf(undefined);
-  const settingOf = async (name: string): Promise<Setting<ConnectionOptions> | undefined> => {
+  const contextOf = async (name: string): Promise<OptionsContext<ConnectionOptions> | undefined> => {
     const planner = new Planner('error', true);
     const [step] = await planner.add(catalog, [catalog.methods.has(name) ? `${name} (plugin)` : name]);
     refuseFaults(planner, kernel.environment);
     return step && (checkContext(step.candidate, catalog, step.options, new OptionReport(undefined, [])) as never);
   };
   const name = ['db', 'multidb'].find((wanted) => catalog.entry(wanted) && catalog.isConfigured(wanted));
-  let setting = name ? await settingOf(name) : undefined;
-  const part = setting && name === 'multidb' ? defaultNameOf(setting.options) : undefined;
-  if (part) setting = await settingOf(`multidb.${part}`);
-  const target = setting && targetOf(setting.options, part !== undefined);
-  return setting && target && { target, setting };
+  let context = name ? await contextOf(name) : undefined;
+  const part = context && name === 'multidb' ? defaultNameOf(context.options) : undefined;
+  if (part) context = await contextOf(`multidb.${part}`);
+  const target = context && targetOf(context.options, part !== undefined);
+  return context && target && { target, context };
 }
 
 /** The same before and after the file has been made. */
@@ -53,11 +53,11 @@ async function openLatch(kernel: Kernel, name: string, signal: AbortSignal, onLo
   const keyIn = (place = ''): Buffer => createHash('sha256').update(`${place}\0${name}`).digest();
   const home = await databaseOf(kernel);
   if (!home || home.target.engine === 'sqlite') {
-    const file = home && fileOf(home.target, home.setting);
+    const file = home && fileOf(home.target, home.context);
     return localLatch(keyIn(realPath(file ?? kernel.ownerOf().scope.getPath())));
   }
   const { serverLatch } = await import('../locks/server-latch.js');
-  return serverLatch(home.target, { ...home.setting, signal }, keyIn(home.target.dbname), onLost);
+  return serverLatch(home.target, { ...home.context, signal }, keyIn(home.target.dbname), onLost);
 }
 
 export async function acquireLock(kernel: Kernel, name: string, { waitMs = 0, signal }: LockOptions): Promise<Lock> {

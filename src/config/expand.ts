@@ -8,7 +8,7 @@ import { faultAt } from './source.js';
 /** Gives a placeholder's text, or nothing if it is unset. */
 export type Lookup = (placeholder: Placeholder) => string | undefined;
 
-export function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
+function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
   if (!leaf.parts) return leaf;
   let unset: Leaf['unset'];
   let secrets: string[] | undefined;

@@ -30,7 +30,7 @@ export function guardUnset(target: object, key: string, leaf: Leaf, path: readon
 }
 
 /** The tree as frozen plain data, with the true values. `util.inspect` shows it masked. */
-export function toPlain(node: ConfigNode, path: readonly string[] = []): unknown {
+function toPlain(node: ConfigNode, path: readonly string[] = []): unknown {
   if (node.kind === 'leaf') return node.value;
   const plain = shellOf(node);
   node.children.forEach((child, key) => {
@@ -84,7 +84,7 @@ export function isPlainData(value: unknown): value is Plain {
 }
 
 /** A masked copy of data that a schema made from the tree, where no leaf says any more what was secret. */
-export function maskData(value: unknown, secrets: readonly string[], secret = false, parent = ''): unknown {
+function maskData(value: unknown, secrets: readonly string[], secret = false, parent = ''): unknown {
   if (!isPlainData(value)) {
     if (value === undefined || value === '') return value;
     if (secret || (typeof value === 'number' && secrets.includes(String(value)))) return MASK;

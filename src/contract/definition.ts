@@ -6,7 +6,8 @@ import type { OutputOf, Schema } from './standard-schema.js';
 /** An option, below `resources.<name>`: dotted, or as a list of keys. */
 export type OptionPath = string | readonly PropertyKey[];
 
-interface OptionsContext<Options> {
+/** What a resource knows of itself, whether it is being checked or started. */
+export interface OptionsContext<Options = unknown> {
   /** `db`, or `blog:db` for a module's own instance. */
   readonly name: string;
   readonly options: Options;

@@ -70,6 +70,10 @@ export function messageOf(thrown: unknown): string {
   return 'message' in thrown ? String(thrown.message) : 'an object that is no Error was thrown';
 }
 
+export function codeOf(thrown: unknown): string {
+  return String((thrown as { code?: unknown } | null)?.code);
+}
+
 /** `a -> b -> c`, with the middle of a very long path left out. */
 export function formatChain(names: readonly string[]): string {
   const shown =

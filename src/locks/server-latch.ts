@@ -1,9 +1,9 @@
 import { Kysely, type RawBuilder, sql } from 'kysely';
+import type { OptionsContext } from '../contract/definition.js';
 import type { ConnectionOptions } from '../resources/db/options.js';
 import { serverDialect, serverOf } from '../resources/db/server-dialect.js';
 import { Sockets } from '../resources/db/sockets.js';
 import type { Target } from '../resources/db/target.js';
-import type { Setting } from '../resources/servers.js';
 import type { Latch } from './latch.js';
 
 const HEARTBEAT_MS = 5000;
@@ -13,7 +13,7 @@ const MOST_MISSED_BEATS = 3;
 /** A lock that lives as long as one connection to the server, which no query of the application shares. */
 export async function serverLatch(
   target: Target,
-  context: Setting<ConnectionOptions> & { readonly signal: AbortSignal },
+  context: OptionsContext<ConnectionOptions> & { readonly signal: AbortSignal },
   key: Buffer,
   onLost: () => void,
 ): Promise<Latch> {

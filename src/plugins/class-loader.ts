@@ -1,10 +1,10 @@
 import { join, resolve } from 'node:path';
 import type { Autoloader, ClassLoader, ResourceType } from '../contract/class-loader.js';
 import type { Scope } from '../contract/scope.js';
-import { BootwrightError, messageOf } from '../diagnostics/errors.js';
+import { BootwrightError } from '../diagnostics/errors.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import { findCodeFile, isPlainName, listCodeFiles } from './find-file.js';
-import { importFile } from './import-file.js';
+import { importDefault } from './import-file.js';
 
 const DEFAULT_TYPES: Readonly<Record<string, ResourceType>> = {
   model: { folder: 'models', prefix: 'Model' },
@@ -246,15 +246,8 @@ async function firstOf(loaders: readonly Autoloader[], name: string): Promise<un
 }
 
 async function importClass(file: string, name: string): Promise<unknown> {
-  const exports = await importFile(file).catch((cause: unknown) => {
-    throw new BootwrightError({
-      code: 'import-failed',
-      message: `${name}: ${file} cannot be imported: ${messageOf(cause)}`,
-      hint: 'correct the file',
-      cause,
-    });
-  });
-  if (exports.default !== undefined) return exports.default;
+  const Class = await importDefault(file, `${name}:`);
+  if (Class !== undefined) return Class;
   throw new BootwrightError({
     code: 'invalid-class',
     message: `${name}: ${file} has no default export`,

@@ -31,7 +31,7 @@ export function listFolder(folder: string): string[] {
 const loosely = (name: string): string => name.toLowerCase().replaceAll('-', '');
 
 /** The entry called `name` plus one of `extensions`. `FullText`, `fulltext` and `full-text` are one name. */
-export function findEntry(folder: string, name: string, extensions: readonly string[]): string | undefined {
+function findEntry(folder: string, name: string, extensions: readonly string[]): string | undefined {
   if (!isPlainName(name)) return undefined;
   const entries = listFolder(folder);
   const wanted = extensions.map((extension) => name + extension);

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { pathToFileURL } from 'node:url';
+import { BootwrightError, codeOf, messageOf } from '../diagnostics/errors.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
 
@@ -32,9 +33,17 @@ export async function importFile(file: string): Promise<Exports> {
       // CommonJS compiled from ESM has its default export one level down.
       return (exports.default as Exports | undefined)?.__esModule ? (exports.default as Exports) : exports;
     } catch (error) {
-      if (!(error instanceof SyntaxError) && !BEYOND_NODE.test(String((error as NodeJS.ErrnoException)?.code)))
-        throw error;
+      if (!(error instanceof SyntaxError) && !BEYOND_NODE.test(codeOf(error))) throw error;
     }
   }
   return (await import('./transpile.js')).transpileAndImport(file);
+}
+
+/** The default export of a file. `what` says what it is, for the error if it cannot be imported. */
+export async function importDefault(file: string, what: string): Promise<unknown> {
+  const exports = await importFile(file).catch((cause: unknown) => {
+    const message = `${what} ${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
+    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
+  });
+  return exports.default;
 }

@@ -1,12 +1,7 @@
 // What the built-ins that talk to a server say when they cannot.
-import type { CheckContext } from '../contract/definition.js';
+import type { OptionsContext } from '../contract/definition.js';
 import { formatOrigin } from '../diagnostics/diagnostic.js';
-import { BootwrightError, messageOf } from '../diagnostics/errors.js';
-
-/** What a resource knows of itself, whether it is being checked or started. */
-export type Setting<Options = unknown> = Omit<CheckContext<Options>, 'report'>;
-
-export const codeOf = (error: unknown): string => String((error as { code?: unknown } | null)?.code);
+import { BootwrightError, codeOf, messageOf } from '../diagnostics/errors.js';
 
 /** For the `catch` of an optional package's `import()`. That `catch` also lets a bundler pass the package over. */
 export function missingDriver(name: string): (cause: unknown) => never {
@@ -33,7 +28,7 @@ export interface Refusal {
   readonly cause: unknown;
 }
 
-export function connectionError({ name, app, originOf }: Setting, refusal: Refusal): BootwrightError {
+export function connectionError({ name, app, originOf }: OptionsContext, refusal: Refusal): BootwrightError {
   const { server, option, hint, cause } = refusal;
   const origin = formatOrigin(originOf(option));
   const message = `${name} cannot connect to ${server}: ${messageOf(cause) || codeOf(cause)}`;

@@ -1,7 +1,6 @@
-import type { CheckContext } from '../contract/definition.js';
+import type { CheckContext, OptionsContext } from '../contract/definition.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import { option, text } from './fields.js';
-import type { Setting } from './servers.js';
 
 type Zoned = { readonly timezone?: string };
 
@@ -19,14 +18,14 @@ function isTimeZone(timeZone: string): boolean {
   }
 }
 
-function inheritedZone({ app }: Setting): string | undefined {
+function inheritedZone({ app }: OptionsContext): string | undefined {
   const zone = [app, app.getApplication()].map((scope) => scope.getOption('phpSettings.date.timezone')).find(Boolean);
   return zone ? String(zone) : undefined;
 }
 
 /** Nothing stands for the system's zone. */
-export function timeZoneOf(setting: Setting<Zoned>): string | undefined {
-  const zone = setting.options.timezone || inheritedZone(setting);
+export function timeZoneOf(context: OptionsContext<Zoned>): string | undefined {
+  const zone = context.options.timezone || inheritedZone(context);
   return zone && isTimeZone(zone) ? zone : undefined;
 }
 

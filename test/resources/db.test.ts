@@ -98,6 +98,7 @@ describe('options', () => {
       'db.url = "postgres://u@/?host=/run/postgresql"',
       /^2 warning invalid-option: resources.db.url: names no database/,
     ],
+    ['db.url = "mysql://h/a"\ndb.params.tls.ca = none.pem', /^3 error missing-path/],
     ['db.params.dbname = a', /error missing-option: resources.db.adapter/],
     [
       'db.url = "postgres://u:hunter#22@h/a"',

@@ -104,5 +104,6 @@ test('sendmail gets its recipients as arguments, with no shell between', async (
 test.each([
   ['mail.transport.type = pigeon', /^2 error unsupported: .*there are smtp, sendmail, file/],
   ['mail.transport.host = h\nmail.transport.auth = login', /error missing-option: resources.mail.transport.username/],
+  ['mail.transport.tls = on', /^2 warning unknown-option/],
   ['mail.transport.ssl = tsl', /^2 error invalid-option/],
 ])('%s', async (lines, fault) => expect(await faultsOf(lines)).toEqual([expect.stringMatching(fault)]));

@@ -1,7 +1,8 @@
 import { createHash, randomInt, randomUUID } from 'node:crypto';
 import { access, constants, mkdir, readdir, readFile, rename, rm, stat, unlink, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { codeOf, connectionError } from '../servers.js';
+import { codeOf } from '../../diagnostics/errors.js';
+import { connectionError } from '../servers.js';
 import { expiryOf, type OpenStore, SWEPT_PER_WRITE } from './store.js';
 
 const ABANDONED_MS = 3_600_000;
@@ -26,14 +27,14 @@ function unlessMissing<Value>(value: Value): (error: unknown) => Value {
   };
 }
 
-export const openFileStore: OpenStore = async (namespace, { cache_dir }, setting) => {
-  const folder = setting.resolvePath(cache_dir || '../data/cache');
+export const openFileStore: OpenStore = async (namespace, { cache_dir }, context) => {
+  const folder = context.resolvePath(cache_dir || '../data/cache');
   const makeFolder = (): Promise<unknown> => mkdir(folder, { recursive: true });
   await makeFolder()
     .then(() => access(folder, constants.W_OK))
     .catch((cause: unknown) => {
       const [option, hint] = [['backend', 'options', 'cache_dir'], 'name a folder that this user can write to'];
-      throw connectionError(setting, { server: `the folder ${folder}`, option, hint, cause });
+      throw connectionError(context, { server: `the folder ${folder}`, option, hint, cause });
     });
   // Hashed, so that no key can leave the folder, and two that differ in case are two files everywhere.
   const stem = `cache-${hashOf(namespace).slice(0, 16)}-`;

@@ -15,7 +15,7 @@ function addressesOf({ servers, host, server, port }: BackendOptions): string[] 
   );
 }
 
-export const openMemcachedStore: OpenStore = async (namespace, options, setting) => {
+export const openMemcachedStore: OpenStore = async (namespace, options, context) => {
   const { default: KeyvMemcache } = await import('@keyv/memcache').catch(missingDriver('@keyv/memcache'));
   const addresses = addressesOf(options).join(',');
   const settings = { retries: 1, timeout: 2, logger: { log() {} } };
@@ -41,7 +41,7 @@ export const openMemcachedStore: OpenStore = async (namespace, options, setting)
     client.close();
     const option = ['backend', 'options', options.servers ? 'servers' : 'host'];
     const hint = 'check the address and that the server is up';
-    throw connectionError(setting, { server: `Memcached at ${addresses}`, option, hint, cause });
+    throw connectionError(context, { server: `Memcached at ${addresses}`, option, hint, cause });
   });
   return {
     get: async (key) => (await answered(keyOf(key).then((id) => client.get(id)))).value?.toString(),

@@ -1,4 +1,4 @@
-import type { Setting } from '../servers.js';
+import type { OptionsContext } from '../../contract/definition.js';
 import { Cache } from './cache.js';
 import { openFileStore } from './file-store.js';
 import { openMemcachedStore } from './memcached-store.js';
@@ -15,8 +15,8 @@ const STORES = {
   memcached: openMemcachedStore,
 } satisfies Record<string, OpenStore>;
 
-export async function openCache(setting: Setting<CacheOptions>): Promise<Cache> {
-  const { name, options } = setting;
+export async function openCache(context: OptionsContext<CacheOptions>): Promise<Cache> {
+  const { name, options } = context;
   const zend = options.frontend?.options;
   const [seconds = 3600] = [options.lifetime, zend?.lifetime].filter((given) => given !== undefined);
   // A module's own cache of the same name is another cache: `blog.pages`.
@@ -24,7 +24,7 @@ export async function openCache(setting: Setting<CacheOptions>): Promise<Cache> 
     (options.prefix ?? zend?.cache_id_prefix ?? '') + name.toLowerCase().replace('cachemanager.', '').replace(':', '.');
   const open: OpenStore = STORES[backendOf(options) ?? 'memory'];
   return new Cache(
-    await open(namespace, options.backend?.options ?? {}, setting),
+    await open(namespace, options.backend?.options ?? {}, context),
     seconds ? seconds * 1000 : undefined,
   );
 }

@@ -5,7 +5,7 @@ import { answered, type OpenStore } from './store.js';
 
 const CONNECT_MS = 10_000;
 
-export const openRedisStore: OpenStore = async (namespace, options, setting) => {
+export const openRedisStore: OpenStore = async (namespace, options, context) => {
   const { default: KeyvRedis, createClient } = await import('@keyv/redis').catch(missingDriver('@keyv/redis'));
   const { url, username, password, database } = options;
   const [host, port] = [options.host || options.server || 'localhost', options.port ?? 6379];
@@ -31,7 +31,7 @@ export const openRedisStore: OpenStore = async (namespace, options, setting) => 
   } catch (cause) {
     destroy();
     const isLogin = /AUTH|PASS/.test(messageOf(cause));
-    throw connectionError(setting, {
+    throw connectionError(context, {
       server: `Redis at ${url ? new URL(url).host : addressOf(host, port)}`,
       option: ['backend', 'options', url ? 'url' : isLogin ? 'password' : 'host'],
       hint: isLogin ? 'check the username and the password' : 'check the address and that the server is up',

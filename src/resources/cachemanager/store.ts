@@ -1,5 +1,5 @@
+import type { OptionsContext } from '../../contract/definition.js';
 import { withinTime } from '../../runtime/time-limit.js';
-import type { Setting } from '../servers.js';
 import type { BackendOptions } from './options.js';
 
 /** What Keyv needs of a backend. It holds text, and `clear` touches the entries of its own cache alone. */
@@ -11,7 +11,7 @@ export interface Store {
   disconnect?(): Promise<void>;
 }
 
-export type OpenStore = (namespace: string, options: BackendOptions, setting: Setting) => Promise<Store>;
+export type OpenStore = (namespace: string, options: BackendOptions, context: OptionsContext) => Promise<Store>;
 
 /** Each write looks at this many other entries and drops the expired, so that those which nobody reads go too. */
 export const SWEPT_PER_WRITE = 2;

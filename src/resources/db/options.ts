@@ -21,6 +21,7 @@ export const PARAMS = {
   password: option(text, "That user's password."),
   charset: option(text, "MySQL's character set or collation. Default: utf8mb4."),
   ssl: option(tls, 'Encrypts the connection.'),
+  tls: option(tls, 'The same as ssl.'),
   poolSize: option(positive, 'The most connections at a time. Default: 10.'),
   connectTimeoutMs: option(positive, 'For each try. Default: 10000.'),
   driver_options: option(z.unknown(), "Of PDO's options, MySQL's init command (1002) is used."),

@@ -1,6 +1,7 @@
 import type { CompiledQuery, LogEvent } from 'kysely';
+import type { OptionsContext } from '../../contract/definition.js';
+import { codeOf } from '../../diagnostics/errors.js';
 import type { Log } from '../log/levels.js';
-import { codeOf, type Setting } from '../servers.js';
 
 /** A compiled query with `profile: false` is left out, so that the log's own inserts make no further entries. */
 export type MarkedQuery = CompiledQuery & { readonly profile?: boolean };
@@ -9,7 +10,7 @@ export type MarkedQuery = CompiledQuery & { readonly profile?: boolean };
 const QUOTED = /"[^"]*"|`[^`]*`|'(?:[^'\\]|\\.|'')*'|'.*/gs;
 
 /** It looks the log up at each query and is no dependant of it, since the log may itself write to this database. */
-export function createProfiler({ app, name }: Setting): (event: LogEvent) => Promise<void> {
+export function createProfiler({ app, name }: OptionsContext): (event: LogEvent) => Promise<void> {
   let starting: Promise<unknown> | undefined;
   return async (event) => {
     if ((event.query as MarkedQuery).profile === false) return;

@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { setTimeout } from 'node:timers/promises';
 import type { DatabaseConnection, Dialect } from 'kysely';
-import { messageOf } from '../../diagnostics/errors.js';
-import { addressOf, codeOf, connectionError, type Refusal, type Setting } from '../servers.js';
+import type { OptionsContext } from '../../contract/definition.js';
+import { codeOf, messageOf } from '../../diagnostics/errors.js';
+import { addressOf, connectionError, type Refusal } from '../servers.js';
 import { checkOnAcquire } from './liveness.js';
 import { mysql } from './mysql.js';
 import type { ConnectionOptions } from './options.js';
@@ -11,7 +12,7 @@ import type { Endpoint, Server } from './server.js';
 import { Sockets } from './sockets.js';
 import { isPem, type Target } from './target.js';
 
-type Context = Setting<ConnectionOptions> & { readonly signal?: AbortSignal };
+type Context = OptionsContext<ConnectionOptions> & { readonly signal?: AbortSignal };
 
 const UNREACHABLE = /^E(?:CONN\w+|TIMEDOUT|NOTFOUND|AI_AGAIN|NOENT|PIPE|HOSTUNREACH|NETUNREACH)$/;
 /** pg gives these no code. */
@@ -19,7 +20,7 @@ const CUT_OFF = /^(?:Connection terminated|timeout expired)/;
 
 export const serverOf = ({ engine }: Target): Server => (engine === 'postgres' ? postgres : mysql);
 
-function endpointOf(target: Target, { resolvePath }: Setting): Endpoint {
+function endpointOf(target: Target, { resolvePath }: OptionsContext): Endpoint {
   const { ssl, unix_socket: socket, poolSize = 10, connectTimeoutMs = 10_000 } = target;
   const { ca, cert, key, rejectUnauthorized = true } = typeof ssl === 'object' ? ssl : {};
   const pem = (value?: string): string | undefined =>

@@ -2,9 +2,10 @@ import { mkdirSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { type Dialect, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
 import type Libsql from 'libsql';
+import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { loadCommonJs } from '../../plugins/common-js.js';
-import { connectionError, type Setting } from '../servers.js';
+import { connectionError } from '../servers.js';
 import { fileOf, type Target } from './target.js';
 
 const BUSY_TIMEOUT_MS = 10_000;
@@ -48,9 +49,9 @@ function prepare(database: Libsql.Database, sql: string): SqliteStatement {
   };
 }
 
-async function open(target: Target, setting: Setting): Promise<SqliteDatabase> {
+async function open(target: Target, context: OptionsContext): Promise<SqliteDatabase> {
   const Database = await loadCommonJs('libsql', () => import('libsql'));
-  const file = fileOf(target, setting);
+  const file = fileOf(target, context);
   let database: Libsql.Database | undefined;
   try {
     if (file) mkdirSync(dirname(file), { recursive: true });
@@ -60,7 +61,7 @@ async function open(target: Target, setting: Setting): Promise<SqliteDatabase> {
   } catch (cause) {
     database?.close();
     const hint = 'name a SQLite file, or a new file in a folder that this user can write to';
-    throw connectionError(setting, { server: `SQLite at ${file}`, option: target.optionOf('dbname'), hint, cause });
+    throw connectionError(context, { server: `SQLite at ${file}`, option: target.optionOf('dbname'), hint, cause });
   }
   const opened = database;
   return {
@@ -76,6 +77,6 @@ async function open(target: Target, setting: Setting): Promise<SqliteDatabase> {
   };
 }
 
-export function sqliteDialect(target: Target, setting: Setting): Dialect {
-  return new SqliteDialect({ database: () => open(target, setting) });
+export function sqliteDialect(target: Target, context: OptionsContext): Dialect {
+  return new SqliteDialect({ database: () => open(target, context) });
 }

@@ -1,6 +1,5 @@
-import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import type { CheckContext, FileCheckContext, OptionsContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
-import type { Setting } from '../servers.js';
 import { CONNECTION, type ConnectionOptions, PARAMS, type Params } from './options.js';
 
 type Engine = 'sqlite' | 'postgres' | 'mysql';
@@ -78,7 +77,9 @@ function paramsOf(options: ConnectionOptions, flat: boolean): Omit<Target, 'engi
     options.params?.[param] === undefined && (flat || outer.some(([key]) => key === param))
       ? [param]
       : ['params', param];
-  return { ...Object.fromEntries(outer), ...options.params, optionOf };
+  const params: Params = { ...Object.fromEntries(outer), ...options.params };
+  if (params.ssl !== undefined || params.tls === undefined) return { ...params, optionOf };
+  return { ...params, ssl: params.tls, optionOf: (param) => optionOf(param === 'ssl' ? 'tls' : param) };
 }
 
 /** A URL gives the whole address. What else it leaves out, such as the password, comes from the params. */
@@ -99,7 +100,7 @@ export function targetOf(options: ConnectionOptions, flat: boolean): Target | un
 }
 
 /** The file of a SQLite database, unless it lies in memory. */
-export function fileOf({ dbname = '' }: Target, { resolvePath }: Setting): string | undefined {
+export function fileOf({ dbname = '' }: Target, { resolvePath }: OptionsContext): string | undefined {
   return dbname === ':memory:' ? undefined : resolvePath(dbname);
 }
 

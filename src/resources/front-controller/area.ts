@@ -1,9 +1,9 @@
 import { basename, dirname, join, relative, sep } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { findCodeFile, listCodeFiles } from '../../plugins/find-file.js';
-import { importFile } from '../../plugins/import-file.js';
+import { importDefault } from '../../plugins/import-file.js';
 import { type Callable, importHelpers } from '../view/own-helpers.js';
 import type { Controller } from './controller.js';
 import { checkName, dashed, keyOf } from './names.js';
@@ -93,11 +93,7 @@ export class Area {
     const found = this.#locate(name);
     if (!found) throw this.#missing(name);
     const { file, folder } = found;
-    const { default: exported } = await importFile(file).catch((cause: unknown) => {
-      const message = `the controller ${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
-      throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
-    });
-    const Class = exported as typeof Controller | undefined;
+    const Class = (await importDefault(file, 'the controller')) as typeof Controller | undefined;
     // By its methods, not by `instanceof`: a file may have been given another copy of the package.
     if (typeof Class?.prototype?.setNoRender !== 'function') {
       const hint = "import { Controller } from 'bootwright', and export default class extends Controller { … }";

@@ -1,10 +1,10 @@
 import { basename, dirname, join } from 'node:path';
+import type { OptionsContext } from '../../contract/definition.js';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { kindOf, listFolder } from '../../plugins/find-file.js';
 import { foldersIn } from '../folders.js';
-import type { Setting } from '../servers.js';
 import { Area } from './area.js';
 import { checkName } from './names.js';
 import type { FrontOptions } from './options.js';
@@ -12,12 +12,12 @@ import type { FrontOptions } from './options.js';
 /** Finds the controllers behind a module's name. */
 export class Areas {
   readonly defaultName: string;
-  readonly #setting: Setting<FrontOptions>;
+  readonly #context: OptionsContext<FrontOptions>;
   readonly #known = new Map<string, Area>();
 
-  constructor(setting: Setting<FrontOptions>) {
-    this.#setting = setting;
-    this.defaultName = setting.options.defaultModule || 'default';
+  constructor(context: OptionsContext<FrontOptions>) {
+    this.#context = context;
+    this.defaultName = context.options.defaultModule || 'default';
   }
 
   get(name: string): Area {
@@ -28,7 +28,7 @@ export class Areas {
   }
 
   #find(id: string): Area {
-    const { app, options, resolvePath } = this.#setting;
+    const { app, options, resolvePath } = this.#context;
     const root = app.getApplication();
     const { controllerDirectory: given, moduleControllerDirectoryName: inner = 'controllers' } = options;
     const isIt = (name: string): boolean => name.toLowerCase() === id;

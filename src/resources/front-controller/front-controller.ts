@@ -1,5 +1,5 @@
 import type { ResourceContext } from '../../contract/definition.js';
-import { codeOf } from '../servers.js';
+import { codeOf } from '../../diagnostics/errors.js';
 import { requireView } from '../view/require-view.js';
 import type { Request, View } from '../view/view.js';
 import { Areas } from './areas.js';

@@ -1,8 +1,7 @@
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError, formatChain, messageOf } from '../../diagnostics/errors.js';
+import { BootwrightError, codeOf, formatChain, messageOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import type { Layout } from '../layout/layout.js';
-import { codeOf } from '../servers.js';
 import { callMethod, helperName, isClass } from '../view/own-helpers.js';
 import type { PageLayout } from '../view/page-layout.js';
 import { requireView } from '../view/require-view.js';

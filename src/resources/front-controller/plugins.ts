@@ -1,26 +1,17 @@
 import { resolve } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
 import { findCodeFile } from '../../plugins/find-file.js';
-import { importFile } from '../../plugins/import-file.js';
-import { codeOf } from '../servers.js';
+import { importDefault } from '../../plugins/import-file.js';
 import type { ControllerPlugin } from './dispatch.js';
 import type { PluginEntry } from './options.js';
 
 /** Gives the plugin for one dispatch. */
 export type PluginMaker = () => ControllerPlugin;
 
-async function importDefault(file: string): Promise<unknown> {
-  const exports = await importFile(file).catch((cause: unknown) => {
-    const message = `the plugin ${file} cannot be imported: ${messageOf(cause).split('\n')[0]}`;
-    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file or its path', cause });
-  });
-  return exports.default;
-}
-
 /** By its file, by the class loader, or as `My/Plugin/Acl.ts` under `includePaths`. */
 async function findExport(app: Scope, name: string): Promise<unknown> {
-  if (/\.[cm]?[jt]s$/.test(name)) return importDefault(resolve(app.getApplication().getPath(), name));
+  if (/\.[cm]?[jt]s$/.test(name)) return importDefault(resolve(app.getApplication().getPath(), name), 'the plugin');
   try {
     return await app.getLoader().load(name);
   } catch (error) {
@@ -29,7 +20,7 @@ async function findExport(app: Scope, name: string): Promise<unknown> {
     const find = (extensions?: string[]): string | undefined =>
       app.searchPaths('.').flatMap((folder) => findCodeFile(folder, parts, extensions) ?? [])[0];
     const [file, php] = [find(), find(['.php'])];
-    if (file) return importDefault(file);
+    if (file) return importDefault(file, 'the plugin');
     if (!php) throw error;
     throw new BootwrightError({ code: 'php-only', message: `${php} is PHP`, hint: 'put a .ts or .js file beside it' });
   }

@@ -1,10 +1,10 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
+import type { OptionsContext } from '../../contract/definition.js';
 import { defineResource } from '../../contract/definition.js';
 import { kindOf } from '../../plugins/find-file.js';
 import { option, text } from '../fields.js';
 import { expectFolders, folders, foldersIn } from '../folders.js';
-import type { Setting } from '../servers.js';
 import { foldersOf } from '../view/options.js';
 import { requireView } from '../view/require-view.js';
 import { findPhpScript, findScript, missingScript } from '../view/scripts.js';
@@ -19,7 +19,7 @@ const schema = z.looseObject({
 
 const isPhp = (suffix = ''): boolean => /^\.?(?:phtml|php)$/i.test(suffix);
 
-function settingsOf({ app, options }: Setting<z.output<typeof schema>>): LayoutSettings {
+function settingsOf({ app, options }: OptionsContext<z.output<typeof schema>>): LayoutSettings {
   const given = foldersIn(options.layoutPath).flatMap(({ folder }) => app.searchPaths(folder).reverse());
   const usual = [...new Set([app.getApplication(), app])].map((scope) => join(scope.getPath(), 'layouts', 'scripts'));
   // A module that names a folder of its own can still use the application's layouts, and the other way round.

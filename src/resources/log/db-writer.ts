@@ -1,4 +1,5 @@
 import { type Compilable, type Kysely, MysqlAdapter } from 'kysely';
+import { codeOf } from '../../diagnostics/errors.js';
 import type { AnyTables } from '../db/database.js';
 import type { MarkedQuery } from '../db/profiler.js';
 import { batchWriter } from './batch-writer.js';
@@ -42,7 +43,7 @@ export function dbWriter(
     try {
       await insert(entries);
     } catch (error) {
-      if ((error as { code?: unknown }).code === 'connection-failed') throw error;
+      if (codeOf(error) === 'connection-failed') throw error;
       await createIfMissing();
       // One at a time, so that an entry which the table refuses does not take the others with it.
       for (const entry of entries) await insert([entry]).catch((again: unknown) => rescue([entry], again));

@@ -1,7 +1,7 @@
 import type { SendMailOptions } from 'nodemailer';
+import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Layout } from '../layout/layout.js';
-import type { Setting } from '../servers.js';
 import type { View } from '../view/view.js';
 import type { MailOptions } from './options.js';
 import { openTransport, type SentMail, type Transport } from './transports.js';
@@ -41,14 +41,14 @@ function refuseFaults(message: SendMailOptions): void {
 }
 
 export class Mailer {
-  readonly #setting: Setting<MailOptions>;
+  readonly #context: OptionsContext<MailOptions>;
   readonly #transport: Transport;
   readonly #sending = new Set<Promise<unknown>>();
 
   /** @internal */
-  constructor(setting: Setting<MailOptions>) {
-    this.#setting = setting;
-    this.#transport = openTransport(setting);
+  constructor(context: OptionsContext<MailOptions>) {
+    this.#context = context;
+    this.#transport = openTransport(context);
   }
 
   sendMail(mail: Mail): Promise<SentMail> {
@@ -58,7 +58,7 @@ export class Mailer {
   }
 
   async #send({ template, textTemplate, vars, layout, ...given }: Mail): Promise<SentMail> {
-    const { app, options } = this.#setting;
+    const { app, options } = this.#context;
     const message = {
       ...given,
       from: given.from ?? addressOf(options.defaultFrom),

@@ -61,6 +61,13 @@ export function checkMail(context: CheckContext<MailOptions>): void {
     if (username === undefined)
       report('transport.username', { code: 'missing-option', message: 'is required', hint: 'set it, or remove auth' });
   }
+  if (options.transport?.tls !== undefined) {
+    const [message, hint] = [
+      'is not read',
+      'write transport.ssl = tls, and transport.ca or transport.rejectUnauthorized',
+    ];
+    report('transport.tls', { severity: 'warning', code: 'unknown-option', message, hint });
+  }
   for (const key of ['defaultFrom', 'defaultReplyTo'] as const) {
     const given = options[key];
     const email = typeof given === 'object' ? given.email : given;

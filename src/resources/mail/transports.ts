@@ -3,7 +3,9 @@ import { accessSync, constants, readFileSync } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { delimiter, join } from 'node:path';
 import { createTransport, type SendMailOptions } from 'nodemailer';
-import { addressOf, codeOf, connectionError, type Setting } from '../servers.js';
+import type { OptionsContext } from '../../contract/definition.js';
+import { codeOf } from '../../diagnostics/errors.js';
+import { addressOf, connectionError } from '../servers.js';
 import { kindOf, LOGINS, type MailOptions, type TransportOptions } from './options.js';
 
 export interface SentMail {
@@ -23,19 +25,22 @@ export interface Transport {
   verify(): Promise<unknown>;
 }
 
-function smtp(options: TransportOptions, setting: Setting): Transport {
+function smtp(options: TransportOptions, context: OptionsContext): Transport {
   const { ssl, ca, username: user, password: pass, connectTimeoutMs = 10_000 } = options;
   const secure = ssl === 'ssl' || (ssl !== 'tls' && ssl !== 'starttls' && ssl !== false && options.port === 465);
   const [host, port] = [options.host || 'localhost', options.port ?? (secure ? 465 : ssl ? 587 : 25)];
   // Where no encryption was asked for, an unverified STARTTLS is still better than none.
-  const { rejectUnauthorized = Boolean(ssl || secure || ca) } = options;
+  const { rejectUnauthorized = ssl || secure || ca ? undefined : false } = options;
   const transporter = createTransport({
     host,
     port,
     secure,
     requireTLS: Boolean(ssl) && !secure,
     ignoreTLS: ssl === false,
-    tls: { rejectUnauthorized, ...(ca && { ca: readFileSync(setting.resolvePath(ca)) }) },
+    tls: {
+      ...(rejectUnauthorized !== undefined && { rejectUnauthorized }),
+      ...(ca && { ca: readFileSync(context.resolvePath(ca)) }),
+    },
     name: options.name || undefined,
     ...(user && { auth: { user, pass }, authMethod: LOGINS.find(options.auth) }),
     connectionTimeout: connectTimeoutMs,
@@ -51,7 +56,7 @@ function smtp(options: TransportOptions, setting: Setting): Transport {
           ? ['ssl', 'ssl is for port 465 and tls for 587; name a private authority in transport.ca']
           : ['host', 'check the address and that the server is up'];
     const server = `the SMTP server at ${addressOf(host, port)}`;
-    throw connectionError(setting, { server, option: ['transport', option], hint, cause });
+    throw connectionError(context, { server, option: ['transport', option], hint, cause });
   };
   return {
     send: (message) => transporter.sendMail(message).catch(explain),
@@ -68,16 +73,16 @@ function isProgram(file: string): boolean {
   }
 }
 
-function sendmail({ path, parameters }: TransportOptions, setting: Setting): Transport {
+function sendmail({ path, parameters }: TransportOptions, context: OptionsContext): Transport {
   // The PATH of cron lacks /usr/sbin.
   const folders = [...(process.env.PATH?.split(delimiter) ?? []), '/usr/sbin', '/usr/lib'].filter(Boolean);
   const name = path || 'sendmail';
   const locate = async (): Promise<string> => {
-    const places = name.includes('/') ? [setting.resolvePath(name)] : folders.map((folder) => join(folder, name));
+    const places = name.includes('/') ? [context.resolvePath(name)] : folders.map((folder) => join(folder, name));
     const program = places.find(isProgram);
     if (program) return program;
     const hint = 'install it, name it in transport.path, or set transport.type = smtp';
-    throw connectionError(setting, { server: name, option: ['transport', 'path'], hint, cause: 'no such program' });
+    throw connectionError(context, { server: name, option: ['transport', 'path'], hint, cause: 'no such program' });
   };
   const args = parameters ? parameters.trim().split(/\s+/) : undefined;
   return {
@@ -87,8 +92,8 @@ function sendmail({ path, parameters }: TransportOptions, setting: Setting): Tra
   };
 }
 
-function file({ path }: TransportOptions, setting: Setting): Transport {
-  const folder = setting.resolvePath(path || '../data/mail');
+function file({ path }: TransportOptions, context: OptionsContext): Transport {
+  const folder = context.resolvePath(path || '../data/mail');
   const transporter = createTransport({ streamTransport: true, buffer: true, newline: 'windows' });
   const verify = async (): Promise<void> => {
     await mkdir(folder, { recursive: true });
@@ -106,7 +111,7 @@ function file({ path }: TransportOptions, setting: Setting): Transport {
   };
 }
 
-export function openTransport(setting: Setting<MailOptions>): Transport {
-  const { transport = {} } = setting.options;
-  return { smtp, sendmail, file }[kindOf(transport) ?? 'sendmail'](transport, setting);
+export function openTransport(context: OptionsContext<MailOptions>): Transport {
+  const { transport = {} } = context.options;
+  return { smtp, sendmail, file }[kindOf(transport) ?? 'sendmail'](transport, context);
 }

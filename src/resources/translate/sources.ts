@@ -1,11 +1,11 @@
 import { readFileSync, realpathSync } from 'node:fs';
 import { basename, extname, join, relative, sep } from 'node:path';
 import { decode } from '../../config/decode.js';
+import type { OptionsContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { kindOf, listFolder } from '../../plugins/find-file.js';
 import { isKnownTag, tagOf } from '../locale/tags.js';
-import type { Setting } from '../servers.js';
 import { type Catalogue, Malformed, messagesIn, type ReadOptions, withPlurals } from './catalogue.js';
 import { ADAPTERS, SCANS, type TranslateOptions, tuningOf } from './options.js';
 
@@ -103,7 +103,10 @@ async function loadPath(path: string, options: TranslateOptions): Promise<Loaded
 }
 
 /** A catalogue that is PHP stands for a JSON file of the same name, and is skipped if there is none. */
-export function pathsOf({ options, resolvePath }: Setting<TranslateOptions>): { path: string; isOptional: boolean }[] {
+export function pathsOf({
+  options,
+  resolvePath,
+}: OptionsContext<TranslateOptions>): { path: string; isOptional: boolean }[] {
   const source = options.content ?? options.data;
   const written = typeof source === 'string' || Array.isArray(source) ? [source].flat().filter(Boolean) : [];
   if (source === undefined) return [{ path: resolvePath('languages'), isOptional: true }];
@@ -113,13 +116,13 @@ export function pathsOf({ options, resolvePath }: Setting<TranslateOptions>): { 
   }));
 }
 
-export async function loadCatalogues(setting: Setting<TranslateOptions>): Promise<Loaded[]> {
-  const { options, originOf } = setting;
+export async function loadCatalogues(context: OptionsContext<TranslateOptions>): Promise<Loaded[]> {
+  const { options, originOf } = context;
   const source = options.content ?? options.data;
   if (typeof source === 'object' && !Array.isArray(source))
     return [{ locale: undefined, catalogue: { messages: withPlurals(messagesIn(source)) } }];
   const loaded: Loaded[] = [];
-  for (const { path, isOptional } of pathsOf(setting)) {
+  for (const { path, isOptional } of pathsOf(context)) {
     if (kindOf(path)) loaded.push(...(await loadPath(path, options)));
     else if (!isOptional) {
       const origin = formatOrigin(originOf(options.content ? 'content' : 'data'));

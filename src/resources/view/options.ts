@@ -1,8 +1,8 @@
 import { join } from 'node:path';
 import * as z from 'zod/mini';
+import type { OptionsContext } from '../../contract/definition.js';
 import { flag, option, text } from '../fields.js';
 import { folders, foldersIn } from '../folders.js';
-import type { Setting } from '../servers.js';
 
 export const schema = z.looseObject({
   basePath: option(folders, 'Folders with scripts and helpers in them, besides APPLICATION_PATH/views.'),
@@ -22,7 +22,7 @@ export const schema = z.looseObject({
 export type ViewOptions = z.output<typeof schema>;
 
 /** The folders of scripts or of helpers, the winner last. */
-export function foldersOf({ options, app }: Setting<ViewOptions>, kind: 'scripts' | 'helpers'): string[] {
+export function foldersOf({ options, app }: OptionsContext<ViewOptions>, kind: 'scripts' | 'helpers'): string[] {
   const places = (given: unknown): string[] =>
     foldersIn(given).flatMap(({ folder }) => app.searchPaths(folder).reverse());
   const own = [app.getApplication(), app].map((scope) => join(scope.getPath(), 'views'));

@@ -1,7 +1,7 @@
-import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
 import { resourceName } from '../../plugins/definitions.js';
 import { findCodeFile, listCodeFiles } from '../../plugins/find-file.js';
-import { importFile } from '../../plugins/import-file.js';
+import { importDefault } from '../../plugins/import-file.js';
 
 export type Callable = (...args: never[]) => unknown;
 
@@ -11,26 +11,21 @@ export const isClass = (value: unknown): boolean => typeof value === 'function' 
 export const helperName = (stem: string): string =>
   resourceName(stem).replace(/[-_](.)/g, (_, letter: string) => letter.toUpperCase());
 
+/** A broken helper stops only those who call it: it is a function that throws its `fault`. */
 async function importHelper(file: string): Promise<Callable> {
-  let fault: string;
   try {
-    const { default: helper } = await importFile(file);
+    const helper = await importDefault(file, 'the helper');
     if (typeof helper === 'function') return helper as Callable;
-    fault = 'has no function or class as its default export';
-  } catch (error) {
-    fault = `cannot be imported: ${messageOf(error).split('\n')[0]}`;
+    const message = `the helper ${file} has no function or class as its default export`;
+    throw new BootwrightError({ code: 'invalid-plugin', message, hint: 'export default function () { … }' });
+  } catch (fault) {
+    const { code, reason, hint } = fault as BootwrightError;
+    // A new error, whose stack has the line that called.
+    const broken = (): never => {
+      throw new BootwrightError({ code, message: reason, hint, cause: fault });
+    };
+    return Object.assign(broken, { fault });
   }
-  // A broken helper stops only those who call it.
-  return Object.assign(
-    () => {
-      throw new BootwrightError({
-        code: 'import-failed',
-        message: `the helper ${file} ${fault}`,
-        hint: 'correct the file',
-      });
-    },
-    { fault: `the helper ${file} ${fault}` },
-  );
 }
 
 /** The default exports of the files in `folders`, by name. The last folder wins. It never rejects. */
@@ -46,8 +41,8 @@ export async function importHelpers(folders: readonly string[]): Promise<Map<str
 }
 
 /** Why those of `helpers` that are broken cannot be used. */
-export function faultsOf(helpers: ReadonlyMap<string, Callable>): string[] {
-  return [...helpers.values()].flatMap((helper) => ('fault' in helper ? [String(helper.fault)] : []));
+export function faultsOf(helpers: ReadonlyMap<string, Callable>): BootwrightError[] {
+  return [...helpers.values()].flatMap((helper) => ('fault' in helper ? [helper.fault as BootwrightError] : []));
 }
 
 /** Calls a helper that is a class: its method of the helper's name, or `direct`. Without either it gives the instance. */

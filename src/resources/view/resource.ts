@@ -17,8 +17,8 @@ export default defineResource({
   },
   async checkFiles(context) {
     for (const option of ['basePath', 'scriptPath', 'helperPath'] as const) expectFolders(context, option);
-    for (const message of faultsOf(await importHelpers(foldersOf(context, 'helpers'))))
-      context.report('helperPath', { code: 'import-failed', message, hint: 'correct the file' });
+    for (const { code, reason, hint } of faultsOf(await importHelpers(foldersOf(context, 'helpers'))))
+      context.report('helperPath', { code, message: reason, hint });
   },
   init: async (context) => (await import('./open.js')).openView(context),
 });
