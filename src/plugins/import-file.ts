@@ -1,11 +1,13 @@
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { BootwrightError, codeOf, messageOf } from '../diagnostics/errors.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
 
 const IMPORTS_BOOTWRIGHT = /(?:from|import|require)\s*\(?\s*["']bootwright["']/;
+const ES_SYNTAX = /(?:^|;)\s*(?:export\s|import[\s{*"'])/m;
 /** What Node refuses and the transpiler reads: ESM in a CommonJS package, and imports of TypeScript files. */
 const BEYOND_NODE =
   /^ERR_(?:UNKNOWN_FILE_EXTENSION|MODULE_NOT_FOUND|UNSUPPORTED_DIR_IMPORT|REQUIRE_ESM|UNSUPPORTED_\w+_(?:SYNTAX|STRIPPING))$/;
@@ -19,15 +21,30 @@ function bootwrightSeenFrom(file: string): string | undefined {
 }
 
 /** Whether Node would give the file another copy of Bootwright than this one, or none. */
-function wouldGetOtherCopy(file: string): boolean {
-  if (!IMPORTS_BOOTWRIGHT.test(readFileSync(file, 'utf8'))) return false;
+function wouldGetOtherCopy(file: string, source: string): boolean {
+  if (!IMPORTS_BOOTWRIGHT.test(source)) return false;
   const theirs = bootwrightSeenFrom(file);
   return theirs === undefined || theirs !== bootwrightSeenFrom(import.meta.url);
 }
 
+/** Whether the file is an ES module where Node expects CommonJS. Node would print a warning, and cron would mail it. */
+function wouldWarn(file: string, source: string): boolean {
+  if (!/\.js$/i.test(file) || !ES_SYNTAX.test(source)) return false;
+  for (let folder = dirname(file); ; folder = dirname(folder)) {
+    const manifest = join(folder, 'package.json');
+    if (existsSync(manifest)) return !/"type"\s*:\s*"module"/.test(readFileSync(manifest, 'utf8'));
+    if (folder === dirname(folder)) return !process.features.require_module;
+  }
+}
+
+function suitsNode(file: string): boolean {
+  const source = /\.[cm]?js$/i.test(file) ? readFileSync(file, 'utf8') : undefined;
+  return source !== undefined && !wouldGetOtherCopy(file, source) && !wouldWarn(file, source);
+}
+
 /** Imports a TypeScript or JavaScript file with no build step. Its `bootwright` is the copy that is running. */
 export async function importFile(file: string): Promise<Exports> {
-  if (/\.[cm]?js$/i.test(file) && !wouldGetOtherCopy(file)) {
+  if (suitsNode(file)) {
     try {
       const exports = (await import(pathToFileURL(file).href)) as Exports;
       // CommonJS compiled from ESM has its default export one level down.

@@ -102,3 +102,15 @@ test('bootstrap prints what started, and doctor what is well', async () => {
     stdout: expect.stringMatching(/^a +ok +[\d.]+ ms +[\d.]+ ms\nb +failed.*down/ms),
   });
 });
+
+test.each(['{}', '{ "type": "commonjs" }', '{ "type": "module" }'])(
+  'an ES module runs with no warning in the package %s',
+  async (manifest) => {
+    const { cli } = project({
+      'package.json': manifest,
+      [INI]: '',
+      'job.js': 'export default () => console.log("done");',
+    });
+    expect(await cli('run', 'job.js')).toEqual({ code: 0, stdout: 'done\n', stderr: '' });
+  },
+);
