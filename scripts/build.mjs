@@ -1,19 +1,22 @@
 // Bundles src into dist. Start-up pays for every file it opens, so all that `import 'bootwright'` needs is one chunk.
 import { execSync } from 'node:child_process';
-import { chmodSync, cpSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { transform } from 'esbuild';
 import { rollup } from 'rollup';
 import { minify } from 'terser';
 
-/** Shaken down to the parts in use, it loads many times faster than from node_modules. */
-const BUNDLED = /^zod(\/|$)/;
+/**
+ * Shaken down to the parts in use, these load many times faster than from node_modules. The other two also ship their
+ * Node builds in forms that an application's bundler cannot follow.
+ */
+const BUNDLED = ['zod', 'yaml', 'jsonc-parser'];
 /** Small modules that are wanted together. Rollup would give each a file of its own. */
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
   checking: /application.validate\.ts$|tooling.(?:survey|validate-config)\.ts$/,
-  scripts: /view.(?:options|own-helpers|require-view|scripts)\.ts$/,
+  scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };
 const INDEX = resolve('src/index.ts');
 
@@ -82,7 +85,8 @@ function chunksOf() {
 async function build(input, output) {
   const bundle = await rollup({
     input,
-    external: (id) => /^[\w@]/.test(id) && !id.startsWith('src/') && !BUNDLED.test(id) && !/^[A-Z]:/i.test(id),
+    external: (id) =>
+      /^[\w@]/.test(id) && !id.startsWith('src/') && !BUNDLED.includes(id.split('/')[0]) && !/^[A-Z]:/i.test(id),
     plugins: [typescript, privateZod, nodeResolve({ extensions: ['.ts', '.js'] })],
     onwarn: (warning, warn) =>
       warning.id?.includes('node_modules') || warning.code === 'CIRCULAR_DEPENDENCY' || warn(warning),
@@ -101,6 +105,11 @@ await build(
   { dir: 'dist', chunkFileNames: 'chunks/[name].js', plugins: [lazyBuiltIns, shrink] },
 );
 chmodSync('dist/cli.js', 0o755);
+const licenceOf = (name) => {
+  const file = readdirSync(`node_modules/${name}`).find((entry) => entry.startsWith('LICENSE'));
+  return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
+};
+writeFileSync('dist/BUNDLED-LICENSES.txt', BUNDLED.map(licenceOf).join('\n\n'));
 // Only for the releases of Node that cannot `require` an ES module. The others get the one copy above.
 await build(
   { index: 'src/index.ts' },

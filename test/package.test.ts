@@ -44,10 +44,15 @@ test.each(['esm', 'cjs'] as const)(
   async (format) => {
     const source = installed({
       'main.js': `import { createApplication, defineResource } from 'bootwright';
-      const greeter = defineResource({ type: 'greeter', defaults: { times: 1 }, init: ({ options }) => 'hi'.repeat(options.times) });
-      createApplication('production', 'application.ini', { resources: [greeter] }).bootstrap().then((app) => console.log(app.getResource('greeter')));`,
+      const greeter = defineResource({ type: 'greeter', schema: { type: 'object' }, init: ({ options }) => Object.values(options).join('') });
+      createApplication('production', ['a.ini', 'b.json', 'c.yaml', 'd.xml'], { resources: [greeter] }).bootstrap().then((app) => console.log(app.getResource('greeter')));`,
     });
-    const { root, path } = project({ 'application.ini': 'resources.greeter.times = 2' });
+    const { root, path } = project({
+      'a.ini': 'resources.greeter.a = h',
+      'b.json': '{ "resources": { "greeter": { "b": "i" } } }',
+      'c.yaml': 'resources: { greeter: { c: h } }',
+      'd.xml': '<c><resources><greeter d="i"/></resources></c>',
+    });
     const outfile = path(format === 'esm' ? 'bundle.mjs' : 'bundle.cjs');
     await build({
       entryPoints: [source.path('main.js')],

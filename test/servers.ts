@@ -22,7 +22,7 @@ export async function databaseOn(server: string, context: TestContext) {
   const run = async (text: string) => (await sql.raw(text).execute(admin)).rows;
   const name = unique();
   const isPostgres = server === 'postgres';
-  await run(`create database ${name}`);
+  await run(`create database ${name}${isPostgres ? '' : ' character set latin1'}`);
   const connections = async () =>
     (await run(
       isPostgres

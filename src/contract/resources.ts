@@ -18,7 +18,7 @@ type Named<Known, Name extends string, Key = keyof Known> = Key extends keyof Kn
 
 type Lookup<Known, Name extends string, Otherwise> = [Named<Known, Name>] extends [never]
   ? Otherwise
-  : Known[Named<Known, Name> & keyof Known];
+  : Known[Extract<Named<Known, Name>, keyof Known>];
 
 /** The value of the resource `Name`, in any letter case. `Given` are those that were defined in code. */
 export type ResourceOf<Name extends string, Given = unknown> = string extends Name

@@ -286,7 +286,7 @@ function cycleError(wanted: Instance, requester: Instance | undefined): Error | 
     failureIn(requester.step, {
       code: 'dependency-cycle',
       message,
-      hint: 'let one of them look the other up when it is used, not in init',
+      hint: 'let one of them look the other up when it is used; a method reaches the plugin that it replaces with getPluginResource',
     }),
   );
 }

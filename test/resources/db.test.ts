@@ -10,8 +10,8 @@ const one = async (db, query = sql`select 1 as one`) => (await query.execute(db)
 
 const SCRIPT = `export default async function ({ app }) {
   const db = await app.resource('db');
-  await db.schema.createTable('notes').addColumn('n', 'integer').addColumn('text', 'text').execute();
-  await db.insertInto('notes').values([{ n: 1, text: "it's \\\\ ? 🥾" }, { n: 2, text: null }]).execute();
+  await db.schema.createTable('notes').addColumn('n', 'integer').addColumn('text', 'text').addColumn('day', 'date').execute();
+  await db.insertInto('notes').values([{ n: 1, text: "it's \\\\ ? 🥾" }, { n: 2, day: '2026-01-02' }]).execute();
   await db.transaction().execute(async (trx) => { await trx.deleteFrom('notes').execute(); throw 1; }).catch(() => {});
   const counts = await Promise.all([1, 2, 3].map(() => db.selectFrom('notes').select((q) => q.fn.countAll().as('all')).execute()));
   console.log(JSON.stringify([counts[2], await db.selectFrom('notes').selectAll().orderBy('n').execute()]));
@@ -19,8 +19,8 @@ const SCRIPT = `export default async function ({ app }) {
 const PRINTED = `${JSON.stringify([
   [{ all: 2 }],
   [
-    { n: 1, text: "it's \\ ? 🥾" },
-    { n: 2, text: null },
+    { n: 1, text: "it's \\ ? 🥾", day: null },
+    { n: 2, text: null, day: '2026-01-02' },
   ],
 ])}\n`;
 
@@ -136,7 +136,8 @@ describe.for(['postgres', 'mysql'])('%s', (server) => {
     server === 'postgres' ? sql`select pg_sleep(${seconds})` : sql`select sleep(${seconds})`;
 
   test('the same script runs with only -e differing, and leaves no connection', async (context) => {
-    const { url, name, connections } = await databaseOn(server, context);
+    const { url, name, run, connections } = await databaseOn(server, context);
+    if (server === 'mysql') await run(`alter database ${name} character set utf8mb4`);
     const { cli, app } = project({
       'job.ts': SCRIPT,
       [INI]: `[production]

@@ -17,6 +17,7 @@ const FILES = {
     quietAction = () => { this.setNoRender(); this.layout.disableLayout(); return this.getParam('site'); };
     twiceAction() { for (const id of [1, 2]) { this.view.assign({ id }); this.render('list-all'); } this.render('index/index', 'side'); }
     stackAction() { this.actionStack({ action: 'list-all', params: { id: 's' } }, 'side'); this.forward('list-all'); }
+    zendAction() { this.view.id = 'member'; this.render('list-all'); this.actionStack('index', 'index', null); }
     pingAction() { this.forward('pong'); }
     pongAction() { this.forward({ action: 'ping' }); }
     failAction() { this.render('list-all'); throw new Error('boom'); }
@@ -80,11 +81,18 @@ test.each([
   ['twice', {}, { body: '[list 1;list 2;|home]' }],
   ['stack', { id: 1 }, { segments: { content: 'list 1;', side: 'list s;' }, result: 7 }],
   ['fail', { deny: true }, { body: '[home|]', result: 'home' }],
+  ['zend', {}, { body: '[list member;home|]' }],
   ['embed', {}, { body: '[list &lt;;home outer|]' }],
   ['help', { id: 5 }, { result: [5, 1, 2] }],
 ])('the action %s', async (action, params, outcome) =>
   expect(await setUp().post(action, params)).toMatchObject(outcome),
 );
+
+test('noViewRenderer renders no script, and a layout that a method did not return is an error', async () => {
+  expect((await setUp('frontController.noViewRenderer = 1').dispatch({})).body).toBe('[|]');
+  const app = withResources('layout =', inApplication(FILES)).app('production', { overrides: { layout: undefined } });
+  expect(await rejection(app.run())).toMatchObject({ code: 'invalid-plugin' });
+});
 
 test('1 000 overlapping dispatches each get their own title and layout', async () => {
   const { post } = setUp();
@@ -204,6 +212,18 @@ describe('modules', () => {
     expect([app.hasResource('db'), app.module('shop').hasResource('starts')]).toEqual([false, false]);
     const shop = await dispatch({ module: 'shop' });
     expect([shop.body, shop.result === app.getResource('db')]).toEqual(['[shop 1 |]', true]);
+  });
+
+  test("a module's own view and layout begin as the application's Bootstrap left those", async () => {
+    const { app, dispatch } = setUp(`${LINES}\nview.title = T\ntranslate =`, {
+      ...module('shop', 'resources.locale.default = fr\nresources.view.titleSeparator = "+"'),
+    });
+    (await app.resource('view')).assign({ id: 0, own: 1 }).headTitle('U');
+    (await app.resource('layout')).setLayout('other');
+    expect((await dispatch({ module: 'shop', controller: 'post', action: 'list' })).body).toBe('T+U{shop 1 }');
+    expect(app.module('shop').getResource('view').getVars()).toEqual({ id: 0, own: 1 });
+    expect(app.module('shop').getResource('view')).not.toBe(app.getResource('view'));
+    expect((await dispatch({})).body).toBe('TU{home}');
   });
 
   test('run and the dispatch command', async () => {

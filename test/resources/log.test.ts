@@ -156,7 +156,7 @@ describe.for(['sqlite', 'postgres', 'mysql'])('the Db writer on %s', (kind) => {
     );
     const running = app();
     await sql`select ${'bound value'} as a, 'written value' as b`.execute(await running.resource('db'));
-    for (let n = 0; n < 250; n++) running.getResource('log').info(`'; drop table entries; -- ${n}`);
+    for (let n = 0; n < 250; n++) running.getResource('log').info(`'; drop table entries; -- 🥾 ${n}`);
     await running.shutdown();
     const rows = await (await running.resource('db')).selectFrom('entries').selectAll().execute();
     expect(rows).toHaveLength(251);
@@ -165,7 +165,7 @@ describe.for(['sqlite', 'postgres', 'mysql'])('the Db writer on %s', (kind) => {
       priorityName: 'DEBUG',
       message: expect.stringMatching(/^select (?:\?|\$1) as a, \? as b$/),
     });
-    expect(rows[250].message).toBe("'; drop table entries; -- 249");
+    expect(rows[250].message).toBe("'; drop table entries; -- 🥾 249");
   });
 
   test('it fills a table of your own, and an entry that this refuses goes to stderr', async (context) => {
@@ -191,7 +191,7 @@ test('the Mail writer sends one mail at the shutdown', async () => {
   const app = withResources(`mail.transport.host = "127.0.0.1"\nmail.transport.port = ${port}
     log.m.writerName = Mail
     log.m.writerParams.from = "app@example.com"
-    log.m.writerParams.to = "ops@example.com"
+    log.m.writerParams.to.email = "ops@example.com"
     log.m.writerParams.subjectPrependText = "Errors: "
     log.m.filterName = Priority
     log.m.filterParams.priority = crit`).app();

@@ -53,6 +53,14 @@ test.each([
     '-x',
   ],
   ['<% const n = 2 %><% [1, n].forEach((i) => { %><%= i; %><% }) %><% if (!n) { %>a<% } else { %>b<% } %>', '12b'],
+  [
+    '<%= ["a", "b"].map((x) => view.html`<i>${x}</i>`) %><%= view.placeholder("p").set(Promise.resolve("<")) %>',
+    '<i>a</i><i>b</i>&lt;',
+  ],
+  [
+    '<%= view.headScript("FILE", "a.js", "APPEND", { defer: true }, "module") %>',
+    '<script type="module" src="a.js" defer="defer"></script>',
+  ],
   ['<%= Promise.resolve(it.evil) %>|<%~ Promise.resolve("<") %>', `${SAFE}|<`],
 ])('%s', async (text, html) => expect(await render(text, { evil: EVIL })).toBe(html));
 
@@ -98,6 +106,26 @@ test('partials see their own variables, may be async, and come from modules', as
   expect(await render(text, { outer: '!' }, files, 'view =\nmodules =')).toBe(
     '(:&lt;)(1:a)(2:b)M[1][2]<title>12</title>[3](:e!)',
   );
+});
+
+test('partialLoop takes a map, and instances with getters; a member of the view is a variable', async () => {
+  class Row {
+    #n = 1;
+    get n() {
+      return this.#n;
+    }
+  }
+  const view = await viewOf({
+    [`${S}/a.eta`]: "<%= it.set %><%= view.partialLoop('row', it.rows) %>",
+    [`${S}/row.eta`]: '<%= it.n %>',
+  });
+  view.set = 's';
+  expect(await view.render('a', { rows: { a: new Row(), b: { n: 2 } } })).toBe('s12');
+});
+
+test('plain text keeps the line break after a value', async () => {
+  const view = await viewOf({ [`${S}/a.eta`]: 'Dear <%= it.n %>\n<% if (it.n) { %>\nSum: <%= 5 -%>\n.\n<% } %>\n' });
+  expect(await view.render('a', { n: 'A & B' }, { escape: false })).toBe('Dear A & B\nSum: 5.\n');
 });
 
 test('own helpers: functions and classes, from three places; a broken one stops only its caller', async () => {

@@ -1,5 +1,5 @@
 // Compiled, never run: types.test.ts fails if the compiler has anything to say about this file.
-import { Bootstrap, createApplication, defineResource } from 'bootwright';
+import { Bootstrap, createApplication, type Database, defineResource, type FrontController } from 'bootwright';
 import { expectTypeOf } from 'vitest';
 import { z } from 'zod';
 
@@ -59,6 +59,8 @@ expectTypeOf(app.getResource('search').find).returns.toEqualTypeOf<string[]>();
 expectTypeOf(await app.resource('Counter')).toEqualTypeOf<number>();
 expectTypeOf(app.getResource('log')).toEqualTypeOf<string>();
 expectTypeOf(app.module('blog').getResource('counter')).toEqualTypeOf<number>();
+expectTypeOf(app.getResource('frontcontroller')).toEqualTypeOf<FrontController>();
+expectTypeOf(app.getResource('multidb.reports')).toEqualTypeOf<Database>();
 expectTypeOf(app.getResource('other')).toEqualTypeOf<unknown>();
 expectTypeOf(app.getOptions().shop.port).toEqualTypeOf<number>();
 expectTypeOf(app.getOption('shop.name')).toEqualTypeOf<string | undefined>();

@@ -20,7 +20,12 @@ export default function doctor(_args: readonly string[], settings: Settings): Pr
       print(
         [
           table([['resource', 'status', 'start', 'check'], ...rows], colour),
-          ...failed.map(({ resource, error }) => `${resource}: ${error}`),
+          // Those that failed with a dependency have its message.
+          ...new Set(
+            failed.map(({ resource, error = '' }) =>
+              error.replace(/\n {2}needed by: .*/, '').replace(/^(?!\S+ failed to start|resources\.)/, `${resource}: `),
+            ),
+          ),
         ].join('\n\n'),
       );
     }

@@ -35,6 +35,7 @@ export const mysql: Server = {
       connectTimeout: endpoint.connectTimeoutMs,
       connectionLimit: endpoint.poolSize,
       supportBigNumbers: true,
+      dateStrings: ['DATE'],
       // The driver writes values into the SQL itself, and would make column names of an object's keys.
       stringifyObjects: true,
       stream: () => sockets.create().connect(path ? { path } : { host, port }),

@@ -4,6 +4,7 @@ import { missingDriver } from '../servers.js';
 import type { Server } from './server.js';
 
 const INT8 = 20;
+const DATE = 1082;
 
 const numberIfExact = (text: string): number | string => (Number.isSafeInteger(Number(text)) ? Number(text) : text);
 
@@ -24,6 +25,8 @@ export const postgres: Server = {
     const types = new pg.TypeOverrides();
     // So that `count(*)` is a number on every database.
     types.setTypeParser(INT8, numberIfExact);
+    // As a Date, a day would be midnight in this process's zone, and another day in UTC.
+    types.setTypeParser(DATE, String);
 
     // The time limit is the client's alone: on the pool it would also fail a query that only waits its turn.
     class Client extends pg.Client {

@@ -11,6 +11,20 @@ export function attachTurn(controller: object, turn: Turn | undefined): void {
   Object.defineProperty(controller, TURN, { value: turn, configurable: true });
 }
 
+/** A request, or its parts in Zend's order. */
+type RequestArguments = [
+  action: string | Request,
+  controller?: string | null,
+  module?: string | null,
+  params?: Request['params'],
+];
+
+function requestOf(...[action, controller, module, params]: RequestArguments): Request {
+  return typeof action === 'string'
+    ? { action, controller: controller ?? undefined, module: module ?? undefined, params }
+    : action;
+}
+
 const turnOf = (controller: Controller): Turn => Reflect.get(controller, TURN) as Turn;
 
 /** Extend it, and each `nameAction()` method is an action. Each action gets an instance of its own. */
@@ -73,13 +87,16 @@ export class Controller {
   }
 
   /** Runs another action once this one has returned, and renders nothing for this one. */
-  forward(action: string | Request, controller?: string, module?: string, params?: Request['params']): void {
-    turnOf(this).dispatch.forward(typeof action === 'string' ? { action, controller, module, params } : action);
+  forward(...request: RequestArguments): void {
+    turnOf(this).dispatch.forward(requestOf(...request));
   }
 
   /** Runs a further action afterwards, into a segment. The last one added runs first. */
-  actionStack(request: Request, segment?: string): void {
-    turnOf(this).dispatch.actionStack(request, segment);
+  actionStack(request: Request, segment?: string): void;
+  actionStack(...request: RequestArguments): void;
+  actionStack(...given: RequestArguments): void {
+    const segment = typeof given[0] === 'string' ? undefined : (given[1] ?? undefined);
+    turnOf(this).dispatch.actionStack(requestOf(...given), segment);
   }
 
   /** Calls an action helper. */

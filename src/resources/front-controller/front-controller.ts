@@ -1,6 +1,6 @@
 import type { ResourceContext } from '../../contract/definition.js';
-import { codeOf } from '../../diagnostics/errors.js';
-import { requireView } from '../view/require-view.js';
+import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
+import { requireReturned } from '../view/returned.js';
 import type { Request, View } from '../view/view.js';
 import { Areas } from './areas.js';
 import type { ControllerPlugin, Outcome } from './dispatch.js';
@@ -18,12 +18,13 @@ export class FrontController {
     this.#params = paramsOf(options);
     this.#front = {
       app,
-      view: requireView(deps.view),
+      view: requireReturned('view', deps.view as View),
       areas: new Areas(context),
       params: this.#params,
       defaultControllerName: options.defaultControllerName || 'index',
       defaultAction: options.defaultAction || 'index',
-      throwExceptions: options.throwExceptions === true,
+      throwExceptions: Boolean(options.throwExceptions || options.noErrorHandler),
+      rendersScripts: !options.noViewRenderer,
     };
   }
 
@@ -41,6 +42,10 @@ export class FrontController {
   }
 
   async dispatch<Result = unknown>(request: Request = {}): Promise<Outcome<Result>> {
+    if (typeof request !== 'object') {
+      const hint = 'pass { module, controller, action, params }';
+      throw new BootwrightError({ code: 'invalid-name', message: `${JSON.stringify(request)} is no request`, hint });
+    }
     return (await new Loop(this.#front, this.#plugins.instances()).run(request)) as Outcome<Result>;
   }
 

@@ -4,7 +4,7 @@ import { didYouMean } from '../../diagnostics/spelling.js';
 import type { Layout } from '../layout/layout.js';
 import { callMethod, helperName, isClass } from '../view/own-helpers.js';
 import type { PageLayout } from '../view/page-layout.js';
-import { requireView } from '../view/require-view.js';
+import { requireReturned } from '../view/returned.js';
 import type { Request, View } from '../view/view.js';
 import type { Area } from './area.js';
 import type { Areas } from './areas.js';
@@ -20,6 +20,7 @@ export interface Front {
   readonly defaultControllerName: string;
   readonly defaultAction: string;
   readonly throwExceptions: boolean;
+  readonly rendersScripts: boolean;
 }
 
 const MOST_ACTIONS = 100;
@@ -129,7 +130,7 @@ export class Loop implements Dispatch {
     const area = front.areas.get(request.module);
     if (area !== this.#area) {
       await area.start();
-      const base = area.scope === front.app ? front.view : requireView(await area.scope.resource('view'));
+      const base = area.scope === front.app ? front.view : requireReturned('view', await area.scope.resource('view'));
       const view = base.fork({ within: this.#isFresh ? undefined : this.view, basePath: area.viewFolder });
       [this.#area, this.scope, this.view, this.#isFresh] = [area, area.scope, await view.ready(), false];
     }
@@ -152,7 +153,9 @@ export class Loop implements Dispatch {
       if (!isForwarded()) {
         // A plugin may have changed the module.
         const area = this.#area?.name === this.request.module ? this.#area : await this.#enter(this.request);
-        const result = await new ActionTurn(this, await area.controller(this.request.controller)).run(isForwarded);
+        const turn = new ActionTurn(this, await area.controller(this.request.controller));
+        turn.rendersScript = this.#front.rendersScripts;
+        const result = await turn.run(isForwarded);
         if (isMain) this.#main = { area, view: this.view, result };
         if (withPlugins) await this.#tell('postDispatch');
       }
@@ -169,6 +172,8 @@ export class Loop implements Dispatch {
     const layout: Layout | undefined = area.scope.isConfigured('layout')
       ? await area.scope.resource('layout')
       : undefined;
+    if (!layout && area.scope.isConfigured('layout') && this.#front.app.hasOption('resources.layout'))
+      requireReturned('layout', layout);
     const key = layout?.getContentKey() ?? 'content';
     const content = (this.#segments.get(MAIN) ?? '') + (this.#segments.get(key) ?? '');
     const named = [...this.#segments].filter(([name]) => name !== MAIN && name !== key);

@@ -27,6 +27,8 @@ const FIELDS = {
     'Controller plugins, each by its class name or its file.',
   ),
   actionHelperPaths: option(folders, 'Folders of action helpers, besides helpers in the controller folder.'),
+  noErrorHandler: option(flag, 'The same as throwExceptions.'),
+  noViewRenderer: option(flag, 'Renders no script unless the action asks.'),
   throwExceptions: option(flag, 'Throws a failure even if there is an ErrorController.'),
 };
 

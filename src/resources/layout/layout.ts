@@ -34,6 +34,16 @@ export class Layout {
     this.#name = settings.name;
   }
 
+  /**
+   * Takes over what the application's bootstrap has chosen, unless this module names a layout of its own.
+   * @internal
+   */
+  follow(outer: Layout): void {
+    if (outer.#settings.name !== this.#settings.name) return;
+    this.#name = outer.#name;
+    this.#isEnabled = outer.#isEnabled;
+  }
+
   getView(): View {
     return this.#view;
   }

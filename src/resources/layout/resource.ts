@@ -6,7 +6,7 @@ import { kindOf } from '../../plugins/find-file.js';
 import { option, text } from '../fields.js';
 import { expectFolders, folders, foldersIn } from '../folders.js';
 import { foldersOf } from '../view/options.js';
-import { requireView } from '../view/require-view.js';
+import { requireReturned } from '../view/returned.js';
 import { findPhpScript, findScript, missingScript } from '../view/scripts.js';
 import { Layout, type LayoutSettings } from './layout.js';
 
@@ -54,5 +54,11 @@ export default defineResource({
     if (findPhpScript(name, places)) context.report('layout', { ...fault, severity: 'notice', code: 'php-only' });
     else context.report('layout', { ...fault, code: 'missing-path' });
   },
-  init: (context) => new Layout(requireView(context.deps.view), settingsOf(context)),
+  init(context) {
+    const layout = new Layout(requireReturned('view', context.deps.view), settingsOf(context));
+    const root = context.app.getApplication();
+    const outer: unknown = root !== context.app && root.hasResource('layout') && root.getResource('layout');
+    if (outer instanceof Layout) layout.follow(outer);
+    return layout;
+  },
 });

@@ -83,6 +83,12 @@ export function checkLog(context: CheckContext<LogOptions>): void {
   if (level !== '' && !/^silent$/i.test(String(level))) checkLevel(context, 'level', level);
   checkTimeZone(context);
   for (const { path, writer } of writersOf(context.options)) {
-    checkWriter({ report: (option, fault) => context.report([...path, ...String(option).split('.')], fault) }, writer);
+    const report: Reporter['report'] = (option, fault) =>
+      context.report([...path, ...String(option).split('.')], fault);
+    checkWriter({ report }, writer);
+    const lacksDb =
+      WRITERS.find(writer.writerName) === 'db' && !writer.writerParams?.db && !context.app.isConfigured('db');
+    if (lacksDb && context.app.isConfigured('multidb'))
+      report('writerParams.db', missing('name a connection: multidb.NAME'));
   }
 }

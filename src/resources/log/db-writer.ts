@@ -1,4 +1,4 @@
-import { type Compilable, type Kysely, MysqlAdapter } from 'kysely';
+import { type Compilable, type Kysely, MysqlAdapter, sql } from 'kysely';
 import { codeOf } from '../../diagnostics/errors.js';
 import type { AnyTables } from '../db/database.js';
 import type { MarkedQuery } from '../db/profiler.js';
@@ -15,8 +15,9 @@ export function dbWriter(
   rescue: Rescue,
 ): Writer {
   const columns = Object.entries(columnMap ?? Object.fromEntries(ZEND_FIELDS.map((field) => [field, field])));
+  const isMysql = db.getExecutor().adapter instanceof MysqlAdapter;
   // A DATETIME column of MySQL refuses an offset.
-  const timestamp = timestampOr(db.getExecutor().adapter instanceof MysqlAdapter ? 'Y-m-d H:i:s' : 'c');
+  const timestamp = timestampOr(isMysql ? 'Y-m-d H:i:s' : 'c');
   const run = (query: Compilable): Promise<unknown> =>
     db.executeQuery({ ...query.compile(), profile: false } as MarkedQuery);
 
@@ -31,8 +32,10 @@ export function dbWriter(
   const insert = (entries: readonly Entry[]): Promise<unknown> => run(db.insertInto(table).values(entries.map(rowOf)));
 
   async function createIfMissing(): Promise<void> {
+    // The default character set of a MySQL database may not hold every text.
+    const textType = isMysql ? sql`mediumtext character set utf8mb4` : 'text';
     const create = columns.reduce(
-      (query, [column, field]) => query.addColumn(column, field === 'priority' ? 'integer' : 'text'),
+      (query, [column, field]) => query.addColumn(column, field === 'priority' ? 'integer' : textType),
       db.schema.createTable(table).ifNotExists(),
     );
     // Another process may be creating it too, and a user without the right may still write to one that is there.

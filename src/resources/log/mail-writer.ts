@@ -1,4 +1,5 @@
 import type { Mailer } from '../mail/mailer.js';
+import { addressOf } from '../mail/options.js';
 import { batchWriter } from './batch-writer.js';
 import type { Entry, Rescue, Writer } from './entry.js';
 import type { Format } from './format.js';
@@ -16,13 +17,13 @@ function countsOf(entries: readonly Entry[]): string {
 /** A script's entries go out as one mail at shutdown; those of a process that lives on, once a minute. */
 export function mailWriter(mail: Mailer, params: WriterParams, format: Format, rescue: Rescue): Writer {
   const { to, cc, bcc, from, subject, subjectPrependText = 'Log' } = params;
-  const sender = typeof from === 'object' ? { address: from.email, name: from.name ?? '' } : from;
+
   const send = (entries: readonly Entry[]): Promise<unknown> =>
     mail.sendMail({
-      ...(sender && { from: sender }),
-      to,
-      cc,
-      bcc,
+      from: from ? addressOf(from) : undefined,
+      to: to?.map(addressOf),
+      cc: cc?.map(addressOf),
+      bcc: bcc?.map(addressOf),
       subject: subject || `${subjectPrependText.trim()} (${countsOf(entries)})`,
       text: entries.map(format).join(''),
     });

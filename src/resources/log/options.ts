@@ -5,6 +5,9 @@ import { timezoneOption } from '../time-zone.js';
 
 const level = z.union([text, z.int()]);
 
+const address = z.union([text, z.looseObject({ email: text, name: z.optional(text) })]);
+const addresses = z.array(address);
+
 const WRITER = {
   writerName: option(text, 'Stream, Db, Mail or Null.'),
   writerParams: option(
@@ -15,13 +18,10 @@ const WRITER = {
       table: option(text, 'Db: the table. One that is missing is created.'),
       db: option(text, 'Db: the resource to write to, such as multidb.logs. Default: db.'),
       columnMap: option(z.record(text, text), 'Db: the field of an entry for each column.'),
-      to: option(texts, 'Mail: the recipients.'),
-      cc: option(texts, 'Mail: further recipients.'),
-      bcc: option(texts, 'Mail: hidden recipients.'),
-      from: option(
-        z.union([text, z.looseObject({ email: text, name: z.optional(text) })]),
-        "Mail: the sender. Default: the mail resource's defaultFrom.",
-      ),
+      to: option(addresses, 'Mail: the recipients.'),
+      cc: option(addresses, 'Mail: further recipients.'),
+      bcc: option(addresses, 'Mail: hidden recipients.'),
+      from: option(address, "Mail: the sender. Default: the mail resource's defaultFrom."),
       subject: option(text, 'Mail: the subject.'),
       subjectPrependText: option(text, 'Mail: a subject that the count of entries follows.'),
     }),

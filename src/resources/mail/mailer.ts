@@ -3,7 +3,7 @@ import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Layout } from '../layout/layout.js';
 import type { View } from '../view/view.js';
-import type { MailOptions } from './options.js';
+import { addressOf, type MailOptions } from './options.js';
 import { openTransport, type SentMail, type Transport } from './transports.js';
 
 /** nodemailer's message, whose bodies may come from view scripts. */
@@ -18,11 +18,6 @@ export interface Mail extends SendMailOptions {
 }
 
 const ADDRESS_FIELDS = ['from', 'sender', 'to', 'cc', 'bcc', 'replyTo', 'envelope'] as const;
-
-function addressOf(given: MailOptions['defaultFrom']): SendMailOptions['from'] {
-  if (typeof given !== 'object') return given || undefined;
-  return given.email ? { address: given.email, name: given.name ?? '' } : undefined;
-}
 
 /** A name is encoded, but a parser may read what follows a line break in an address as one more recipient. */
 function hasLineBreak(value: unknown): boolean {
@@ -61,8 +56,8 @@ export class Mailer {
     const { app, options } = this.#context;
     const message = {
       ...given,
-      from: given.from ?? addressOf(options.defaultFrom),
-      replyTo: given.replyTo ?? addressOf(options.defaultReplyTo),
+      from: given.from ?? addressOf(options.defaultFrom ?? ''),
+      replyTo: given.replyTo ?? addressOf(options.defaultReplyTo ?? ''),
     };
     refuseFaults(message);
     // Looked up only now, so that a mail without a template starts no view.

@@ -52,6 +52,12 @@ export function kindOf({ type, host }: TransportOptions = {}): ReturnType<typeof
   return TRANSPORTS.find(type || (host ? 'smtp' : 'sendmail'));
 }
 
+/** An address of the config, as nodemailer takes it. Empty is none. */
+export function addressOf(given: z.output<typeof address>): string | { address: string; name: string } {
+  if (typeof given === 'string') return given;
+  return given.email ? { address: given.email, name: given.name ?? '' } : '';
+}
+
 export function checkMail(context: CheckContext<MailOptions>): void {
   const { options, report } = context;
   const { type, auth, username } = options.transport ?? {};

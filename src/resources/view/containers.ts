@@ -11,6 +11,7 @@ export interface Output {
 /** What a container needs to know of the page that it belongs to. */
 export interface Surroundings {
   readonly isXhtml: boolean;
+  escaped(value: unknown): string;
   /** That of the template which is beginning a capture. */
   readonly output: Output | undefined;
 }
@@ -102,15 +103,15 @@ export class Placeholder extends Container<string> {
   }
 
   set(value: unknown): this {
-    return this.place(toHtml(value), 'SET');
+    return this.place(this.page.escaped(value), 'SET');
   }
 
   append(value: unknown): this {
-    return this.place(toHtml(value), 'APPEND');
+    return this.place(this.page.escaped(value), 'APPEND');
   }
 
   prepend(value: unknown): this {
-    return this.place(toHtml(value), 'PREPEND');
+    return this.place(this.page.escaped(value), 'PREPEND');
   }
 
   setPrefix(prefix: string): this {
@@ -141,7 +142,7 @@ export class HeadTitle extends Placeholder {
 
   /** @internal */
   add(title: unknown, placement: Placement): this {
-    return this.place(toHtml(title), placement);
+    return this.place(this.page.escaped(title), placement);
   }
 
   /** The title without its element, as for a heading. */

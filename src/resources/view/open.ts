@@ -3,23 +3,46 @@ import type { Translator } from '../translate/translator.js';
 import { foldersOf, type ViewOptions } from './options.js';
 import { Page } from './page.js';
 import { Site } from './site.js';
-import { View } from './view.js';
+import { type Environment, View } from './view.js';
 
-export function openView(context: ResourceContext<ViewOptions>): Promise<View> {
-  const { app, options, deps } = context;
-  const environment = {
-    app,
-    strictVars: options.strictVars === true,
-    encoding: options.encoding || 'UTF-8',
-    translator: deps.translate as Translator | undefined,
-    vars: { ...options.assign },
+type Context = ResourceContext<ViewOptions>;
+
+/** For a module's own view, the application's, if that has started. */
+function outerViewOf({ app }: Context): View | undefined {
+  const root = app.getApplication();
+  const view: unknown = app !== root && root.hasResource('view') ? root.getResource('view') : undefined;
+  return view instanceof View ? view : undefined;
+}
+
+function create(context: Context, environment: Environment, outer: View | undefined): View {
+  const folders = (kind: 'scripts' | 'helpers'): string[] => {
+    const known = outer ? foldersOf({ ...context, app: outer.getScope(), options: outer.getOptions() }, kind) : [];
+    return foldersOf(context, kind).filter((folder) => !known.includes(folder));
   };
-  const workshop = { templates: options.cache === false ? undefined : new Map(), install: View.install };
-  const site = new Site(workshop, View, []).with(foldersOf(context, 'scripts'), foldersOf(context, 'helpers'));
-  const view = new site.View(environment, site, new Page(), environment.vars);
-  if (options.doctype) view.doctype(options.doctype);
-  if (options.contentType) view.headMeta().appendHttpEquiv('Content-Type', options.contentType);
-  if (options.charset) view.headMeta().setCharset(options.charset);
-  view.headTitle(options.title).setSeparator(options.titleSeparator ?? '');
-  return view.ready();
+  if (outer) return outer.derive(environment, folders('scripts'), folders('helpers'));
+  const workshop = { templates: context.options.cache === false ? undefined : new Map(), install: View.install };
+  const site = new Site(workshop, View, []).with(folders('scripts'), folders('helpers'));
+  return new site.View(environment, site, new Page(), environment.vars);
+}
+
+export function openView(context: Context): Promise<View> {
+  const { app, options, deps } = context;
+  const outer = outerViewOf(context);
+  const view = create(context, { app, options, translator: deps.translate as Translator | undefined, vars: {} }, outer);
+
+  // What a module only inherits is set already, and the application's bootstrap may have changed it since.
+  const ownOf = <Map extends object>(given: Map, inherited: object = {}): Partial<Map> =>
+    Object.fromEntries(
+      Object.entries(given).filter(
+        ([key, value]) => JSON.stringify(value) !== JSON.stringify(Reflect.get(inherited, key)),
+      ),
+    ) as Partial<Map>;
+  const { doctype, contentType, charset, title, titleSeparator } = ownOf(options, outer?.getOptions());
+  if (doctype) view.doctype(doctype);
+  if (contentType) view.headMeta().setHttpEquiv('Content-Type', contentType);
+  if (charset) view.headMeta().setCharset(charset);
+  if (title !== undefined) view.headTitle().clear();
+  if (titleSeparator !== undefined) view.headTitle().setSeparator(titleSeparator);
+  view.headTitle(title);
+  return view.assign(ownOf(options.assign ?? {}, outer?.getOptions().assign)).ready();
 }

@@ -7,11 +7,22 @@ import { type Attributes, Html, type Markup, toHtml } from './markup.js';
 import type { Page } from './page.js';
 import type { PageLayout } from './page-layout.js';
 
-type ScriptArguments = [kind?: 'FILE' | 'SCRIPT' | 'file' | 'script', content?: string, placement?: Placement];
+type ScriptArguments = [
+  kind?: 'FILE' | 'SCRIPT' | 'file' | 'script',
+  content?: string,
+  placement?: Placement,
+  attributes?: Attributes,
+  type?: string,
+];
 
-function addScript(scripts: HeadScript, ...[kind, content, placement = 'APPEND']: ScriptArguments): HeadScript {
+function addScript(
+  scripts: HeadScript,
+  ...[kind, content, placement = 'APPEND', attributes, type]: ScriptArguments
+): HeadScript {
   if (content === undefined) return scripts;
-  return kind?.toUpperCase() === 'FILE' ? scripts.addFile(content, placement) : scripts.addScript(content, placement);
+  return kind?.toUpperCase() === 'FILE'
+    ? scripts.addFile(content, placement, type, attributes)
+    : scripts.addScript(content, placement, type, attributes);
 }
 
 /** The helpers that need nothing but the page. Called with no argument, one only gives what there is. */

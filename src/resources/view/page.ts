@@ -37,11 +37,20 @@ export class Page implements Surroundings {
   container<Kind extends Container<unknown>>(name: string, Class: ContainerClass<Kind>): Kind {
     let container = this.#containers.get(name);
     if (!container) {
-      const original = this.#base ? this.#base.#containers.get(name) : undefined;
-      container = new Class(this, original as never);
+      container = new Class(this, this.#inherited(name) as never);
       this.#containers.set(name, container);
     }
     return container as Kind;
+  }
+
+  #inherited(name: string): Container<unknown> | undefined {
+    const base = this.#base;
+    return base && (base.#containers.get(name) ?? base.#inherited(name));
+  }
+
+  /** What stands for the line break after a `<%= %>`. Eta drops it, which plain text cannot afford. */
+  get lineBreak(): string {
+    return this.#escapes ? '' : '\n';
   }
 
   /** What `<%= %>` writes. */
@@ -49,6 +58,8 @@ export class Page implements Surroundings {
     if (typeof value === 'string') return this.#escapes ? escapeText(value) : value;
     if (typeof value === 'number') return `${value}`;
     if (value instanceof Markup) return value.toString();
+    if (Array.isArray(value) && value.some((item) => item instanceof Markup || item instanceof Promise))
+      return value.map(this.escaped).join('');
     return value instanceof Promise ? this.#markFor(value.then(this.escaped)) : this.escaped(String(value ?? ''));
   };
 

@@ -45,7 +45,11 @@ function rewrite(tokens: readonly Token[], source: string): Token[] {
           : '';
       return { t: 'e', val: mark + lead + token.val };
     }
-    return { t: 'r', val: `${mark}${token.t === 'i' ? '__escaped' : '__page.raw'}(${token.val.replace(/;$/, '')}\n)` };
+    const tail = /^[^-_]%>\n$/.test(source.slice(at - 3, at + 1)) ? '+__page.lineBreak' : '';
+    return {
+      t: 'r',
+      val: `${mark}${token.t === 'i' ? '__escaped' : '__page.raw'}(${token.val.replace(/;$/, '')}\n)${tail}`,
+    };
   });
 }
 

@@ -2,13 +2,15 @@ import { join } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Translator } from '../translate/translator.js';
-import { deeper, strict, type Trail } from './guards.js';
 import { Html, type Markup } from './markup.js';
+import type { ViewOptions } from './options.js';
 import { type Callable, callMethod, isClass } from './own-helpers.js';
 import { Page } from './page.js';
 import { PageHelpers } from './page-helpers.js';
 import type { Site } from './site.js';
 import type { Host } from './template.js';
+import { deeper, type Trail } from './trail.js';
+import { loopVars, strict } from './vars.js';
 
 export interface RenderOptions {
   /** The module whose scripts and helpers come first. */
@@ -40,8 +42,7 @@ export interface Request {
 /** @internal */
 export interface Environment {
   readonly app: Scope;
-  readonly strictVars: boolean;
-  readonly encoding: string;
+  readonly options: ViewOptions;
   readonly translator: Translator | undefined;
   /** The resource's own. */
   readonly vars: Record<string, unknown>;
@@ -97,12 +98,34 @@ export class View extends PageHelpers {
   fork(options: ForkOptions = {}): View {
     const { module, basePath, scriptPaths, ownVars, within = this } = options;
     const environment = this.#environment;
+    this.#takeMembers();
+    within.#takeMembers();
     let site = module === undefined ? this.#site : this.#siteOf(module);
     if (basePath) site = site.withBase(basePath);
     if (scriptPaths) site = site.with(scriptPaths);
     const page = within.#isResource ? new Page(this.#page, options.escape) : within.#page;
     const vars = within.#isResource || ownVars ? { ...environment.vars } : within.#vars;
     return new site.View(environment, site, page, vars, within.#trail);
+  }
+
+  /** As in Zend, `view.name = value` assigns a variable. */
+  #takeMembers(): void {
+    for (const name of Object.keys(this)) this.#vars[name] = Reflect.get(this, name);
+  }
+
+  /**
+   * The resource of a module, which begins as the application's bootstrap has left this one.
+   * @internal
+   */
+  derive(environment: Environment, scriptPaths: readonly string[], helperPaths: readonly string[]): View {
+    const site = this.#site.with(scriptPaths, helperPaths);
+    Object.assign(environment.vars, this.getVars());
+    return new site.View(environment, site, new Page(this.#page), environment.vars);
+  }
+
+  /** @internal */
+  getOptions(): ViewOptions {
+    return this.#environment.options;
   }
 
   #siteOf(module: string): Site<typeof View> {
@@ -113,7 +136,7 @@ export class View extends PageHelpers {
 
   async render(name: string, vars?: object, options?: RenderOptions): Promise<string> {
     const view = this.#isResource || options?.module !== undefined ? this.fork(options) : this;
-    const html = view.#run(view.#site, name, { ...view.#vars, ...vars }, undefined, options?.suffix);
+    const html = view.#run(view.#site, name, { ...view.getVars(), ...vars }, undefined, options?.suffix);
     const text = typeof html === 'string' ? html : await html;
     // Inside another script, a capture may rightly be open.
     if (!view.#trail) view.#page.refuseOpenCaptures();
@@ -125,7 +148,13 @@ export class View extends PageHelpers {
     const environment = this.#environment;
     const template = site.template(name, suffix);
     const view = new site.View(environment, site, this.#page, this.#vars, deeper(this.#trail, name));
-    return template.render(new View.#Host(view), environment.strictVars ? strict(vars) : vars, eta, view, this.#page);
+    return template.render(
+      new View.#Host(view),
+      environment.options.strictVars ? strict(vars) : vars,
+      eta,
+      view,
+      this.#page,
+    );
   }
 
   static readonly #Host = class implements Host {
@@ -155,19 +184,16 @@ export class View extends PageHelpers {
   }
 
   /** A partial for each item. Its variables are the item's members, `item` itself, and `partialCounter` from 1. */
-  partialLoop(name: string, items: Iterable<unknown>): Markup | Promise<Markup>;
-  partialLoop(name: string, module: string | undefined, items: Iterable<unknown>): Markup | Promise<Markup>;
-  partialLoop(
-    name: string,
-    first: string | undefined | Iterable<unknown>,
-    second?: Iterable<unknown>,
-  ): Markup | Promise<Markup> {
+  partialLoop(name: string, items: object): Markup | Promise<Markup>;
+  partialLoop(name: string, module: string | undefined, items: object): Markup | Promise<Markup>;
+  partialLoop(name: string, first: string | undefined | object, second?: object): Markup | Promise<Markup> {
     const view = this.#isResource ? this.fork() : this;
     const site = typeof first === 'string' ? view.#siteOf(first) : view.#site;
     let html: string | Promise<string> = '';
     let counter = 0;
-    for (const item of second ?? (typeof first === 'string' ? undefined : first) ?? []) {
-      const vars = Object.assign({ item, partialCounter: ++counter }, typeof item === 'object' ? item : undefined);
+    const items = second ?? (typeof first === 'string' ? undefined : first) ?? [];
+    for (const item of Symbol.iterator in items ? (items as Iterable<unknown>) : Object.values(items)) {
+      const vars = loopVars(item, ++counter);
       // Once one is async, the rest wait their turn.
       if (typeof html !== 'string') html = html.then(async (before) => before + (await view.#run(site, name, vars)));
       else {
@@ -181,11 +207,14 @@ export class View extends PageHelpers {
   /** Runs another action and gives what it renders, without a layout.  */
   async action(
     action: string | Request,
-    controller?: string,
-    module?: string,
+    controller?: string | null,
+    module?: string | null,
     params?: Request['params'],
   ): Promise<Markup> {
-    const request = typeof action === 'string' ? { action, controller, module: module ?? undefined, params } : action;
+    const request =
+      typeof action === 'string'
+        ? { action, controller: controller ?? undefined, module: module ?? undefined, params }
+        : action;
     const label = [request.module, request.controller, request.action].filter(Boolean).join('/');
     const outer = this.fork();
     const view = new outer.#site.View(
@@ -201,11 +230,16 @@ export class View extends PageHelpers {
   }
 
   /** The text of `id`, with `values` put in: a map for `{name}`, or one for each `%s`. */
-  translate(id: string, ...values: readonly unknown[]): string {
+  translate(
+    id: string | readonly [singular: string, plural: string, count: number],
+    ...values: readonly unknown[]
+  ): string {
+    if (Array.isArray(id))
+      return this.plural(...(id as [string, string, number]), values.length > 0 ? (values as never) : undefined);
     const [first] = values;
     const isMap = values.length === 1 && typeof first === 'object' && first !== null;
     const given = isMap && (Array.isArray(first) || String(first) === '[object Object]') ? first : values;
-    return this.#translator().translate(id, values.length > 0 ? (given as []) : undefined, this.#page.locale);
+    return this.#translator().translate(id as string, values.length > 0 ? (given as []) : undefined, this.#page.locale);
   }
 
   plural(singular: string, plural: string, count: number, values?: Readonly<Record<string, unknown>>): string {
@@ -233,16 +267,18 @@ export class View extends PageHelpers {
   assign(name: string, value: unknown): this;
   assign(vars: string | object, value?: unknown): this {
     const given = typeof vars === 'string' ? { [vars]: value } : { ...vars };
+    for (const name of Object.keys(given)) Reflect.deleteProperty(this, name);
     Object.defineProperties(this.#vars, Object.getOwnPropertyDescriptors(given));
     return this;
   }
 
   getVars(): Record<string, unknown> {
+    this.#takeMembers();
     return { ...this.#vars };
   }
 
   getEncoding(): string {
-    return this.#environment.encoding;
+    return this.#environment.options.encoding || 'UTF-8';
   }
 
   /** The application or module that owns the resource, for a helper that needs more of it. */
