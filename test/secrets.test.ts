@@ -1,5 +1,5 @@
 import { inspect } from 'node:util';
-import { defineResource, loadConfig } from 'bootwright';
+import { createApplication, defineResource, loadConfig } from 'bootwright';
 import * as v from 'valibot';
 import { expect, test } from 'vitest';
 import { load } from './config/read.js';
@@ -103,4 +103,12 @@ test.each([
   expect(masked.stdout).toContain('********');
   expect(masked.stdout + masked.stderr).not.toMatch(SECRET);
   expect(open.stdout).toContain('hunter1');
+});
+
+test('everyday values under a secret map are not searched for in other text', async () => {
+  const app = await createApplication('production', {
+    credentials: { user: 'admin', key: 'k3y' },
+    password: { minLength: 128 },
+  }).load();
+  expect(app.maskSecrets('admin read 128 rows with k3y')).toBe('admin read 128 rows with ********');
 });

@@ -117,9 +117,9 @@ export class Kernel implements Ground {
   givenDefinitions(): Map<string, ResourceDefinition> {
     const definitions = new Map<string, ResourceDefinition>();
     const { resources = [] } = this.blueprint.options;
-    for (const definition of resources) {
+    for (const definition of [resources].flat()) {
       if (!isDefinition(definition) || !definition.type) {
-        const message = `item ${resources.indexOf(definition)} of the resources option needs a type and an init function`;
+        const message = `item ${[resources].flat().indexOf(definition)} of the resources option needs a type and an init function`;
         throw new BootwrightError({
           code: 'invalid-plugin',
           message,
@@ -141,7 +141,9 @@ export class Kernel implements Ground {
 
   openConfig(): ConfigSet {
     const { configPaths, options, workingFolder, checking } = this.blueprint;
-    return checking?.configSet ?? new ConfigSet(configPaths, options, workingFolder);
+    const configSet = checking?.configSet ?? new ConfigSet(configPaths, options, workingFolder);
+    configSet.skipsUnsetIncludes = checking !== undefined;
+    return configSet;
   }
 
   /** A failed load is not kept, so that trying again reads the files again. */

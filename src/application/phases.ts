@@ -1,5 +1,5 @@
 import type { ResourceNames } from '../contract/scope.js';
-import { distinctFaults } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import type { Step } from '../plan/catalog.js';
 import type { Planner } from '../plan/planner.js';
@@ -19,7 +19,10 @@ async function collecting<Result>(planner: Planner, work: () => Promise<Result[]
     return await work();
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    planner.report(error.diagnostics);
+    // Each module of a circle finds it, at another line.
+    const isNew = ({ code, message }: Diagnostic): boolean =>
+      code !== 'dependency-cycle' || !planner.diagnostics.some((known) => known.message === message);
+    planner.report(error.diagnostics.filter(isNew));
     return [];
   }
 }
@@ -57,7 +60,7 @@ export async function planCall(
   const phases =
     names === undefined
       ? await planEverything(planner, setup, seen)
-      : [{ setup, steps: await planner.add(setup.catalog, [names].flat()) }];
+      : [{ setup, steps: await planner.add(setup.catalog, [names].flat().map(String)) }];
   const modules = planner.steps.get('modules');
   if (
     modules &&

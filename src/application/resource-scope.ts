@@ -86,7 +86,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   async bootstrap(names?: ResourceNames, options?: { readonly signal?: AbortSignal }): Promise<this> {
-    await this.#kernel.bootstrap(this.#module, names, options?.signal);
+    await this.#kernel.bootstrap(this.#module, names ?? undefined, options?.signal);
     return this;
   }
 
@@ -111,8 +111,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
       if (requester?.state === 'starting' && !requester.stop && !instance.stop) requester.need(instance);
       return instance.value;
     }
+
     const known = [...this.#host.visible.values()].map(({ step }) => step.name);
-    const guess = this.#setup?.catalog.isConfigured(name) ? undefined : didYouMean(name, known);
+    // A module knows what it shares only once its own config has been read.
+    const isUnread = this.#module !== undefined && !this.#setup;
+    const guess = isUnread || this.#setup?.catalog.isConfigured(name) ? undefined : didYouMean(name, known);
     const hint = guess ?? `await bootstrap('${name}') first, or use await resource('${name}')`;
     throw new BootwrightError({ code: 'not-started', message: `the resource ${name} has not started`, hint });
   }

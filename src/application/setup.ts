@@ -4,7 +4,7 @@ import { faultAt } from '../config/source.js';
 import type { Scope } from '../contract/scope.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
-import { ConfigError, formatChain, messageOf } from '../diagnostics/errors.js';
+import { ConfigError, circleOf, formatChain, messageOf } from '../diagnostics/errors.js';
 import { attachHost, Bootstrap, type BootstrapHost } from '../plugins/bootstrap.js';
 import { type BootstrapFile, importBootstrap, type Method, methodsOf } from '../plugins/bootstrap-file.js';
 import { type ModuleFolder, ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
@@ -86,10 +86,10 @@ export class Setup {
 
   async #complete(given?: Schema): Promise<this> {
     const { root } = this.config;
-    const { trustDisk } = this.#ground;
+    const { trustDisk, lenient } = this.#ground;
     const moduleFolder = this.#parent && this.folder;
     this.bootstrapFile = await importBootstrap(
-      { root, applicationPath: this.configSet.applicationPath, moduleFolder, trustDisk },
+      { root, applicationPath: this.configSet.applicationPath, moduleFolder, trustDisk, lenient },
       this.diagnostics,
     );
     this.schema = given ?? this.bootstrapFile?.schema;
@@ -194,7 +194,7 @@ export class Setup {
         const needed = await this.module(text);
         const path = [...trail, setup];
         if (path.includes(needed)) {
-          const loop = formatChain([...path.slice(path.indexOf(needed)), needed].map(nameOf));
+          const loop = formatChain(circleOf(path.slice(path.indexOf(needed)).map(nameOf)));
           throw refuse(
             'dependency-cycle',
             `modules depend on each other in a circle: ${loop}`,

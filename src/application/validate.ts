@@ -77,6 +77,14 @@ function checkFolders({ config, paths, catalog }: Setup): Diagnostic[] {
 function misspeltKeys({ config }: Setup): Diagnostic[] {
   const wellKnown = RESERVED_KEYS.filter((key) => key.length > 'config'.length);
   return [...childrenOf(config.root)].flatMap(([key, { place }]) => {
+    if (/^(?:resources|pluginPaths|phpSettings|bootstrap)\./i.test(key)) {
+      const fault = {
+        path: key,
+        message: `${key}: dots nest keys only in INI, so this is not read`,
+        hint: 'write nested maps',
+      };
+      return [faultAt(place, { severity: 'warning', code: 'unknown-option', ...fault })];
+    }
     const meant = closest(key, wellKnown);
     if (!meant || meant.toLowerCase() === key.toLowerCase()) return [];
     const hint = `rename it to ${meant}, or ignore this if the key is your own`;

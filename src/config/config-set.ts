@@ -47,6 +47,8 @@ function defaultApplicationPath(layers: readonly ConfigLayer[], workingFolder: s
 /** A list of layers. Each file is read once, however many environments are asked for. */
 export class ConfigSet {
   readonly applicationPath: string;
+  /** For `validate`, which reports the variable itself and checks what it can. */
+  skipsUnsetIncludes = false;
   readonly #layers: readonly ConfigLayer[];
   readonly #options: LoadOptions;
   readonly #workingFolder: string;
@@ -68,7 +70,9 @@ export class ConfigSet {
   /** The layers of a module, read with the application's constants and variables. */
   forModule(paths: readonly string[], folder: string): ConfigSet {
     const constants = { MODULE_PATH: folder, ...this.#options.constants, APPLICATION_PATH: this.applicationPath };
-    return new ConfigSet(paths, { ...this.#options, constants }, this.#workingFolder);
+    const configSet = new ConfigSet(paths, { ...this.#options, constants }, this.#workingFolder);
+    configSet.skipsUnsetIncludes = this.skipsUnsetIncludes;
+    return configSet;
   }
 
   /** The environments that can be asked for: those of the layers and of what they include for all. */
@@ -196,7 +200,7 @@ export class ConfigSet {
         : [...node.children]
             .filter(([key]) => /^\d+$/.test(key))
             .flatMap(([, child]) => (child.kind === 'leaf' ? [child] : []));
-    const files = values.filter(({ text }) => formatOf(text));
+    const files = values.filter(({ text, unset }) => formatOf(text) && !(unset && this.skipsUnsetIncludes));
     const unset = files.flatMap((leaf) => unsetValues(leaf, ['config'], 'error'));
     if (unset.length > 0) throw new ConfigError(unset);
     return files.map(({ text, place }) => ({ file: resolve(this.applicationPath, text), place }));

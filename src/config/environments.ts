@@ -1,5 +1,5 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { formatChain } from '../diagnostics/errors.js';
+import { circleOf, formatChain } from '../diagnostics/errors.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import type { ConfigDocument, Section } from './document.js';
 import { faultAt } from './source.js';
@@ -38,10 +38,11 @@ export function lineage(
     const parent = section?.parent;
     if (!section || parent === undefined) break;
     if (names.has(parent) || !hierarchy.has(parent)) {
-      const fault = names.has(parent)
+      const circle = names.has(parent) ? circleOf([...names].slice([...names].indexOf(parent))) : undefined;
+      const fault = circle
         ? {
             code: 'inheritance-cycle',
-            message: `sections inherit in a circle: ${formatChain([...names, parent])}`,
+            message: `sections inherit in a circle: ${formatChain(circle)}`,
             hint: 'remove the parent from one of them',
           }
         : {
@@ -49,7 +50,14 @@ export function lineage(
             message: `the section ${name} inherits from ${parent}, which no layer declares`,
             hint: choices(parent, hierarchy),
           };
-      diagnostics.push(faultAt(section.place, { severity: 'error', ...fault }));
+      diagnostics.push(
+        faultAt(
+          circle
+            ? (document?.sections.get(circle[0] as string) ?? hierarchy.get(circle[0] as string))?.place
+            : section.place,
+          { severity: 'error', ...fault },
+        ),
+      );
       break;
     }
     names.add(parent);

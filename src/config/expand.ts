@@ -2,7 +2,7 @@ import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
 import { markerOf } from './markers.js';
 import { replacing } from './merge.js';
 import { type ConfigNode, copyBranch, eachLeaf, type Leaf, type Placeholder } from './node.js';
-import { partText } from './scalars.js';
+import { leafOfParts, partText, splitPlaceholders } from './scalars.js';
 import { faultAt } from './source.js';
 
 /** Gives a placeholder's text, or nothing if it is unset. */
@@ -20,6 +20,13 @@ function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
     }
     const found = lookup(part);
     // As in a shell, `:-` also stands in for a variable that is set but empty.
+    if (!found && part.fallback?.includes('${')) {
+      const inner = expandLeaf(leafOfParts(leaf.place, splitPlaceholders(part.fallback)), lookup);
+      if (inner.secrets) secrets = [...(secrets ?? []), ...inner.secrets];
+      unset ??= inner.unset;
+      text += inner.text;
+      continue;
+    }
     const filled = found || (part.fallback ?? found);
     if (found && part.kind === 'file') secrets = [...(secrets ?? []), found];
     if (filled === undefined) unset ??= part;

@@ -1,6 +1,7 @@
 import { ConfigError } from '../diagnostics/errors.js';
 import {
   inspectAs,
+  isEverydayKey,
   isSecretPath,
   isSecretUnder,
   MASK,
@@ -67,7 +68,8 @@ export function secretsIn(root: ConfigNode): string[] {
   const found = new Set<string>();
   const collect = (node: ConfigNode, secret: boolean, parent: string): void => {
     if (node.kind === 'branch') {
-      for (const [key, child] of node.children) collect(child, secret || isSecretUnder(parent, key), key);
+      for (const [key, child] of node.children)
+        collect(child, (secret && !(child.kind === 'leaf' && isEverydayKey(key))) || isSecretUnder(parent, key), key);
     } else if (!node.unset && typeof node.value !== 'boolean') {
       for (const text of secret ? [node.text] : secretsInUrls(node.text)) found.add(text);
       for (const text of node.secrets ?? []) found.add(text);

@@ -30,9 +30,9 @@ export function truthOf({ value, text }: Leaf): boolean | undefined {
   return read === false || read === 0 || read === null || read === '' ? false : undefined;
 }
 
-const PLACEHOLDER = /\$\{(?:file:([^}\n]+?)|([A-Za-z_][\w.]*))(?::-([^}\n]*))?\}/y;
+const PLACEHOLDER = /\$\{(?:file:([^}\n]+?)|([A-Za-z_][\w.]*))(?::-((?:\$\{[^}\n$]*\}|[^}\n])*))?\}/y;
 
-/** Reads `${NAME}`, `${NAME:-default}` or `${file:PATH}` at `start`. */
+/** Reads `${NAME}`, `${NAME:-default}` or `${file:PATH}` at `start`. A default may hold a further one. */
 export function placeholderAt(text: string, start: number): { part: Placeholder; end: number } | undefined {
   // The window keeps a long line of unclosed placeholders from costing its length squared.
   PLACEHOLDER.lastIndex = 0;

@@ -86,6 +86,11 @@ export interface ResourceDefinition<
   dispose?(value: Value): unknown;
   /** Throws, or gives `false`, if the resource is unwell. */
   health?(value: Value): unknown;
+  /**
+   * Of a class, whose instance may keep state: the definition of one module's own instance.
+   * @internal
+   */
+  forModule?(module: string): ResourceDefinition;
 }
 
 type OptionsOf<Given, Defaults> = OutputOf<Given, Defaults & Record<string, unknown>>;

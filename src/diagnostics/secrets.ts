@@ -17,6 +17,14 @@ export function isSecretUnder(parent: string, key: string): boolean {
   return isSecretKey(key) || (key.length <= 4 && SECRET_ENDING.test(`${parent}.${key}`));
 }
 
+/**
+ * Under a secret map, such as `credentials`, these hold words that any message may have. They are masked where the
+ * config is shown, and are not searched for in other text.
+ */
+export function isEverydayKey(key: string): boolean {
+  return /^(?:user(?:name)?|name|label|type|driver|host|port|url|path|ttl|lifetime|(?:min|max)\w*|length)$/i.test(key);
+}
+
 export function isSecretPath(path: readonly string[]): boolean {
   return path.some((key, index) => isSecretUnder(path[index - 1] ?? '', key));
 }

@@ -134,10 +134,11 @@ export class Planner {
     const catalog = shared ? candidate.owner : asker;
     const name = catalog.prefix + candidate.name;
     const id = catalog.prefix ? name.toLowerCase() : frame.own;
+    const own = catalog.prefix && candidate.definition.forModule?.(catalog.prefix);
     const step = this.steps.get(id) ?? {
       id,
       name,
-      candidate,
+      candidate: own ? { ...candidate, definition: own } : candidate,
       catalog,
       options: drafted.options,
       needs,

@@ -5,6 +5,7 @@ import { secretsIn } from '../config/plain.js';
 import { faultAt } from '../config/source.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { didYouMean } from '../diagnostics/spelling.js';
 import { Bootstrap } from './bootstrap.js';
 import { resourceName } from './definitions.js';
 import { findCodeFile, kindOf } from './find-file.js';
@@ -31,10 +32,12 @@ interface Search {
   /** A module's Bootstrap is found there without any config. */
   readonly moduleFolder?: string;
   readonly trustDisk: boolean;
+  /** Under `validate`, which reports an unset variable by itself. */
+  readonly lenient: boolean;
 }
 
 function locate(
-  { root, applicationPath, moduleFolder, trustDisk }: Search,
+  { root, applicationPath, moduleFolder, trustDisk, lenient }: Search,
   diagnostics: Diagnostic[],
 ): string | undefined {
   const node = childOf(root, 'bootstrap');
@@ -43,7 +46,7 @@ function locate(
     return moduleFolder && findCodeFile(moduleFolder, 'Bootstrap');
   const path = node === written ? 'bootstrap' : 'bootstrap.path';
   if (written.unset) {
-    diagnostics.push(...unsetValues(written, [path], 'error'));
+    if (!lenient) diagnostics.push(...unsetValues(written, [path], 'error'));
     return undefined;
   }
   const places = [moduleFolder ?? applicationPath, applicationPath].map((base) => resolve(base, written.text));
@@ -87,6 +90,12 @@ export async function importBootstrap(search: Search, diagnostics: Diagnostic[])
   }
   const named = childOf(childOf(search.root, 'bootstrap'), 'class');
   const name = named?.kind === 'leaf' && Object.hasOwn(exports, named.text) ? named.text : 'default';
+  // Zend's `class = Bootstrap` names no export, and means the default one.
+  const meant = named?.kind === 'leaf' && name === 'default' && didYouMean(named.text, Object.keys(exports));
+  if (named && meant) {
+    const fault = { path: 'bootstrap.class', message: 'bootstrap.class: there is no such export', hint: meant };
+    diagnostics.push(faultAt(named.place, { severity: 'warning', code: 'invalid-option', ...fault }));
+  }
   const schema = exports.schema as Schema | undefined;
   // A file may be there for its schema alone.
   const Class = exports[name] ?? (schema && !named ? Bootstrap : undefined);

@@ -35,7 +35,17 @@ export function toDefinition(exported: unknown): ResourceDefinition | undefined 
     const value = read(field);
     return [field, typeof value === 'function' && field !== 'schema' ? value.bind(plugin) : value];
   });
-  return { ...Object.fromEntries(fields), type: read('explicitType') ?? read('type') } as ResourceDefinition;
+  const definition = {
+    ...Object.fromEntries(fields),
+    type: read('explicitType') ?? read('type'),
+  } as ResourceDefinition;
+  if (!isConstructor) return definition;
+  const copies = new Map<string, ResourceDefinition>();
+  const forModule = (module: string): ResourceDefinition => {
+    if (!copies.has(module)) copies.set(module, toDefinition(exported) as ResourceDefinition);
+    return copies.get(module) as ResourceDefinition;
+  };
+  return { ...definition, forModule };
 }
 
 /** `Search` and `DB` as the names of resources: `search`, `db`. */

@@ -39,9 +39,18 @@ export function findPackage(specifier: string, from: string): PluginPackage | un
     target && kindOf(join(root, target)) === 'file' ? join(root, target) : undefined;
   const entry = fileAt(targetOf(manifest.exports) ?? manifest.main ?? 'index.js');
   const subpaths = Object.entries(typeof manifest.exports === 'object' ? (manifest.exports ?? {}) : {});
+  // With `"./*": "./dist/*.js"`, every file of that folder is exported.
+  const wildcard = /^([^*]*)\*/.exec(targetOf(subpaths.find(([subpath]) => subpath.startsWith('./*'))?.[1]) ?? '')?.[1];
   return {
     entry,
-    folders: [...new Set([root, entry ? dirname(entry) : root, join(root, 'resources')])].filter(kindOf),
+    folders: [
+      ...new Set([
+        root,
+        ...(wildcard ? [join(root, wildcard)] : []),
+        entry ? dirname(entry) : root,
+        join(root, 'resources'),
+      ]),
+    ].filter(kindOf),
     exported: (name) =>
       fileAt(targetOf(subpaths.find(([subpath]) => subpath.toLowerCase() === `./${name.toLowerCase()}`)?.[1])),
   };

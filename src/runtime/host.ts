@@ -64,7 +64,8 @@ export class Host {
 
   emit(type: LifecycleEvent['type'], { name }: Step, durationMs: number, error?: Error): void {
     try {
-      this.#options.onEvent?.({ type, resource: name, durationMs, ...(error && { error }) });
+      const told: unknown = this.#options.onEvent?.({ type, resource: name, durationMs, ...(error && { error }) });
+      if (told instanceof Promise) told.catch(() => {});
     } catch {
       // A listener that throws must not leave resources half started or half stopped.
     }

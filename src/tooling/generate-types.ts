@@ -57,6 +57,9 @@ export async function generateTypes(configPaths: ConfigPaths, file: string, opti
     return `typeof import(${JSON.stringify((path.startsWith('../') ? path : `./${path}`).replace(/\.([cm]?)ts$/, '.$1js'))})`;
   };
   const resources = new Map<string, string>();
+  const isJavaScript = ({ source }: { source: string }): boolean => /\.[cm]?js$/.test(source);
+  const methods = setups.flatMap(({ catalog }) => [...catalog.methods.values()]);
+  const untyped = new Set([...plugins, ...methods].filter(isJavaScript).map(({ name }) => name));
   for (const { name, source } of plugins) {
     if (source !== 'built-in' && source !== 'code') resources.set(name, `ValueOf<${importOf(source)}.default>`);
   }
@@ -84,7 +87,10 @@ export async function generateTypes(configPaths: ConfigPaths, file: string, opti
     '',
     "declare module 'bootwright' {",
     '  interface Resources {',
-    ...[...resources].map(([name, type]) => `    ${keyOf(name)}: ${type};`),
+    ...[...resources].flatMap(([name, type]) => [
+      ...(untyped.has(name) ? ['    // @ts-ignore: JavaScript has types only under allowJs'] : []),
+      `    ${keyOf(name)}: ${type};`,
+    ]),
     '  }',
     '  interface Options {',
     ...membersOf(

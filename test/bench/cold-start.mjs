@@ -112,7 +112,21 @@ async function validate() {
   };
 }
 
+async function scripts() {
+  const script = 'export default () => {};';
+  const cwd = folderWith({ 'application.ini': '', 'job.mjs': script, 'job.ts': script });
+  const run = (file) => () => node([path('../../dist/cli.js'), 'run', file], { cwd });
+  const { empty, js, ts } = await race(
+    { empty: () => node([path('cold/empty.mjs')]), js: run('job.mjs'), ts: run('job.ts') },
+    15,
+  );
+  return {
+    measure: '`run` of an empty script, JavaScript / TypeScript',
+    result: `+${ms(js - empty)} / +${ms(ts - empty)}`,
+  };
+}
+
 export default async function () {
   const options = { cwd: folderWith(configFiles()), env: { ...process.env, NODE_ENV: 'staging' } };
-  return [...(await contenders(options)), await logAndDb(options), await validate()];
+  return [...(await contenders(options)), await logAndDb(options), await validate(), await scripts()];
 }

@@ -27,16 +27,20 @@ test('starts only what the script asks for, from any folder, and ends despite a 
 });
 
 test.each([
-  ["throw new Error('no ' + app.getOption('resources.a.password'));", 1, 'error: no ********\n'],
+  [
+    "throw new Error('no ' + app.getOption('resources.a.password'));",
+    1,
+    'error: no ********\n  --> scripts/job.mjs:1\n',
+  ],
   [
     "setTimeout(() => { throw new Error('later'); }); await new Promise((end) => signal.addEventListener('abort', end));",
     1,
-    'error: later\n',
+    'error: later\n  --> scripts/job.mjs:1\n',
   ],
   [
     "Promise.reject(new Error('unheard')); await new Promise((end) => signal.addEventListener('abort', end));",
     1,
-    'error: unheard\n',
+    'error: unheard\n  --> scripts/job.mjs:1\n',
   ],
   ['process.exitCode = 3;', 3, ''],
 ])('shuts down after %s', async (body, code, stderr) => {

@@ -106,3 +106,31 @@ test('validate ignores APPLICATION_ENV, and checks every environment', async () 
   const { root } = project({ [INI]: '[a]\n[b]\n' });
   expect((await spawnCli(['validate'], root, { APPLICATION_ENV: 'a' }).done).stdout).toContain('in 2 environments');
 });
+
+test.each([
+  [
+    { [INI]: 'bootstrap = ${UNSET_A}\nconfig = ${UNSET_B}/more.ini\nresources.log.level = loud' },
+    ['1 notice unset-variable', '2 notice unset-variable', '3 error invalid-option'],
+  ],
+  [{ [INI]: '[c : d]\n[d : c]\n[e : d]' }, ['1 error inheritance-cycle']],
+  [
+    {
+      [INI]: 'resources.modules =\nd.dependsOn = e\ne.dependsOn = d',
+      'application/modules/d/.keep': '',
+      'application/modules/e/.keep': '',
+    },
+    ['3 error dependency-cycle'],
+  ],
+  [{ 'application.yaml': 'production:\n  resources.log.level: info' }, ['2 warning unknown-option']],
+  [
+    {
+      [INI]: 'bootstrap.path = B.mjs\nbootstrap.class = Admn',
+      'application/B.mjs':
+        "import { Bootstrap } from 'bootwright'; export class Admin extends Bootstrap {}; export default Bootstrap;",
+    },
+    ['2 warning invalid-option'],
+  ],
+])('each fault of %j is reported once, and hides no other', async (files, faults) => {
+  const { diagnostics } = JSON.parse((await project(files).cli('validate', '--format', 'json')).stdout);
+  expect(diagnostics.map(({ line, severity, code }) => `${line} ${severity} ${code}`)).toEqual(faults);
+});

@@ -135,3 +135,9 @@ describe('includes', () => {
     });
   });
 });
+
+test('a default may hold a further variable', async () => {
+  const file = project().write('a.ini', 'a = "${A:-${B:-z}!}"');
+  const read = async (env) => (await loadConfig('production', file, { env })).tree.a;
+  expect([await read({ A: 'a' }), await read({ B: 'b' }), await read({})]).toEqual(['a', 'b!', 'z!']);
+});

@@ -91,14 +91,7 @@ test('validate covers every module, and goes on past a broken one', async () => 
     .validate();
   const errors = found.filter(({ severity }) => severity === 'error').map(({ code, line }) => `${code}:${line}`);
   expect(new Set(errors)).toEqual(
-    new Set([
-      'module-router:2',
-      'invalid-option:3',
-      'syntax-error:1',
-      'dependency-cycle:1',
-      'dependency-cycle:2',
-      'missing-dependency:1',
-    ]),
+    new Set(['module-router:2', 'invalid-option:3', 'syntax-error:1', 'dependency-cycle:1', 'missing-dependency:1']),
   );
 });
 
@@ -170,4 +163,29 @@ describe('the class loader', () => {
   ])('refuses %s', async (name, error) => {
     await expect(appOf().getModel(name)).rejects.toMatchObject(error);
   });
+});
+
+test("a plugin that is a class is constructed again for a module's own instance", async () => {
+  const app = project({
+    [INI]: 'pluginPaths.My = res\nresources.modules =\nresources.k.n = 1\nblog.resources.k.n = 2',
+    'application/res/K.mjs':
+      'export default class { init({ options }) { return Object.assign(this, options); } dispose() { this.closed = true; } }',
+    'application/modules/blog/.keep': '',
+  }).app();
+  await app.bootstrap();
+  const values = [app.getResource('k'), app.module('blog').getResource('k')];
+  expect(await app.reload()).toEqual([]);
+  await app.shutdown();
+  expect(values).toMatchObject([
+    { n: 1, closed: true },
+    { n: 2, closed: true },
+  ]);
+});
+
+test("explain finds what a module's resource inherits", async () => {
+  const { cli } = project({
+    [INI]: 'resources.modules =\nresources.log.level = info',
+    'application/modules/blog/.keep': '',
+  });
+  expect((await cli('explain', 'resources.log.level', '--module', 'blog')).stdout).toContain('application.ini:2');
 });

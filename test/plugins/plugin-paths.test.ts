@@ -157,3 +157,12 @@ test('a packed npm package is found through pluginPaths', async () => {
   expect(await app().validate()).toEqual([]);
   expect([...(await app().bootstrap()).getContainer().values()]).toEqual(['search', 'queue', 'main']);
 });
+
+test('a package may export its plugins by a wildcard', async () => {
+  const { app } = project({
+    [INI]: 'pluginPaths.Acme = acme',
+    'node_modules/acme/package.json': '{ "exports": { "./*": "./dist/*.mjs" } }',
+    'node_modules/acme/dist/Search.mjs': 'export default { init: () => "found" };',
+  });
+  expect(await app().resource('search')).toBe('found');
+});

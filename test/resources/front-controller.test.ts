@@ -233,7 +233,7 @@ describe('modules', () => {
     expect(await cli('dispatch', 'blog-post/fail')).toEqual({
       code: 1,
       stdout: '[other fail|]\n',
-      stderr: 'error: boom\n',
+      stderr: expect.stringMatching(/^error: boom\n {2}--> application.controllers.BlogPostController.ts:\d+\n$/),
     });
   });
 });

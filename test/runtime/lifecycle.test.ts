@@ -314,3 +314,13 @@ test('health reports each resource, and one failure hides no other', async () =>
   ]);
   expect(reports[1]).toMatchObject({ error: 'boom', startMs: expect.any(Number), checkMs: expect.any(Number) });
 });
+
+test('bootstrap(null) starts everything, and a listener that rejects does no harm', async () => {
+  const onEvent = () => Promise.reject(new Error('no'));
+  const app = await createApplication('production', [], {
+    resources: [{ type: 'a', init: () => 1 }],
+    onEvent,
+  }).bootstrap(null);
+  expect(app.getResource('a')).toBe(1);
+  await expect(app.bootstrap(5)).rejects.toMatchObject({ code: 'invalid-config' });
+});

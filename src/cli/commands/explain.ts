@@ -1,4 +1,4 @@
-import { type Explanation, formatOrigin } from '../../index.js';
+import { ConfigError, type Explanation, formatOrigin } from '../../index.js';
 import { inspect } from '../inspect.js';
 import { paint, print, printJson, shortPath, table } from '../output.js';
 import { environmentOf, type Settings } from '../settings.js';
@@ -22,11 +22,18 @@ export default async function explain([path = '']: readonly string[], settings: 
     settings.module === undefined
       ? inspector.modules.find((name) => name.toLowerCase() === first.toLowerCase())
       : undefined;
+  const explainIn = async (name: string | undefined, wanted: string): Promise<Explanation[]> => {
+    try {
+      return (await inspect(environment, { ...settings, module: name })).explain(wanted, settings);
+    } catch (error) {
+      // A module's resources inherit the options that it does not set.
+      if (name === undefined || !/^resources\./i.test(wanted) || error instanceof ConfigError) throw error;
+      return explainIn(undefined, wanted);
+    }
+  };
   const explanations = module
-    ? (await inspect(environment, { ...settings, module }))
-        .explain(rest.join('.'), settings)
-        .map((found) => ({ ...found, path: `${module}.${found.path}` }))
-    : inspector.explain(path, settings);
+    ? (await explainIn(module, rest.join('.'))).map((found) => ({ ...found, path: `${module}.${found.path}` }))
+    : await explainIn(settings.module, path);
   if (settings.format === 'json') printJson({ environment, explanations });
   else print(explanations.map(show).join('\n\n'));
   return 0;
