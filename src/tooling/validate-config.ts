@@ -19,6 +19,11 @@ function byPlace(a: Diagnostic, b: Diagnostic): number {
       : 1;
 }
 
+function leftToChildren(fault: Diagnostic): Diagnostic {
+  const hint = `other sections inherit from ${fault.environment}, so it may leave this to them`;
+  return { ...fault, severity: 'notice', hint };
+}
+
 export async function validateConfig(configPaths: ConfigPaths, options: ValidateOptions): Promise<Validation> {
   const survey = await surveyEnvironments(configPaths, options).catch((error: unknown) => {
     if (error instanceof ConfigError) return error;
@@ -31,9 +36,7 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
   for (const environment of environments) {
     const isBase = bases.has(environment);
     for (const found of await validateEnvironment(survey.kernelFor(environment), undefined, options)) {
-      const hint = `other sections inherit from ${environment}, so it may leave this to them`;
-      const diagnostic: Diagnostic =
-        isBase && found.code === 'missing-option' ? { ...found, severity: 'notice', hint } : found;
+      const diagnostic: Diagnostic = isBase && found.code === 'missing-option' ? leftToChildren(found) : found;
       const key = faultKey(diagnostic);
       if (!faults.get(key)?.environments.push(environment))
         faults.set(key, { ...diagnostic, environments: [environment] });
@@ -43,5 +46,13 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
   const diagnostics = [...faults.values()].filter(
     (found) => found.severity !== 'notice' || !faults.has(faultKey({ ...found, severity: 'error' })),
   );
-  return { environments, diagnostics: diagnostics.sort(byPlace) };
+  // So may it leave the `pluginPaths` of a resource to them.
+  const unknown = diagnostics.filter(({ code }) => code === 'unknown-resource');
+  const stillUnknown = new Set(
+    unknown.filter((fault) => fault.environments.some((name) => !bases.has(name))).map(({ path }) => path),
+  );
+  const judged = diagnostics.map((fault) =>
+    unknown.includes(fault) && !stillUnknown.has(fault.path) ? leftToChildren(fault) : fault,
+  );
+  return { environments, diagnostics: judged.sort(byPlace) };
 }

@@ -112,6 +112,14 @@ test.each([
     { [INI]: 'bootstrap = ${UNSET_A}\nconfig = ${UNSET_B}/more.ini\nresources.log.level = loud' },
     ['1 notice unset-variable', '2 notice unset-variable', '3 error invalid-option'],
   ],
+  [
+    {
+      [INI]: '[base]\nresources.own =\n[production : base]\npluginPaths.My = res',
+      'application/res/Own.mjs': 'export default { init() {} };',
+    },
+    ['2 notice unknown-resource'],
+  ],
+  [{ [INI]: '[base]\nresources.lgo =\n[production : base]' }, ['2 error unknown-resource']],
   [{ [INI]: '[c : d]\n[d : c]\n[e : d]' }, ['1 error inheritance-cycle']],
   [
     {
