@@ -41,7 +41,8 @@ export type { Mail, Mailer } from './resources/mail/mailer.js';
 export type { MultiDb } from './resources/multidb/multidb.js';
 export type { Translator } from './resources/translate/translator.js';
 export type { Markup } from './resources/view/markup.js';
-export type { Request, View } from './resources/view/view.js';
+export type { Request } from './resources/view/request.js';
+export type { View } from './resources/view/view.js';
 export type { LifecycleEvent } from './runtime/host.js';
 export type { ConfigInspector, Explanation } from './tooling/inspect-config.js';
 export {

@@ -4,22 +4,20 @@ import { mergeResource } from '../config/merge.js';
 import { nodeAt } from '../config/node.js';
 import type { Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { Planner } from '../plan/planner.js';
 import type { BootstrapHost } from '../plugins/bootstrap.js';
 import { toDefinition } from '../plugins/definitions.js';
 import type { Registry } from '../plugins/resource-catalog.js';
 import type { Kernel } from './kernel.js';
-import { refuseFaults } from './phases.js';
+import { planPlugin } from './phases.js';
 import type { Setup } from './setup.js';
 
 /** The side of an application or module that only its Bootstrap sees. */
 export function createBootstrapHost(kernel: Kernel, scope: Scope, registry: Registry): BootstrapHost {
   const module = scope.getModuleName();
-  const setup = (): Setup =>
-    (module === undefined ? kernel.current : kernel.current?.loaded.get(module.toLowerCase())) as Setup;
+  const setup = (): Setup => kernel.current?.of(module) as Setup;
   const changed = (): void => {
     kernel.registrations++;
-    for (const { catalog } of [kernel.current as Setup, ...(kernel.current?.loaded.values() ?? [])]) catalog.reset();
+    for (const { catalog } of (kernel.current as Setup).withModules()) catalog.reset();
   };
 
   return {
@@ -53,11 +51,7 @@ export function createBootstrapHost(kernel: Kernel, scope: Scope, registry: Regi
     },
 
     async plugin(name) {
-      const { catalog } = setup();
-      const wanted = catalog.methods.has(name.toLowerCase()) ? `${name} (plugin)` : name;
-      const planner = new Planner('error', true);
-      const [step] = await planner.add(catalog, [wanted]);
-      refuseFaults(planner, kernel.environment);
+      const { wanted, step } = await planPlugin(setup(), name);
       return { name, getOptions: () => step?.options, init: () => scope.resource(wanted) };
     },
 

@@ -1,5 +1,5 @@
 import type { HealthReport } from '../contract/scope.js';
-import { formatOrigin } from '../diagnostics/diagnostic.js';
+import { formatOrigin, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
 import { safeMessage } from '../runtime/failure.js';
 import type { Instance } from '../runtime/instance.js';
@@ -9,7 +9,7 @@ import type { Kernel } from './kernel.js';
 function reasonOf(error: unknown): string {
   if (!(error instanceof ConfigError)) return messageOf(error);
   return error.diagnostics
-    .filter(({ severity }) => severity === 'error')
+    .filter(isError)
     .map((fault) => (fault.file ? `${fault.message}\n  --> ${formatOrigin(fault)}` : fault.message))
     .join('\n');
 }

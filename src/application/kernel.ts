@@ -116,10 +116,10 @@ export class Kernel implements Ground {
   /** The definitions of the `resources` option, by lower-case name. */
   givenDefinitions(): Map<string, ResourceDefinition> {
     const definitions = new Map<string, ResourceDefinition>();
-    const { resources = [] } = this.blueprint.options;
-    for (const definition of [resources].flat()) {
+    const resources = [this.blueprint.options.resources ?? []].flat();
+    for (const definition of resources) {
       if (!isDefinition(definition) || !definition.type) {
-        const message = `item ${[resources].flat().indexOf(definition)} of the resources option needs a type and an init function`;
+        const message = `item ${resources.indexOf(definition)} of the resources option needs a type and an init function`;
         throw new BootwrightError({
           code: 'invalid-plugin',
           message,

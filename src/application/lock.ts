@@ -9,12 +9,11 @@ import type { Latch } from '../locks/latch.js';
 import { localLatch } from '../locks/local-latch.js';
 import { checkContext } from '../plan/draft.js';
 import { OptionReport } from '../plan/option-report.js';
-import { Planner } from '../plan/planner.js';
 import type { ConnectionOptions } from '../resources/db/options.js';
 import { fileOf, type Target, targetOf } from '../resources/db/target.js';
 import { defaultNameOf } from '../resources/multidb/resource.js';
 import type { Kernel } from './kernel.js';
-import { refuseFaults } from './phases.js';
+import { planPlugin } from './phases.js';
 
 const POLL_MS = 100;
 
@@ -25,11 +24,10 @@ interface Home {
 
 /** The application's `db`, or else the default of its `multidb`. They are planned, and not started. */
 async function databaseOf(kernel: Kernel): Promise<Home | undefined> {
-  const { catalog } = await kernel.setupOf(undefined);
+  const setup = await kernel.setupOf(undefined);
+  const { catalog } = setup;
   const contextOf = async (name: string): Promise<OptionsContext<ConnectionOptions> | undefined> => {
-    const planner = new Planner('error', true);
-    const [step] = await planner.add(catalog, [catalog.methods.has(name) ? `${name} (plugin)` : name]);
-    refuseFaults(planner, kernel.environment);
+    const { step } = await planPlugin(setup, name);
     return step && (checkContext(step.candidate, catalog, step.options, new OptionReport(undefined, [])) as never);
   };
   const name = ['db', 'multidb'].find((wanted) => catalog.entry(wanted) && catalog.isConfigured(wanted));

@@ -2,7 +2,7 @@ import type { ResourceNames } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import type { Step } from '../plan/catalog.js';
-import type { Planner } from '../plan/planner.js';
+import { Planner } from '../plan/planner.js';
 import type { Setup } from './setup.js';
 
 /** Resources that start together. One phase begins when the one before it is up; that order is no edge. */
@@ -71,6 +71,15 @@ export async function planCall(
       await collecting(planner, async () => planEverything(planner, await setup.module(name), seen));
   }
   return phases;
+}
+
+/** Plans the plugin called `name`, even where a Bootstrap method has replaced it. It is started as `wanted`. */
+export async function planPlugin({ catalog, config }: Setup, name: string): Promise<{ wanted: string; step?: Step }> {
+  const wanted = catalog.methods.has(name.toLowerCase()) ? `${name} (plugin)` : name;
+  const planner = new Planner('error', true);
+  const [step] = await planner.add(catalog, [wanted]);
+  refuseFaults(planner, config.environment);
+  return { wanted, step };
 }
 
 export function refuseFaults(planner: Planner, environment: string): void {

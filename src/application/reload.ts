@@ -12,13 +12,9 @@ import { Setup } from './setup.js';
 
 const moduleOf = ({ catalog }: Step): string | undefined => catalog.scope.getModuleName();
 
-function setupIn(application: Setup, module: string | undefined): Setup | undefined {
-  return module === undefined ? application : application.loaded.get(module.toLowerCase());
-}
-
 /** Whether the new config has dropped a resource that the old one had. */
 function isDropped(step: Step, before: Setup, after: Setup): boolean {
-  const [was, is] = [setupIn(before, moduleOf(step))?.catalog, setupIn(after, moduleOf(step))?.catalog];
+  const [was, is] = [before.of(moduleOf(step))?.catalog, after.of(moduleOf(step))?.catalog];
   const key = step.candidate.path[1] ?? '';
   const node = is?.entry(key.toLowerCase())?.node;
   const lostPart = step.candidate.path.length > 2 && !nodeAt(node, step.candidate.path.slice(2));
@@ -39,19 +35,14 @@ function hasChanged({ step, reads = [] }: Instance, next: Step | undefined, befo
   if (step.id === 'modules' && !isDeepStrictEqual(before.modules.all(), after.modules.all())) return true;
   return reads.some(
     ({ module, path }) =>
-      !sameContent(
-        ...([before, after].map((setup) => nodeAt(setupIn(setup, module)?.config.root, path)) as [
-          undefined,
-          undefined,
-        ]),
-      ),
+      !sameContent(nodeAt(before.of(module)?.config.root, path), nodeAt(after.of(module)?.config.root, path)),
   );
 }
 
 /** Bootstrap methods start one by one, in the order that they first did; then all else together. */
 function phasesOf(application: Setup, steps: readonly Step[]): Phase[] {
   const isMethod = (step: Step): boolean =>
-    setupIn(application, moduleOf(step))?.catalog.methods.has(step.candidate.name.toLowerCase()) === true;
+    application.of(moduleOf(step))?.catalog.methods.has(step.candidate.name.toLowerCase()) === true;
   return [...steps.filter(isMethod).map((step) => [step]), steps.filter((step) => !isMethod(step))].map((together) => ({
     setup: application,
     steps: together,
@@ -69,14 +60,14 @@ async function planAgain(
   const planner = new Planner('error', false);
   const added: Step[] = [];
   for (const name of kernel.complete) {
-    const setup = setupIn(after, name || undefined);
+    const setup = after.of(name || undefined);
     for (const { steps } of setup ? await planCall(planner, setup, undefined) : [])
       for (const step of steps) added.push(step);
   }
   const successors = new Map<Instance, Step | undefined>();
   for (const instance of running) {
     const { step } = instance;
-    const catalog = isDropped(step, before, after) ? undefined : setupIn(after, moduleOf(step))?.catalog;
+    const catalog = isDropped(step, before, after) ? undefined : after.of(moduleOf(step))?.catalog;
     successors.set(instance, catalog && (await planner.add(catalog, [step.candidate.name]))[0]);
   }
   refuseFaults(planner, kernel.environment);

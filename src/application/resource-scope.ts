@@ -57,8 +57,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   get #setup(): Setup | undefined {
-    const { current } = this.#kernel;
-    return this.#module === undefined ? current : current?.loaded.get(this.#module.toLowerCase());
+    return this.#kernel.current?.of(this.#module);
   }
 
   #loaded(setup: Setup | undefined): Setup {
@@ -163,7 +162,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   maskSecrets(text: string): string {
     const { current } = this.#kernel;
-    const setups = current ? [current, ...current.loaded.values()] : [];
+    const setups = current?.withModules() ?? [];
     return redact(
       text,
       setups.length === 1

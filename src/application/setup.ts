@@ -138,6 +138,16 @@ export class Setup {
     }
   }
 
+  /** Of the application's setup: itself, or that of a module whose config has been read. */
+  of(module: string | undefined): Setup | undefined {
+    return module === undefined ? this : this.loaded.get(module.toLowerCase());
+  }
+
+  /** Itself, and those of the modules whose config has been read. */
+  withModules(): Setup[] {
+    return [this, ...this.loaded.values()];
+  }
+
   /** Reads one module's config and imports its Bootstrap file, once. */
   module(name: string): Promise<Setup> {
     if (this.#parent) return this.#parent.module(name);

@@ -16,6 +16,8 @@ import { RESERVED_KEYS } from './own-options.js';
 import { planCall } from './phases.js';
 import type { Setup } from './setup.js';
 
+const MISSING_PATH_HINT = 'create it, or correct the path; --no-files skips this check';
+
 async function checkFilesOf({ candidate, catalog, options }: Step): Promise<Diagnostic[]> {
   const { definition, node, path, source } = candidate;
   if (!definition.checkFiles) return [];
@@ -29,7 +31,7 @@ async function checkFilesOf({ candidate, catalog, options }: Step): Promise<Diag
     report.add(option, {
       code: 'missing-path',
       message,
-      hint: 'create it, or correct the path; --no-files skips this check',
+      hint: MISSING_PATH_HINT,
     });
   };
   try {
@@ -45,7 +47,6 @@ async function checkFilesOf({ candidate, catalog, options }: Step): Promise<Diag
 }
 
 function checkFolders({ config, paths, catalog }: Setup): Diagnostic[] {
-  const hint = 'create it, or correct the path; --no-files skips this check';
   const plugins = paths.own
     .filter(({ folders, leaf }) => !leaf.unset && !folders.some(kindOf))
     .map(({ key, leaf, folders }) => {
@@ -55,7 +56,7 @@ function checkFolders({ config, paths, catalog }: Setup): Diagnostic[] {
         code: 'missing-path',
         path,
         message: `${path}: no such folder or package; tried ${folders.join(', ')}`,
-        hint,
+        hint: MISSING_PATH_HINT,
       });
     });
   // Version control keeps no empty folder, and the usual `library` often is one.
@@ -67,7 +68,7 @@ function checkFolders({ config, paths, catalog }: Setup): Diagnostic[] {
         code: 'missing-path',
         path: 'includePaths',
         message: `includePaths: the folder ${catalog.resolvePath(text)} does not exist`,
-        hint,
+        hint: MISSING_PATH_HINT,
       }),
     );
   return [...plugins, ...includes];

@@ -3,7 +3,7 @@ import { isAbsolute, relative } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { BootwrightError, ConfigError, type Diagnostic, formatDiagnostic, messageOf } from '../index.js';
 
-const STYLES = { error: 31, warning: 33, notice: 36, ok: 32, dim: 2, bold: 1 } as const;
+const STYLES = { error: 31, warning: 33, notice: 36, ok: 32, bold: 1 } as const;
 
 export function paint(style: keyof typeof STYLES, text: string, stream: NodeJS.WriteStream = process.stdout): string {
   return stream.isTTY && !process.env.NO_COLOR && process.env.TERM !== 'dumb'

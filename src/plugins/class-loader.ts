@@ -49,6 +49,8 @@ export class ScopeLoader implements ClassLoader {
   readonly #types = new Map(Object.entries(DEFAULT_TYPES));
   readonly #classMap = new Map<string, string>();
   readonly #instances = new Map<unknown, unknown>();
+  /** By file. Code is imported once, and asking again would read and inspect the file at every `getModel`. */
+  readonly #classes = new Map<string, unknown>();
   #before: Autoloader[] = [];
   #behind: Autoloader[] = [];
   #defaultType?: string;
@@ -216,18 +218,23 @@ export class ScopeLoader implements ClassLoader {
     });
   }
 
+  async #import(file: string, name: string): Promise<unknown> {
+    if (!this.#classes.has(file)) this.#classes.set(file, await importClass(file, name));
+    return this.#classes.get(file);
+  }
+
   async #find(name: string, spots: readonly Spot[]): Promise<{ Class: unknown; owner: ScopeLoader }> {
     const lineage = this.#lineage();
     for (const owner of lineage) {
       const mapped = owner.#classMap.get(name.toLowerCase());
       const Class =
         (await firstOf(owner.#before, name)) ??
-        (mapped && (await importClass(resolve(owner.#scope.getPath(), mapped), name)));
+        (mapped && (await this.#import(resolve(owner.#scope.getPath(), mapped), name)));
       if (Class) return { Class, owner };
     }
     for (const { owner, folder, parts } of spots) {
       const file = findCodeFile(folder, parts);
-      if (file) return { Class: await importClass(file, name), owner };
+      if (file) return { Class: await this.#import(file, name), owner };
     }
     for (const owner of lineage) {
       const Class = await firstOf(owner.#behind, name);

@@ -22,12 +22,14 @@ export function isDefinition(value: unknown): value is ResourceDefinition {
   return typeof value === 'object' && typeof (value as Fields | null)?.init === 'function';
 }
 
+export function isClass(value: unknown): boolean {
+  return typeof value === 'function' && value.prototype !== undefined && /^class\b/.test(String(value));
+}
+
 /** The definition that a plugin's export stands for: itself, or an instance of a class with `init`. */
 export function toDefinition(exported: unknown): ResourceDefinition | undefined {
-  const isClass =
-    typeof exported === 'function' && exported.prototype !== undefined && /^class\b/.test(String(exported));
   const isConstructor =
-    isClass || typeof (exported as { prototype?: Fields } | undefined)?.prototype?.init === 'function';
+    isClass(exported) || typeof (exported as { prototype?: Fields } | undefined)?.prototype?.init === 'function';
   const plugin: unknown = isConstructor ? new (exported as new () => unknown)() : exported;
   if (!isDefinition(plugin)) return undefined;
   const read = (field: string): unknown => (plugin as unknown as Fields)[field] ?? (exported as Fields)[field];

@@ -28,9 +28,10 @@ export function listFolder(folder: string): string[] {
   }
 }
 
-const loosely = (name: string): string => name.toLowerCase().replaceAll('-', '');
+/** `FullText`, `fulltext` and `full-text` are one name. */
+export const loosely = (name: string): string => name.toLowerCase().replaceAll('-', '');
 
-/** The entry called `name` plus one of `extensions`. `FullText`, `fulltext` and `full-text` are one name. */
+/** The entry called `name` plus one of `extensions`. */
 function findEntry(folder: string, name: string, extensions: readonly string[]): string | undefined {
   if (!isPlainName(name)) return undefined;
   const entries = listFolder(folder);

@@ -1,9 +1,11 @@
 import { isPlainData } from '../config/plain.js';
 import type { JsonSchema } from '../contract/standard-schema.js';
 
+const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
+
 const anyCase = (word: string): string =>
   word.replace(/./g, (char) =>
-    /[a-z]/i.test(char) ? `[${char.toLowerCase()}${char.toUpperCase()}]` : char.replace(/[\\^$.*+?()[\]{}|]/, '\\$&'),
+    /[a-z]/i.test(char) ? `[${char.toLowerCase()}${char.toUpperCase()}]` : literally(char),
   );
 const wordsOrVariable = (words: readonly string[]): JsonSchema => ({
   type: 'string',
@@ -23,11 +25,7 @@ function otherSpellings(schema: JsonSchema, ignoreCase: boolean): unknown[] {
   const choices = 'const' in schema ? [schema.const] : schema.enum;
   if (Array.isArray(choices))
     return [
-      wordsOrVariable(
-        choices.map((choice) =>
-          ignoreCase ? anyCase(String(choice)) : String(choice).replace(/[\\^$.*+?()[\]{}|]/g, '\\$&'),
-        ),
-      ),
+      wordsOrVariable(choices.map((choice) => (ignoreCase ? anyCase(String(choice)) : literally(String(choice))))),
     ];
   return [schema.type].flat().flatMap((type): unknown[] => {
     if (type === 'boolean') return [SWITCH];

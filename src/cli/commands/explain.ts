@@ -24,7 +24,8 @@ export default async function explain([path = '']: readonly string[], settings: 
       : undefined;
   const explainIn = async (name: string | undefined, wanted: string): Promise<Explanation[]> => {
     try {
-      return (await inspect(environment, { ...settings, module: name })).explain(wanted, settings);
+      const own = name === settings.module ? inspector : await inspect(environment, { ...settings, module: name });
+      return own.explain(wanted, settings);
     } catch (error) {
       // A module's resources inherit the options that it does not set.
       if (name === undefined || !/^resources\./i.test(wanted) || error instanceof ConfigError) throw error;

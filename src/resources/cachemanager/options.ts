@@ -15,14 +15,14 @@ const SERVER = { host: option(text, 'Default: localhost.'), port: option(port, '
 const server = z.looseObject(SERVER);
 
 export const schema = z.looseObject({
-  lifetime: lifetime,
-  prefix: prefix,
+  lifetime,
+  prefix,
   frontend: z.optional(
     z.looseObject({
       name: option(text, 'Every frontend acts as Core.'),
       options: z.optional(
         z.looseObject({
-          lifetime: lifetime,
+          lifetime,
           cache_id_prefix: prefix,
           caching: option(flag, 'Off, nothing is stored. Default: on.'),
         }),

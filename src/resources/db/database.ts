@@ -7,3 +7,8 @@ export interface Tables {}
 export type AnyTables = Record<string, Record<string, unknown>>;
 
 export type Database = Kysely<[keyof Tables] extends [never] ? AnyTables : Tables>;
+
+/** A whole number that a double would round comes as text, on every database. */
+export function numberIfExact(whole: string | bigint): number | string {
+  return Number.isSafeInteger(Number(whole)) ? Number(whole) : String(whole);
+}

@@ -1,12 +1,11 @@
 import { basename, dirname } from 'node:path';
 import { PostgresDialect, sql } from 'kysely';
 import { missingDriver } from '../servers.js';
+import { numberIfExact } from './database.js';
 import type { Server } from './server.js';
 
 const INT8 = 20;
 const DATE = 1082;
-
-const numberIfExact = (text: string): number | string => (Number.isSafeInteger(Number(text)) ? Number(text) : text);
 
 const idOf = (key: Buffer): string => String(key.readBigInt64BE());
 

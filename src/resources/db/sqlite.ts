@@ -6,6 +6,7 @@ import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { loadCommonJs } from '../../plugins/common-js.js';
 import { connectionError } from '../servers.js';
+import { numberIfExact } from './database.js';
 import { fileOf, type Target } from './target.js';
 
 const BUSY_TIMEOUT_MS = 10_000;
@@ -26,11 +27,10 @@ function toSqlite(value: unknown): unknown {
   });
 }
 
-/** As with the servers, a whole number that a double would round comes as text. */
 function fromSqlite(row: Record<string, unknown>): unknown {
   for (const column of Object.keys(row)) {
     const value = row[column];
-    if (typeof value === 'bigint') row[column] = Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+    if (typeof value === 'bigint') row[column] = numberIfExact(value);
     else if (value instanceof ArrayBuffer) row[column] = Buffer.from(value);
   }
   return row;

@@ -2,11 +2,11 @@ import { basename, dirname, join, relative, sep } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
-import { findCodeFile, listCodeFiles } from '../../plugins/find-file.js';
+import { findCodeFile, listCodeFiles, loosely } from '../../plugins/find-file.js';
 import { importDefault } from '../../plugins/import-file.js';
 import { type Callable, importHelpers } from '../view/own-helpers.js';
 import type { Controller } from './controller.js';
-import { checkName, dashed, keyOf } from './names.js';
+import { checkName, dashed } from './names.js';
 
 export interface ControllerFile {
   readonly file: string;
@@ -30,7 +30,7 @@ export interface AreaSettings {
 /** Only methods count, and only those whose names end in `Action`. */
 export function actionsOf(object: object | null, actions = new Map<string, string>()): Map<string, string> {
   for (const [name, { value }] of Object.entries(object ? Object.getOwnPropertyDescriptors(object) : {})) {
-    const key = keyOf(name.slice(0, -'Action'.length));
+    const key = loosely(name.slice(0, -'Action'.length));
     if (/^[^_].*Action$/.test(name) && typeof value === 'function' && !actions.has(key)) actions.set(key, name);
   }
   return actions;
@@ -79,13 +79,13 @@ export class Area {
   }
 
   hasController(name: string): boolean {
-    return this.#controllers.has(keyOf(name)) || this.#locate(name) !== undefined;
+    return this.#controllers.has(loosely(name)) || this.#locate(name) !== undefined;
   }
 
   async controller(name: string): Promise<ControllerFile> {
     checkName('controller', name);
-    const controller = this.#controllers.get(keyOf(name)) ?? (await this.#import(name));
-    this.#controllers.set(keyOf(name), controller);
+    const controller = this.#controllers.get(loosely(name)) ?? (await this.#import(name));
+    this.#controllers.set(loosely(name), controller);
     return controller;
   }
 

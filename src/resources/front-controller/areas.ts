@@ -4,7 +4,7 @@ import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { kindOf, listFolder } from '../../plugins/find-file.js';
-import { foldersIn } from '../folders.js';
+import { placesOf } from '../folders.js';
 import { Area } from './area.js';
 import { checkName } from './names.js';
 import type { FrontOptions } from './options.js';
@@ -61,7 +61,7 @@ export class Areas {
     }
     const started = root.getModuleNames().find(isIt);
     const folder = moduleFolder ?? dirname(first);
-    const helperPaths = foldersIn(options.actionHelperPaths).flatMap((path) => app.searchPaths(path.folder).reverse());
+    const helperPaths = placesOf(app, options.actionHelperPaths);
     const own = controllerFolders.toReversed().map((controllers) => join(controllers, 'helpers'));
     return new Area({
       name: started ?? mappedName ?? id,

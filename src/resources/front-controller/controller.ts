@@ -1,7 +1,8 @@
 import type { ResourceOf } from '../../contract/resources.js';
 import type { Scope } from '../../contract/scope.js';
 import type { PageLayout } from '../view/page-layout.js';
-import type { Request, View } from '../view/view.js';
+import { type Request, type RequestArguments, requestOf } from '../view/request.js';
+import type { View } from '../view/view.js';
 import type { ResolvedRequest, Turn } from './dispatch.js';
 
 const TURN = Symbol.for('bootwright.turn');
@@ -9,20 +10,6 @@ const TURN = Symbol.for('bootwright.turn');
 /** Ties an instance to its action, also where a subclass's constructor did not pass its argument on. */
 export function attachTurn(controller: object, turn: Turn | undefined): void {
   Object.defineProperty(controller, TURN, { value: turn, configurable: true });
-}
-
-/** A request, or its parts in Zend's order. */
-type RequestArguments = [
-  action: string | Request,
-  controller?: string | null,
-  module?: string | null,
-  params?: Request['params'],
-];
-
-function requestOf(...[action, controller, module, params]: RequestArguments): Request {
-  return typeof action === 'string'
-    ? { action, controller: controller ?? undefined, module: module ?? undefined, params }
-    : action;
 }
 
 const turnOf = (controller: Controller): Turn => Reflect.get(controller, TURN) as Turn;

@@ -1,6 +1,7 @@
 import type { Scope } from '../../contract/scope.js';
 import type { PageLayout } from '../view/page-layout.js';
-import type { Request, View } from '../view/view.js';
+import type { Request } from '../view/request.js';
+import type { View } from '../view/view.js';
 
 /** A request with its defaults filled in. A plugin may change it before the action runs. */
 export interface ResolvedRequest {

@@ -1,7 +1,8 @@
 import type { ResourceContext } from '../../contract/definition.js';
 import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
+import type { Request } from '../view/request.js';
 import { requireReturned } from '../view/returned.js';
-import type { Request, View } from '../view/view.js';
+import type { View } from '../view/view.js';
 import { Areas } from './areas.js';
 import type { ControllerPlugin, Outcome } from './dispatch.js';
 import { type Front, Loop } from './loop.js';

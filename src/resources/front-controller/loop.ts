@@ -1,11 +1,13 @@
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError, codeOf, formatChain, messageOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
+import { isClass } from '../../plugins/definitions.js';
 import type { Layout } from '../layout/layout.js';
-import { callMethod, helperName, isClass } from '../view/own-helpers.js';
+import { callClass, helperName } from '../view/own-helpers.js';
 import type { PageLayout } from '../view/page-layout.js';
+import type { Request } from '../view/request.js';
 import { requireReturned } from '../view/returned.js';
-import type { Request, View } from '../view/view.js';
+import type { View } from '../view/view.js';
 import type { Area } from './area.js';
 import type { Areas } from './areas.js';
 import type { ControllerPlugin, Dispatch, Outcome, ResolvedRequest } from './dispatch.js';
@@ -54,7 +56,6 @@ export class Loop implements Dispatch {
   #forward?: Request;
   #segment = MAIN;
   #area?: Area;
-  #isFresh: boolean;
   #helpers?: Map<unknown, object>;
   /** The action whose content it is. Its module gives the layout. */
   #main?: { area: Area; view: View; result: unknown };
@@ -64,8 +65,8 @@ export class Loop implements Dispatch {
     this.#front = front;
     this.#plugins = plugins;
     this.scope = front.app;
-    this.view = front.view.fork({ within, ownVars: true });
-    this.#isFresh = !within;
+    // The first action forks it: from the resource, that begins a render.
+    this.view = within ? front.view.fork({ within, ownVars: true }) : front.view;
   }
 
   get layout(): PageLayout {
@@ -113,9 +114,7 @@ export class Loop implements Dispatch {
     }
     if (!isClass(helper)) return helper.apply(controller, args as never[]);
     this.#helpers ??= new Map();
-    const instance = this.#helpers.get(helper) ?? new (helper as unknown as new (owner: object) => object)(controller);
-    this.#helpers.set(helper, instance);
-    return callMethod(Object.assign(instance, { controller }), helperName(name), args);
+    return callClass(helper, this.#helpers, { role: 'controller', caller: controller }, helperName(name), args);
   }
 
   /** Makes `request` the current one, with its module started and that module's view. */
@@ -131,8 +130,8 @@ export class Loop implements Dispatch {
     if (area !== this.#area) {
       await area.start();
       const base = area.scope === front.app ? front.view : requireReturned('view', await area.scope.resource('view'));
-      const view = base.fork({ within: this.#isFresh ? undefined : this.view, basePath: area.viewFolder });
-      [this.#area, this.scope, this.view, this.#isFresh] = [area, area.scope, await view.ready(), false];
+      const view = base.fork({ within: this.view === front.view ? undefined : this.view, basePath: area.viewFolder });
+      [this.#area, this.scope, this.view] = [area, area.scope, await view.ready()];
     }
     if (!controller) this.request.controller = area.defaultOf('defaultControllerName') ?? this.request.controller;
     if (!action) this.request.action = area.defaultOf('defaultAction') ?? this.request.action;
@@ -169,11 +168,9 @@ export class Loop implements Dispatch {
 
   async #finish(): Promise<Outcome> {
     const { area, view, result } = this.#main as { area: Area; view: View; result: unknown };
-    const layout: Layout | undefined = area.scope.isConfigured('layout')
-      ? await area.scope.resource('layout')
-      : undefined;
-    if (!layout && area.scope.isConfigured('layout') && this.#front.app.hasOption('resources.layout'))
-      requireReturned('layout', layout);
+    const hasLayout = area.scope.isConfigured('layout');
+    const layout: Layout | undefined = hasLayout ? await area.scope.resource('layout') : undefined;
+    if (hasLayout && !layout && this.#front.app.hasOption('resources.layout')) requireReturned('layout', layout);
     const key = layout?.getContentKey() ?? 'content';
     const content = (this.#segments.get(MAIN) ?? '') + (this.#segments.get(key) ?? '');
     const named = [...this.#segments].filter(([name]) => name !== MAIN && name !== key);
@@ -192,7 +189,13 @@ export class Loop implements Dispatch {
     const type = /^unknown-(?:module|controller|action)$|^invalid-name$/.test(codeOf(error)) ? 'not-found' : 'other';
     const params = { ...request.params, error, error_handler: { exception: error, type, request } };
     this.#segments.clear();
-    [this.#stack, this.#forward, this.#segment, this.#area, this.#isFresh] = [[], undefined, MAIN, undefined, true];
+    [this.#stack, this.#forward, this.#segment, this.#area, this.view] = [
+      [],
+      undefined,
+      MAIN,
+      undefined,
+      this.#front.view,
+    ];
     try {
       await this.#enter({ module: handler.name, controller: 'error', action: 'error', params });
       await this.#runActions(false);

@@ -11,8 +11,5 @@ export function checkName(kind: 'module' | 'controller' | 'action', name: unknow
   });
 }
 
-/** `list-all`, `listAll` and `ListAll` are one name. */
-export const keyOf = (name: string): string => name.toLowerCase().replaceAll('-', '');
-
 export const dashed = (name: string): string =>
   name.replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '-').toLowerCase();

@@ -1,11 +1,12 @@
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
+import { loosely } from '../../plugins/find-file.js';
 import type { View } from '../view/view.js';
 import { actionsOf, type ControllerFile } from './area.js';
 import { attachTurn } from './controller.js';
 import type { Dispatch, ResolvedRequest, Turn } from './dispatch.js';
-import { checkName, dashed, keyOf } from './names.js';
+import { checkName, dashed } from './names.js';
 
 const actionName = (method: string): string => dashed(method.slice(0, -'Action'.length));
 
@@ -47,7 +48,7 @@ export class ActionTurn implements Turn {
     const controller = new Class(this);
     attachTurn(controller, this);
     // An action may also be a field that holds an arrow function.
-    const method = actions.get(keyOf(action)) ?? actionsOf(controller).get(keyOf(action));
+    const method = actions.get(loosely(action)) ?? actionsOf(controller).get(loosely(action));
     if (!method) {
       const names = [...actionsOf(controller, new Map(actions)).values()].map(actionName);
       throw new BootwrightError({

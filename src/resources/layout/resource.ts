@@ -4,7 +4,7 @@ import type { OptionsContext } from '../../contract/definition.js';
 import { defineResource } from '../../contract/definition.js';
 import { kindOf } from '../../plugins/find-file.js';
 import { option, text } from '../fields.js';
-import { expectFolders, folders, foldersIn } from '../folders.js';
+import { expectFolders, folders, placesOf } from '../folders.js';
 import { foldersOf } from '../view/options.js';
 import { requireReturned } from '../view/returned.js';
 import { findPhpScript, findScript, missingScript } from '../view/scripts.js';
@@ -20,7 +20,7 @@ const schema = z.looseObject({
 const isPhp = (suffix = ''): boolean => /^\.?(?:phtml|php)$/i.test(suffix);
 
 function settingsOf({ app, options }: OptionsContext<z.output<typeof schema>>): LayoutSettings {
-  const given = foldersIn(options.layoutPath).flatMap(({ folder }) => app.searchPaths(folder).reverse());
+  const given = placesOf(app, options.layoutPath);
   const usual = [...new Set([app.getApplication(), app])].map((scope) => join(scope.getPath(), 'layouts', 'scripts'));
   // A module that names a folder of its own can still use the application's layouts, and the other way round.
   const [outer = '', own = outer] = usual;

@@ -19,7 +19,7 @@ const TUNING = {
 
 export const schema = z.looseObject({
   adapter: option(text, 'json, ini, csv or gettext. Default: each file by its extension.'),
-  content: content,
+  content,
   data: content,
   locale: option(text, "The locale to translate to, and that of a single file. Default: the locale resource's."),
   fallback: option(texts, 'Locales to try where that one has no text.'),

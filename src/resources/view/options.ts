@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as z from 'zod/mini';
 import type { OptionsContext } from '../../contract/definition.js';
 import { flag, option, text } from '../fields.js';
-import { folders, foldersIn } from '../folders.js';
+import { folders, placesOf } from '../folders.js';
 
 export const schema = z.looseObject({
   basePath: option(folders, 'Folders with scripts and helpers in them, besides APPLICATION_PATH/views.'),
@@ -23,10 +23,8 @@ export type ViewOptions = z.output<typeof schema>;
 
 /** The folders of scripts or of helpers, the winner last. */
 export function foldersOf({ options, app }: OptionsContext<ViewOptions>, kind: 'scripts' | 'helpers'): string[] {
-  const places = (given: unknown): string[] =>
-    foldersIn(given).flatMap(({ folder }) => app.searchPaths(folder).reverse());
   const own = [app.getApplication(), app].map((scope) => join(scope.getPath(), 'views'));
-  const bases = [...own, ...places(options.basePath)].map((base) => join(base, kind));
-  const all = [...bases, ...places(kind === 'scripts' ? options.scriptPath : options.helperPath)];
+  const bases = [...own, ...placesOf(app, options.basePath)].map((base) => join(base, kind));
+  const all = [...bases, ...placesOf(app, kind === 'scripts' ? options.scriptPath : options.helperPath)];
   return [...new Set(all.reverse())].reverse();
 }

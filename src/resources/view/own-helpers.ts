@@ -5,8 +5,6 @@ import { importDefault } from '../../plugins/import-file.js';
 
 export type Callable = (...args: never[]) => unknown;
 
-export const isClass = (value: unknown): boolean => typeof value === 'function' && /^class\b/.test(String(value));
-
 /** `FormatDate` and `format-date` are both `formatDate`. */
 export const helperName = (stem: string): string =>
   resourceName(stem).replace(/[-_](.)/g, (_, letter: string) => letter.toUpperCase());
@@ -45,8 +43,19 @@ export function faultsOf(helpers: ReadonlyMap<string, Callable>): BootwrightErro
   return [...helpers.values()].flatMap((helper) => ('fault' in helper ? [helper.fault as BootwrightError] : []));
 }
 
-/** Calls a helper that is a class: its method of the helper's name, or `direct`. Without either it gives the instance. */
-export function callMethod(instance: object, name: string, args: readonly unknown[]): unknown {
+/**
+ * Calls a helper that is a class: its method `name`, or `direct`; without either it gives the instance. That is made
+ * once for `instances`, and has its latest caller as the member `role`.
+ */
+export function callClass(
+  Class: Callable,
+  instances: Map<unknown, object>,
+  { role, caller }: { role: 'view' | 'controller'; caller: object },
+  name: string,
+  args: readonly unknown[],
+): unknown {
+  const instance = instances.get(Class) ?? new (Class as unknown as new (caller: object) => object)(caller);
+  instances.set(Class, Object.assign(instance, { [role]: caller }));
   const method = [name, 'direct'].map((key) => Reflect.get(instance, key)).find((found) => typeof found === 'function');
   return method ? method.apply(instance, args) : instance;
 }

@@ -1,12 +1,14 @@
 import { join } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { isClass } from '../../plugins/definitions.js';
 import type { Translator } from '../translate/translator.js';
 import { Html, type Markup } from './markup.js';
 import type { ViewOptions } from './options.js';
-import { type Callable, callMethod, isClass } from './own-helpers.js';
+import { type Callable, callClass } from './own-helpers.js';
 import { Page } from './page.js';
 import { PageHelpers } from './page-helpers.js';
+import { type RequestArguments, requestOf } from './request.js';
 import type { Site } from './site.js';
 import type { Host } from './template.js';
 import { deeper, type Trail } from './trail.js';
@@ -29,14 +31,6 @@ export interface ForkOptions extends Omit<RenderOptions, 'suffix'> {
   readonly within?: View;
   /** Begins with the bootstrap's variables, not with those of that render. */
   readonly ownVars?: boolean;
-}
-
-/** An action, as `dispatch` takes it. */
-export interface Request {
-  readonly module?: string;
-  readonly controller?: string;
-  readonly action?: string;
-  readonly params?: Readonly<Record<string, unknown>>;
 }
 
 /** @internal */
@@ -83,9 +77,7 @@ export class View extends PageHelpers {
     function asClass(this: View, ...args: never[]): unknown {
       const page = this.#page;
       page.helpers ??= new Map();
-      const instance = page.helpers.get(helper) ?? new (helper as unknown as new (view: View) => object)(this);
-      page.helpers.set(helper, instance);
-      return callMethod(Object.assign(instance, { view: this }), name, args);
+      return callClass(helper, page.helpers, { role: 'view', caller: this }, name, args);
     }
     Object.defineProperty(prototype, name, { value: isClass(helper) ? asClass : asFunction, configurable: true });
   }
@@ -205,16 +197,8 @@ export class View extends PageHelpers {
   }
 
   /** Runs another action and gives what it renders, without a layout.  */
-  async action(
-    action: string | Request,
-    controller?: string | null,
-    module?: string | null,
-    params?: Request['params'],
-  ): Promise<Markup> {
-    const request =
-      typeof action === 'string'
-        ? { action, controller: controller ?? undefined, module: module ?? undefined, params }
-        : action;
+  async action(...given: RequestArguments): Promise<Markup> {
+    const request = requestOf(...given);
     const label = [request.module, request.controller, request.action].filter(Boolean).join('/');
     const outer = this.fork();
     const view = new outer.#site.View(
