@@ -8,7 +8,6 @@ import type { BootstrapHost } from '../plugins/bootstrap.js';
 import { toDefinition } from '../plugins/definitions.js';
 import type { Registry } from '../plugins/resource-catalog.js';
 import type { Kernel } from './kernel.js';
-import { planPlugin } from './phases.js';
 import type { Setup } from './setup.js';
 
 /** The side of an application or module that only its Bootstrap sees. */
@@ -48,11 +47,6 @@ export function createBootstrapHost(kernel: Kernel, scope: Scope, registry: Regi
     unregister(name) {
       registry.entries.set(setup().paths.split(name).short.toLowerCase(), undefined);
       changed();
-    },
-
-    async plugin(name) {
-      const { wanted, step } = await planPlugin(setup(), name);
-      return { name, getOptions: () => step?.options, init: () => scope.resource(wanted) };
     },
 
     async dispatch(request) {

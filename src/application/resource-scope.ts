@@ -1,12 +1,22 @@
 import type { ClassLoader } from '../contract/class-loader.js';
 import type { Lock, LockOptions } from '../contract/lock.js';
 import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
-import type { CheckOptions, Container, HealthReport, Plan, ResourceNames, Scope } from '../contract/scope.js';
+import type {
+  CheckOptions,
+  Container,
+  HealthReport,
+  Plan,
+  PluginResource,
+  ResourceNames,
+  Scope,
+} from '../contract/scope.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ShutdownError } from '../diagnostics/errors.js';
 import { redact } from '../diagnostics/secrets.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import type { Step } from '../plan/catalog.js';
+import { checkContext } from '../plan/draft.js';
+import { OptionReport } from '../plan/option-report.js';
 import { Planner } from '../plan/planner.js';
 import type { Bootstrap } from '../plugins/bootstrap.js';
 import { ScopeLoader } from '../plugins/class-loader.js';
@@ -15,7 +25,7 @@ import type { Host } from '../runtime/host.js';
 import type { Instance } from '../runtime/instance.js';
 import { createBootstrapHost } from './bootstrap-host.js';
 import { type Blueprint, Kernel } from './kernel.js';
-import { planCall, refuseFaults } from './phases.js';
+import { planCall, planPlugin, refuseFaults } from './phases.js';
 import type { Owner, Setup } from './setup.js';
 
 type CreateScope = (kernel: Kernel, module: string | undefined) => Scope;
@@ -127,6 +137,22 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     return this.#loaded(this.#setup).catalog.isConfigured(name);
   }
 
+  hasPluginResource(name: string): boolean {
+    const { catalog } = this.#loaded(this.#setup);
+    return catalog.entry(name.toLowerCase()) !== undefined && catalog.isConfigured(name);
+  }
+
+  async getPluginResource<Name extends string>(name: Name): Promise<PluginResource<ResourceOf<Name, Given>>> {
+    const { wanted, step } = await planPlugin(await this.#kernel.setupOf(this.#module), name);
+    return {
+      name,
+      getOptions: () => step?.options,
+      getContext: () =>
+        step && checkContext(step.candidate, step.catalog, step.options, new OptionReport(undefined, [])),
+      init: () => this.resource(wanted) as Promise<ResourceOf<Name, Given>>,
+    };
+  }
+
   getContainer(): Container {
     return this.#host.container;
   }
@@ -172,10 +198,21 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   async lock(name: string, options: LockOptions = {}): Promise<Lock> {
-    const { shutdowns } = this.#kernel;
-    const { acquireLock } = await import('./lock.js');
-    const signal = shutdowns === this.#kernel.shutdowns ? options.signal : AbortSignal.abort();
-    return acquireLock(this.#kernel, name, { ...options, signal });
+    const { locks } = this.#kernel;
+    const stopping = new AbortController();
+    const signal = AbortSignal.any([stopping.signal, ...(options.signal ? [options.signal] : [])]);
+    const taking = import('../resources/lock/acquire.js').then(({ acquireLock }) =>
+      acquireLock(this.getApplication() as Scope, name, { ...options, signal }),
+    );
+    const release = async (): Promise<void> => {
+      stopping.abort();
+      await (await taking.catch(() => undefined))?.release();
+      locks.delete(held);
+    };
+    const held = { release };
+    locks.add(held);
+    taking.catch(release);
+    return { ...(await taking), release, [Symbol.asyncDispose]: release };
   }
 
   /** The instance of the Bootstrap class. Needs `load()`. */

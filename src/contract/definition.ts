@@ -1,24 +1,9 @@
-import type { Origin, Severity } from '../diagnostics/diagnostic.js';
+import type { Severity } from '../diagnostics/diagnostic.js';
 import type { ResourceOf } from './resources.js';
-import type { Scope } from './scope.js';
+import type { OptionPath, OptionsContext } from './scope.js';
 import type { OutputOf, Schema } from './standard-schema.js';
 
-/** An option, below `resources.<name>`: dotted, or as a list of keys. */
-export type OptionPath = string | readonly PropertyKey[];
-
-/** What a resource knows of itself, whether it is being checked or started. */
-export interface OptionsContext<Options = unknown> {
-  /** `db`, or `blog:db` for a module's own instance. */
-  readonly name: string;
-  readonly options: Options;
-  readonly environment: string;
-  /** The application or module that owns the resource. */
-  readonly app: Scope;
-  /** Makes a path absolute, from `APPLICATION_PATH`. */
-  resolvePath(path: string): string;
-  /** Where the option was set; for one that was not, where the nearest map around it was. */
-  originOf(option: OptionPath): Origin | undefined;
-}
+export type { OptionPath, OptionsContext };
 
 export interface ResourceContext<Options = unknown, Deps = Record<string, unknown>> extends OptionsContext<Options> {
   readonly deps: Deps;

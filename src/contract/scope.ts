@@ -1,4 +1,4 @@
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import type { ClassLoader } from './class-loader.js';
 import type { Lock, LockOptions } from './lock.js';
 import type { OptionAt, Options, ResourceOf } from './resources.js';
@@ -37,6 +37,34 @@ export interface HealthReport {
   readonly error?: string;
 }
 
+/** An option, below `resources.<name>`: dotted, or as a list of keys. */
+export type OptionPath = string | readonly PropertyKey[];
+
+/** What a resource knows of itself, whether it is being checked or started. */
+export interface OptionsContext<Options = unknown> {
+  /** `db`, or `blog:db` for a module's own instance. */
+  readonly name: string;
+  readonly options: Options;
+  readonly environment: string;
+  /** The application or module that owns the resource. */
+  readonly app: Scope;
+  /** Makes a path absolute, from `APPLICATION_PATH`. */
+  resolvePath(path: string): string;
+  /** Where the option was set; for one that was not, where the nearest map around it was. */
+  originOf(option: OptionPath): Origin | undefined;
+}
+
+/** A plugin with its options checked, whether or not it has started. */
+export interface PluginResource<Value = unknown> {
+  readonly name: string;
+  /** The checked options. */
+  getOptions(): unknown;
+  /** What its `check` gets: the options, with where they were set. Nothing for a plugin that is skipped. */
+  getContext(): OptionsContext | undefined;
+  /** Starts the plugin, once, and gives its value. Its `dispose` runs at shutdown. */
+  init(): Promise<Value>;
+}
+
 export type ResourceNames = string | readonly string[];
 
 /** What an application and each of its modules can do. */
@@ -52,6 +80,10 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   /** Whether a full `bootstrap()` of the application, or of this module, would start it. Needs `load()`. */
   isConfigured(name: string): boolean;
   getContainer(): Container;
+  /** Whether config or `registerPluginResource` has switched a plugin of that name on. Needs `load()`. */
+  hasPluginResource(name: string): boolean;
+  /** The plugin of that name, even if a Bootstrap method has replaced it. Rejects if there is none. */
+  getPluginResource<Name extends string>(name: Name): Promise<PluginResource<ResourceOf<Name, Given>>>;
 
   /** Reads the config. `bootstrap` does so by itself. */
   load(): Promise<this>;

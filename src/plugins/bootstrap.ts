@@ -1,15 +1,6 @@
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
-import type { Container, ResourceNames, Scope } from '../contract/scope.js';
-
-/** A plugin as a Bootstrap method sees it. */
-export interface PluginResource<Value = unknown> {
-  readonly name: string;
-  /** The checked options. */
-  getOptions(): unknown;
-  /** Starts the plugin, once, and gives its value. Its `dispose` runs at shutdown. */
-  init(): Promise<Value>;
-}
+import type { Container, PluginResource, ResourceNames, Scope } from '../contract/scope.js';
 
 /** What a Bootstrap needs of its application or module, beyond the public interface. */
 export interface BootstrapHost {
@@ -18,7 +9,6 @@ export interface BootstrapHost {
   pluginNames(): string[];
   register(resource: string | ResourceDefinition, options?: object): void;
   unregister(name: string): void;
-  plugin(name: string): Promise<PluginResource>;
   onShutdown(hook: () => unknown): void;
   dispatch(request: unknown): Promise<unknown>;
 }
@@ -110,7 +100,7 @@ export class Bootstrap {
 
   /** The plugin of that name, even if a method has replaced it. Rejects if there is none. */
   getPluginResource<Name extends string>(name: Name): Promise<PluginResource<ResourceOf<Name>>> {
-    return hostOf(this).plugin(name) as Promise<PluginResource<ResourceOf<Name>>>;
+    return hostOf(this).scope.getPluginResource(name);
   }
 
   /** Called in a method, `hook` is that resource's `dispose`; elsewhere it runs when shutdown begins. */

@@ -1,4 +1,4 @@
-import { CompiledQuery, MysqlDialect, type MysqlPool, sql } from 'kysely';
+import { CompiledQuery, MysqlDialect, type MysqlPool } from 'kysely';
 import type { SslOptions } from 'mysql2';
 import { missingDriver } from '../servers.js';
 import type { Server } from './server.js';
@@ -10,9 +10,6 @@ function initCommandOf(driverOptions: unknown): string | undefined {
   const [, command] = Object.entries(driverOptions ?? {}).find(([key]) => /^1002$|INIT_COMMAND$/i.test(key)) ?? [];
   return command ? String(command).replace(/^\s*SET NAMES\s+\S+/i, widened) : undefined;
 }
-
-/** A name is the server's, not one database's, and has at most 64 characters. */
-const nameOf = (key: Buffer): string => `bootwright.${key.toString('hex', 0, 24)}`;
 
 export const mysql: Server = {
   title: 'MySQL',
@@ -50,7 +47,4 @@ export const mysql: Server = {
       },
     });
   },
-
-  tryLock: (key) => sql`select get_lock(${nameOf(key)}, 0) as taken`,
-  unlock: (key) => sql`select release_lock(${nameOf(key)})`,
 };

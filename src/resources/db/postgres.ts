@@ -1,13 +1,11 @@
 import { basename, dirname } from 'node:path';
-import { PostgresDialect, sql } from 'kysely';
+import { PostgresDialect } from 'kysely';
 import { missingDriver } from '../servers.js';
 import { numberIfExact } from './database.js';
 import type { Server } from './server.js';
 
 const INT8 = 20;
 const DATE = 1082;
-
-const idOf = (key: Buffer): string => String(key.readBigInt64BE());
 
 export const postgres: Server = {
   title: 'PostgreSQL',
@@ -56,10 +54,4 @@ export const postgres: Server = {
     const pool = new pg.Pool({ Client, max: endpoint.poolSize }).on('error', () => {});
     return new PostgresDialect({ pool });
   },
-
-  // The keep-alives free the lock of a host that has vanished within a minute, not within the default two hours.
-  tryLock: (key) => sql`
-    select pg_try_advisory_lock(${idOf(key)}) as taken, set_config('tcp_keepalives_idle', '30', false),
-      set_config('tcp_keepalives_interval', '10', false), set_config('tcp_keepalives_count', '3', false)`,
-  unlock: (key) => sql`select pg_advisory_unlock(${idOf(key)})`,
 };

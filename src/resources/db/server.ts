@@ -1,5 +1,5 @@
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
-import type { Dialect, RawBuilder } from 'kysely';
+import type { Dialect } from 'kysely';
 import type { Sockets } from './sockets.js';
 import type { Target } from './target.js';
 
@@ -21,7 +21,4 @@ export interface Server {
   readonly badDatabase: RegExp;
   readonly notReady: RegExp;
   createDialect(endpoint: Endpoint, sockets: Sockets): Promise<Dialect>;
-  /** Gives one row whose `taken` is truthy if this connection now holds the lock. `key` is a SHA-256 hash. */
-  tryLock(key: Buffer): RawBuilder<{ taken: unknown }>;
-  unlock(key: Buffer): RawBuilder<unknown>;
 }

@@ -2,18 +2,15 @@ import { createHash } from 'node:crypto';
 import { realpathSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import type { OptionsContext } from '../contract/definition.js';
-import type { Lock, LockOptions } from '../contract/lock.js';
-import { BootwrightError } from '../diagnostics/errors.js';
-import type { Latch } from '../locks/latch.js';
-import { localLatch } from '../locks/local-latch.js';
-import { checkContext } from '../plan/draft.js';
-import { OptionReport } from '../plan/option-report.js';
-import type { ConnectionOptions } from '../resources/db/options.js';
-import { fileOf, type Target, targetOf } from '../resources/db/target.js';
-import { defaultNameOf } from '../resources/multidb/resource.js';
-import type { Kernel } from './kernel.js';
-import { planPlugin } from './phases.js';
+import type { OptionsContext } from '../../contract/definition.js';
+import type { Lock, LockOptions } from '../../contract/lock.js';
+import type { Scope } from '../../contract/scope.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import type { ConnectionOptions } from '../db/options.js';
+import { fileOf, type Target, targetOf } from '../db/target.js';
+import { defaultNameOf } from '../multidb/resource.js';
+import type { Latch } from './latch.js';
+import { localLatch } from './local-latch.js';
 
 const POLL_MS = 100;
 
@@ -23,14 +20,11 @@ interface Home {
 }
 
 /** The application's `db`, or else the default of its `multidb`. They are planned, and not started. */
-async function databaseOf(kernel: Kernel): Promise<Home | undefined> {
-  const setup = await kernel.setupOf(undefined);
-  const { catalog } = setup;
-  const contextOf = async (name: string): Promise<OptionsContext<ConnectionOptions> | undefined> => {
-    const { step } = await planPlugin(setup, name);
-    return step && (checkContext(step.candidate, catalog, step.options, new OptionReport(undefined, [])) as never);
-  };
-  const name = ['db', 'multidb'].find((wanted) => catalog.entry(wanted) && catalog.isConfigured(wanted));
+async function databaseOf(app: Scope): Promise<Home | undefined> {
+  const contextOf = async (name: string): Promise<OptionsContext<ConnectionOptions> | undefined> =>
+    (await app.getPluginResource(name)).getContext() as OptionsContext<ConnectionOptions> | undefined;
+  await app.load();
+  const name = ['db', 'multidb'].find((wanted) => app.hasPluginResource(wanted));
   let context = name ? await contextOf(name) : undefined;
   const part = context && name === 'multidb' ? defaultNameOf(context.options) : undefined;
   if (part) context = await contextOf(`multidb.${part}`);
@@ -47,18 +41,19 @@ function realPath(path: string): string {
   }
 }
 
-async function openLatch(kernel: Kernel, name: string, signal: AbortSignal, onLost: () => void): Promise<Latch> {
+async function openLatch(app: Scope, name: string, signal: AbortSignal, onLost: () => void): Promise<Latch> {
   const keyIn = (place = ''): Buffer => createHash('sha256').update(`${place}\0${name}`).digest();
-  const home = await databaseOf(kernel);
+  const home = await databaseOf(app);
   if (!home || home.target.engine === 'sqlite') {
     const file = home && fileOf(home.target, home.context);
-    return localLatch(keyIn(realPath(file ?? kernel.ownerOf().scope.getPath())));
+    return localLatch(keyIn(realPath(file ?? app.getPath())));
   }
-  const { serverLatch } = await import('../locks/server-latch.js');
+  const { serverLatch } = await import('./server-latch.js');
   return serverLatch(home.target, { ...home.context, signal }, keyIn(home.target.dbname), onLost);
 }
 
-export async function acquireLock(kernel: Kernel, name: string, { waitMs = 0, signal }: LockOptions): Promise<Lock> {
+/** Once it has rejected, all that it opened is closed. */
+export async function acquireLock(app: Scope, name: string, { waitMs = 0, signal }: LockOptions): Promise<Lock> {
   const title = `the lock ${JSON.stringify(name)}`;
   const lost = new AbortController();
   const onLost = (): void => {
@@ -71,7 +66,7 @@ export async function acquireLock(kernel: Kernel, name: string, { waitMs = 0, si
   if (signal?.aborted) stopWaiting();
   signal?.addEventListener('abort', stopWaiting);
 
-  const opening = openLatch(kernel, name, waiting.signal, onLost);
+  const opening = openLatch(app, name, waiting.signal, onLost);
   const taking = opening.then(async (latch) => {
     const deadline = performance.now() + waitMs;
     for (waiting.signal.throwIfAborted(); !(await latch.tryTake()); ) {
@@ -91,12 +86,10 @@ export async function acquireLock(kernel: Kernel, name: string, { waitMs = 0, si
     if (isWaiting) stopWaiting();
     releasing ??= Promise.allSettled([opening, taking]).then(async ([opened]) => {
       if (opened.status === 'fulfilled') await opened.value.close();
-      kernel.locks.delete(lock);
     });
     return releasing;
   };
   const lock: Lock = { name, signal: lost.signal, release, [Symbol.asyncDispose]: release };
-  kernel.locks.add(lock);
   try {
     await taking;
     waiting.signal.throwIfAborted();

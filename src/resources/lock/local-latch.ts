@@ -1,6 +1,6 @@
 import { closeSync, constants, openSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { codeOf } from '../diagnostics/errors.js';
+import { codeOf } from '../../diagnostics/errors.js';
 import type { Latch } from './latch.js';
 
 /** Some releases of Node pad an abstract name to this length and some do not; at this length they agree. */

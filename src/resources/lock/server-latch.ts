@@ -1,10 +1,11 @@
 import { Kysely, type RawBuilder, sql } from 'kysely';
-import type { OptionsContext } from '../contract/definition.js';
-import type { ConnectionOptions } from '../resources/db/options.js';
-import { serverDialect, serverOf } from '../resources/db/server-dialect.js';
-import { Sockets } from '../resources/db/sockets.js';
-import type { Target } from '../resources/db/target.js';
+import type { OptionsContext } from '../../contract/definition.js';
+import type { ConnectionOptions } from '../db/options.js';
+import { serverDialect } from '../db/server-dialect.js';
+import { Sockets } from '../db/sockets.js';
+import type { Target } from '../db/target.js';
 import type { Latch } from './latch.js';
+import { LOCK_QUERIES } from './queries.js';
 
 const HEARTBEAT_MS = 5000;
 /** Beats without an answer. They are counted and not timed, so that a script which hogs the thread loses nothing. */
@@ -17,7 +18,7 @@ export async function serverLatch(
   key: Buffer,
   onLost: () => void,
 ): Promise<Latch> {
-  const server = serverOf(target);
+  const server = LOCK_QUERIES[target.engine === 'postgres' ? 'postgres' : 'mysql'];
   const sockets = new Sockets();
   const dialect = await serverDialect({ ...target, poolSize: 1 }, context, sockets);
   const driver = dialect.createDriver();
