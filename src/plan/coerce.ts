@@ -15,6 +15,15 @@ export interface NearMiss {
 const NO_FIT = Symbol('no fit');
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$|^0x[\da-f]+$/i;
 
+const CERTIFICATE_CHECK =
+  /^(?:ssl|tls)?(?:rejectunauthorized|(?:verify|check|validate)(?:peer|server|cert|identity|host|ssl|tls))|^(?:ssl|tls)verify|^strict(?:ssl|tls)$/;
+
+/** Whether an option has one of the usual names of that switch, such as `rejectUnauthorized` or `tls.verify`. */
+function isCertificateCheck(path: readonly PropertyKey[]): boolean {
+  const bare = (keys: readonly PropertyKey[]): string => keys.map(String).join('').toLowerCase().replace(/[_-]/g, '');
+  return [path.slice(-1), path.slice(-2)].some((keys) => CERTIFICATE_CHECK.test(bare(keys)));
+}
+
 /** The children of a map whose keys are all numbers, in their order. */
 export function itemsOf({ children }: Branch): ConfigNode[] | undefined {
   if (![...children.keys()].every((key) => /^\d+$/.test(key))) return undefined;
@@ -41,6 +50,8 @@ export class Coercion {
       return standIn(node, shape);
     }
     const value = this.#fit(node, shape);
+    // An empty variable is otherwise false, and a forgotten one would let any certificate through.
+    if (value === false && node.text.trim() === '' && isCertificateCheck(path)) return true;
     if (value !== NO_FIT) return value;
     // Zend's `port =`, and a null in YAML or JSON, say that the option is not set.
     if (node.text.trim() === '') return undefined;

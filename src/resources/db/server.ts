@@ -1,16 +1,6 @@
-import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import type { Dialect } from 'kysely';
+import type { Endpoint } from './endpoint.js';
 import type { Sockets } from './sockets.js';
-import type { Target } from './target.js';
-
-/** A target with its defaults filled in and its certificates read. */
-export interface Endpoint extends Omit<Target, 'ssl'> {
-  readonly host: string;
-  readonly port: number;
-  readonly poolSize: number;
-  readonly connectTimeoutMs: number;
-  readonly ssl?: TlsOptions;
-}
 
 /** What differs between the database servers. */
 export interface Server {

@@ -33,6 +33,8 @@ const SSL_MODES = new Map<string, Params['ssl']>([
 /** One database, however its options were written. */
 export interface Target extends Params {
   readonly engine: Engine;
+  /** How SQLite opens its file: to read, to write, or also to create it, which is the default. */
+  readonly mode?: 'ro' | 'rw' | 'rwc' | 'memory';
   /** The option that set a param. */
   optionOf(param: keyof Params): string[];
 }
