@@ -1,21 +1,11 @@
 import { readFileSync } from 'node:fs';
-import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import type { OptionsContext } from '../../contract/definition.js';
 import { codeOf, messageOf } from '../../diagnostics/errors.js';
 import { addressOf, type Refusal } from '../servers.js';
 import { mysql } from './mysql.js';
 import { postgres } from './postgres.js';
 import type { Server } from './server.js';
-import { isPem, type Target } from './target.js';
-
-/** A target with its defaults filled in and its certificates read. */
-export interface Endpoint extends Omit<Target, 'ssl'> {
-  readonly host: string;
-  readonly port: number;
-  readonly poolSize: number;
-  readonly connectTimeoutMs: number;
-  readonly ssl?: TlsOptions;
-}
+import { type Endpoint, isPem, type Target } from './target.js';
 
 export const serverOf = ({ engine }: Target): Server => (engine === 'postgres' ? postgres : mysql);
 

@@ -1,6 +1,6 @@
 import type { Dialect } from 'kysely';
-import type { Endpoint } from './endpoint.js';
 import type { Sockets } from './sockets.js';
+import type { Endpoint } from './target.js';
 
 /** What differs between the database servers. */
 export interface Server {

@@ -1,3 +1,4 @@
+import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import type { CheckContext, FileCheckContext, OptionsContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
 import { CONNECTION, type ConnectionOptions, PARAMS, type Params } from './options.js';
@@ -37,6 +38,15 @@ export interface Target extends Params {
   readonly mode?: 'ro' | 'rw' | 'rwc' | 'memory';
   /** The option that set a param. */
   optionOf(param: keyof Params): string[];
+}
+
+/** A target with its defaults filled in and its certificates read. */
+export interface Endpoint extends Omit<Target, 'ssl'> {
+  readonly host: string;
+  readonly port: number;
+  readonly poolSize: number;
+  readonly connectTimeoutMs: number;
+  readonly ssl?: TlsOptions;
 }
 
 /** A lone `%` in a password stands for itself. */
