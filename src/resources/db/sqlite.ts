@@ -1,82 +1,124 @@
-import { mkdirSync } from 'node:fs';
+import { mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { type Dialect, type SqliteDatabase, SqliteDialect, type SqliteStatement } from 'kysely';
-import type Libsql from 'libsql';
+import { setImmediate } from 'node:timers/promises';
+import {
+  CompiledQuery,
+  type DatabaseConnection,
+  type Dialect,
+  type Driver,
+  type QueryResult,
+  SqliteDialect,
+  SqliteDriver,
+  type TransactionSettings,
+} from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
-import { BootwrightError } from '../../diagnostics/errors.js';
-import { loadCommonJs } from '../../plugins/common-js.js';
 import { connectionError } from '../servers.js';
-import { numberIfExact } from './database.js';
+import { loadBinding, type NativeDatabase, releaseClosedFiles } from './sqlite/binding.js';
+import { withSqliteCode } from './sqlite/errors.js';
+import { addFunctions } from './sqlite/functions.js';
+import { type Lease, Session } from './sqlite/session.js';
 import { fileOf, type Target } from './target.js';
 
-const BUSY_TIMEOUT_MS = 10_000;
-
-/** libsql binds every number as a float, and ends the process at a value of a type that it does not know. */
-function toSqlite(value: unknown): unknown {
-  if (value === null || value === undefined) return null;
-  if (typeof value === 'string' || Buffer.isBuffer(value)) return value;
-  if (typeof value === 'boolean') return BigInt(value);
-  if (typeof value === 'number') return Number.isSafeInteger(value) ? BigInt(value) : value;
-  if (typeof value === 'bigint') return BigInt.asIntN(64, value) === value ? value : String(value);
-  if (value instanceof Date) return value.toISOString();
-  if (value instanceof Uint8Array) return Buffer.from(value);
-  throw new BootwrightError({
-    code: 'invalid-value',
-    message: `SQLite cannot store a value of the type ${typeof value}`,
-    hint: 'pass text, a number, a boolean, a Date or a Buffer; JSON.stringify an object first',
-  });
-}
-
-function fromSqlite(row: Record<string, unknown>): unknown {
-  for (const column of Object.keys(row)) {
-    const value = row[column];
-    if (typeof value === 'bigint') row[column] = numberIfExact(value);
-    else if (value instanceof ArrayBuffer) row[column] = Buffer.from(value);
-  }
-  return row;
-}
-
-function prepare(database: Libsql.Database, sql: string): SqliteStatement {
-  const statement = database.prepare(sql).safeIntegers(true);
-  const all = (values: readonly unknown[]): unknown[] =>
-    (statement.all(values.map(toSqlite)) as Record<string, unknown>[]).map(fromSqlite);
-  return {
-    reader: statement.columns().length > 0,
-    all,
-    // A cursor that is left half read could not be closed, and would keep the file locked.
-    iterate: (values) => all(values).values(),
-    run: (values) => statement.run(values.map(toSqlite)),
-  };
-}
-
-async function open(target: Target, context: OptionsContext): Promise<SqliteDatabase> {
-  const Database = await loadCommonJs('libsql', () => import('libsql'));
-  const file = fileOf(target, context);
-  let database: Libsql.Database | undefined;
+async function open(file: string | undefined, target: Target, context: OptionsContext): Promise<Session> {
+  const { DatabaseSync } = await loadBinding();
+  const mustExist = target.mode === 'ro' || target.mode === 'rw';
+  let database: NativeDatabase | undefined;
   try {
-    if (file) mkdirSync(dirname(file), { recursive: true });
-    database = new Database(file ?? ':memory:');
-    // Reading the header is what shows whether the file is a database.
-    database.exec(`pragma busy_timeout = ${BUSY_TIMEOUT_MS}; pragma schema_version`);
-  } catch (cause) {
+    if (file && mustExist) statSync(file);
+    else if (file) mkdirSync(dirname(file), { recursive: true });
+    const options = { readOnly: target.mode === 'ro', readBigInts: true, returnArrays: true, defensive: false };
+    database = new DatabaseSync(file ?? ':memory:', options);
+    addFunctions(database);
+    return new Session(database, file !== undefined);
+  } catch (error) {
     database?.close();
-    const hint = 'name a SQLite file, or a new file in a folder that this user can write to';
+    const hint = mustExist
+      ? `name a SQLite file that exists, as mode=${target.mode} creates none`
+      : 'name a SQLite file, or a new file in a folder that this user can write to';
+    const cause = withSqliteCode(error);
     throw connectionError(context, { server: `SQLite at ${file}`, option: target.optionOf('dbname'), hint, cause });
   }
-  const opened = database;
-  return {
-    prepare: (sql) => prepare(opened, sql),
-    get inTransaction() {
-      return opened.open && opened.inTransaction;
-    },
-    close() {
-      // libsql lets go of the file only when its statements have been collected, and a lock must not wait for that.
-      if (opened.inTransaction) opened.exec('rollback');
-      opened.close();
-    },
-  };
+}
+
+class Connection implements DatabaseConnection, Lease {
+  readonly #session: Session;
+  /** Lets the next caller in. */
+  readonly done: () => void;
+  queries = 0;
+
+  constructor(session: Session, done: () => void) {
+    this.#session = session;
+    this.done = done;
+  }
+
+  executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
+    return this.#session.query(this, sql, parameters) as Promise<QueryResult<Row>>;
+  }
+
+  /** Reads all rows first: an open cursor would keep other processes from writing for as long as the reader takes. */
+  async *streamQuery<Row>({ sql, parameters }: CompiledQuery): AsyncIterableIterator<QueryResult<Row>> {
+    for (const row of (await this.#session.query(this, sql, parameters)).rows) {
+      await this.#session.turns.yieldIfDue();
+      yield { rows: [row as Row] };
+    }
+  }
+}
+
+/** Lends the one connection to callers in the order in which they ask. Kysely's driver gives the SQL of savepoints. */
+class QueueingDriver extends SqliteDriver implements Driver {
+  readonly #open: () => Promise<Session>;
+  #session!: Session;
+  #queue: Promise<void> = Promise.resolve();
+  #holder: Connection | undefined;
+
+  constructor(open: () => Promise<Session>) {
+    super(undefined as never);
+    this.#open = open;
+  }
+
+  override async init(): Promise<void> {
+    this.#session = await this.#open();
+  }
+
+  override async acquireConnection(): Promise<DatabaseConnection> {
+    const before = this.#queue;
+    let done!: () => void;
+    this.#queue = new Promise((resolve) => (done = resolve));
+    await before;
+    this.#holder = new Connection(this.#session, done);
+    // No transaction can begin any more, so nobody needs the connection alone.
+    if (this.#session.turns.isStopping) done();
+    return this.#holder;
+  }
+
+  override async beginTransaction(connection: DatabaseConnection, settings?: TransactionSettings): Promise<void> {
+    await connection.executeQuery(CompiledQuery.raw(settings?.accessMode === 'read only' ? 'begin deferred' : 'begin'));
+  }
+
+  override async releaseConnection(released?: DatabaseConnection): Promise<void> {
+    const connection = released as Connection;
+    if (this.#holder === connection) this.#holder = undefined;
+    try {
+      this.#session.release(connection);
+    } finally {
+      connection.done();
+    }
+  }
+
+  override async destroy(): Promise<void> {
+    const failure = this.#session.stop(this.#holder);
+    this.#holder?.done();
+    // The queries in the queue still run, unless they would have to wait.
+    await setImmediate();
+    this.#session.close();
+    if (this.#session.isShared) await releaseClosedFiles();
+    if (failure) throw failure;
+  }
 }
 
 export function sqliteDialect(target: Target, context: OptionsContext): Dialect {
-  return new SqliteDialect({ database: () => open(target, context) });
+  const file = target.mode === 'memory' ? undefined : fileOf(target, context);
+  const dialect: Dialect = new SqliteDialect(undefined as never);
+  dialect.createDriver = () => new QueueingDriver(() => open(file, target, context));
+  return dialect;
 }

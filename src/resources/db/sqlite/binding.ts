@@ -1,0 +1,55 @@
+// Node's own SQLite where it prints no warning, and elsewhere a package with the same API.
+import { loadCommonJs } from '../../../plugins/common-js.js';
+import { missingDriver } from '../../servers.js';
+
+export type Value = null | number | bigint | string | Uint8Array;
+
+export interface NativeStatement {
+  all(...values: Value[]): Value[][];
+  run(...values: Value[]): { changes: bigint; lastInsertRowid: bigint };
+  columns(): { name: string }[];
+}
+
+export interface NativeDatabase {
+  readonly isTransaction: boolean;
+  prepare(sql: string): NativeStatement;
+  exec(sql: string): void;
+  function(name: string, options: object, body: (...values: Value[]) => Value): void;
+  close(): void;
+}
+
+interface Binding {
+  DatabaseSync: new (file: string, options: object) => NativeDatabase;
+}
+
+const PACKAGE = '@photostructure/sqlite';
+
+function isBuiltIn(): boolean {
+  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+  return major > 25 || (major === 25 && minor >= 7) || (major === 24 && minor >= 15);
+}
+
+export async function loadBinding(): Promise<Binding> {
+  if (isBuiltIn()) return process.getBuiltinModule('node:sqlite') as Binding;
+  const imported = () => import('@photostructure/sqlite').catch(missingDriver(PACKAGE));
+  return (await loadCommonJs<unknown>(PACKAGE, imported)) as Binding;
+}
+
+/** The package cannot finalize a statement, and keeps a closed file open until each has been garbage collected. */
+export async function releaseClosedFiles(): Promise<void> {
+  if (isBuiltIn() || !process.features.inspector) return;
+  // A call to the inspector does not keep the process alive.
+  const alive = setInterval(() => {}, 1000);
+  try {
+    const session = new (await import('node:inspector/promises')).Session();
+    session.connect();
+    await session.post('HeapProfiler.collectGarbage');
+    // Finalizers run in the next turn, and the inspector must not be left from within its own callback.
+    await (await import('node:timers/promises')).setImmediate();
+    session.disconnect();
+  } catch {
+    // Node's permission model forbids the inspector. The locks are free, and a later collection closes the file.
+  } finally {
+    clearInterval(alive);
+  }
+}
