@@ -1,7 +1,8 @@
 import type { ResourceDefinition } from '../../contract/definition.js';
+import { checkTarget, checkTargetFiles } from './check.js';
 import type { Database } from './database.js';
 import type { ConnectionOptions } from './options.js';
-import { checkTarget, checkTargetFiles, type Target, targetOf } from './target.js';
+import { type Target, targetOf } from './target.js';
 
 /** All but the schema of `db`, and with `flat` of one connection of `multidb`. */
 export function connectionDefinition(flat: boolean): ResourceDefinition<Database, ConnectionOptions, never> {

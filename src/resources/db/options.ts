@@ -24,7 +24,11 @@ export const PARAMS = {
   tls: option(tls, 'The same as ssl.'),
   poolSize: option(positive, 'The most connections at a time. Default: 10.'),
   connectTimeoutMs: option(positive, 'For each try. Default: 10000.'),
-  driver_options: option(z.unknown(), "Of PDO's options, MySQL's init command (1002) is used."),
+  connectTimeout: option(
+    z.unknown(),
+    'The same, as JDBC has it: in seconds for PostgreSQL, and milliseconds for MySQL.',
+  ),
+  driver_options: option(z.unknown(), "PDO's options, by name or number, such as MySQL's init command (1002)."),
   profiler: option(
     z.union([flag, z.looseObject({ enabled: z.optional(flag) })]),
     'Logs each query at the level debug, without its values.',

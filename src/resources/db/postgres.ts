@@ -1,11 +1,69 @@
+import { isIP } from 'node:net';
 import { basename, dirname } from 'node:path';
-import { PostgresDialect } from 'kysely';
+import { PostgresDialect, type PostgresPool } from 'kysely';
+import type Pg from 'pg';
+import { codeOf } from '../../diagnostics/errors.js';
 import { missingDriver } from '../servers.js';
 import { numberIfExact } from './database.js';
+import { fallbackOf } from './fallback.js';
+import { cursorClassOf } from './postgres-cursor.js';
 import type { Server } from './server.js';
+import type { Endpoint } from './target.js';
 
+const TEXT_ARRAY = 1009;
 const INT8 = 20;
 const DATE = 1082;
+const NUMERIC = 1700;
+/** The types whose arrays pg reads otherwise than their elements, each with the type of its array. */
+const ARRAYS = [
+  [INT8, 1016],
+  [DATE, 1182],
+  [NUMERIC, 1231],
+] as const;
+
+function typesOf(pg: typeof Pg): Pg.CustomTypesConfig {
+  const types = new pg.TypeOverrides();
+  const parserOf = (id: number) => types.getTypeParser(id) as unknown as (text: unknown) => unknown;
+  // So that `count(*)` is a number on every database.
+  types.setTypeParser(INT8, numberIfExact);
+  // As a Date, a day would be midnight in this process's zone, and another day in UTC.
+  types.setTypeParser(DATE, String);
+  for (const [element, array] of ARRAYS) {
+    const each = (item: unknown): unknown => (Array.isArray(item) ? item.map(each) : item && parserOf(element)(item));
+    types.setTypeParser(array, (text) => each(parserOf(TEXT_ARRAY)(text)));
+  }
+  return types;
+}
+
+const SESSION = ['search_path', 'statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'] as const;
+
+/** The command line of the session. A later setting beats an earlier one. */
+function commandLineOf(endpoint: Endpoint): string {
+  const settings = SESSION.flatMap((name) =>
+    endpoint[name] ? `-c ${name}=${endpoint[name].replace(/[\s\\]/g, '\\$&')}` : [],
+  );
+  return [endpoint.options ?? [], settings].flat().join(' ');
+}
+
+/** pg binds a login to the TLS channel if the server offers that, and otherwise logs in without. */
+function requireChannelBinding(client: Pg.Client): void {
+  const { connection } = client;
+  let isBound = false;
+  // It is heard first, so that no password is sent.
+  const refuseUnless = (event: string, isSound: () => boolean): unknown =>
+    connection.prependOnceListener(event, () => {
+      if (isSound()) return;
+      connection.stream.destroy();
+      connection.emit('error', new Error('the server does not log in with channel binding'));
+    });
+  const isBinding = (): boolean =>
+    (client as { saslSession?: { mechanism: string } }).saslSession?.mechanism === 'SCRAM-SHA-256-PLUS';
+  refuseUnless('authenticationCleartextPassword', () => false);
+  refuseUnless('authenticationMD5Password', () => false);
+  refuseUnless('authenticationSASLContinue', isBinding);
+  refuseUnless('authenticationSASLFinal', () => (isBound = isBinding()));
+  refuseUnless('readyForQuery', () => isBound);
+}
 
 export const postgres: Server = {
   title: 'PostgreSQL',
@@ -16,42 +74,52 @@ export const postgres: Server = {
 
   async createDialect(endpoint, sockets) {
     const { default: pg } = await import('pg').catch(missingDriver('pg'));
-    const { unix_socket: socket = '' } = endpoint;
+    const { unix_socket: socket = '', channelBinding = 'disable' } = endpoint;
     // pg wants the folder of a socket, and finds the file by the port.
     const socketPort = /^\.s\.PGSQL\.(\d+)$/.exec(basename(socket))?.[1];
-    const types = new pg.TypeOverrides();
-    // So that `count(*)` is a number on every database.
-    types.setTypeParser(INT8, numberIfExact);
-    // As a Date, a day would be midnight in this process's zone, and another day in UTC.
-    types.setTypeParser(DATE, String);
+    const types = typesOf(pg);
+    // pg_hba.conf has its own lines for connections with and without TLS.
+    const fallback = fallbackOf(endpoint, (error) => codeOf(error) === '28000');
 
     // The time limit is the client's alone: on the pool it would also fail a query that only waits its turn.
     class Client extends pg.Client {
       constructor() {
+        const ssl = fallback.ssl();
         super({
           host: socketPort ? dirname(socket) : socket || endpoint.host,
           port: socketPort ? Number(socketPort) : endpoint.port,
           user: endpoint.username,
           password: endpoint.password,
-          database: endpoint.dbname,
-          ssl: endpoint.ssl,
+          database: endpoint.dbname || endpoint.database,
+          options: commandLineOf(endpoint),
+          application_name: endpoint.application_name,
+          fallback_application_name: endpoint.fallback_application_name,
+          // Where these two are left out, pg reads the variables again, and in its own way.
+          ssl: ssl ? { ...ssl, servername: isIP(ssl.servername) ? undefined : ssl.servername } : false,
+          sslnegotiation: (ssl && endpoint.sslnegotiation) ?? 'postgres',
+          enableChannelBinding: Boolean(ssl) && channelBinding !== 'disable',
           connectionTimeoutMillis: endpoint.connectTimeoutMs,
           stream: () => sockets.create(),
           types,
         });
+        if (channelBinding === 'require') requireChannelBinding(this);
         // A dropped connection fails its query and leaves the pool; unheard, its event would end the process.
         this.on('error', () => {});
       }
 
       /** pg leaves the socket open where it gives up a login by itself, as for want of a password. */
       override connect(done?: unknown): never {
+        let isAnswered = false;
         return super.connect((error: Error) => {
           if (error) this.connection.stream.destroy();
-          (done as (error: Error) => void)(error);
+          // What the server had already sent is still read after a refusal, and would be reported as a success.
+          if (!isAnswered) (done as (error: Error) => void)(error);
+          isAnswered = true;
         }) as never;
       }
     }
     const pool = new pg.Pool({ Client, max: endpoint.poolSize }).on('error', () => {});
-    return new PostgresDialect({ pool });
+    const withFallback: PostgresPool = { connect: () => fallback.acquire(() => pool.connect()), end: () => pool.end() };
+    return new PostgresDialect({ pool: withFallback, cursor: cursorClassOf(pg) });
   },
 };

@@ -1,159 +1,125 @@
+import { statSync } from 'node:fs';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
-import type { CheckContext, FileCheckContext, OptionsContext } from '../../contract/definition.js';
-import { Choices } from '../choices.js';
-import { CONNECTION, type ConnectionOptions, PARAMS, type Params } from './options.js';
-
-type Engine = 'sqlite' | 'postgres' | 'mysql';
-
-const ADAPTERS = new Choices<Engine>('adapter', /^zenddbadapter/, {
-  sqlite: 'sqlite',
-  postgres: 'postgres',
-  mysql: 'mysql',
-  mariadb: 'mysql',
-  sqlite3: 'sqlite',
-  postgresql: 'postgres',
-  pgsql: 'postgres',
-  pg: 'postgres',
-  mysqli: 'mysql',
-  pdo_sqlite: 'sqlite',
-  pdo_pgsql: 'postgres',
-  pdo_mysql: 'mysql',
-});
-
-const SSL_MODES = new Map<string, Params['ssl']>([
-  ['disable', false],
-  ['disabled', false],
-  ['false', false],
-  ['0', false],
-  ['allow', false],
-  ['prefer', false],
-  ['preferred', false],
-  ['no-verify', { rejectUnauthorized: false }],
-]);
+import type { OptionFault, OptionsContext } from '../../contract/definition.js';
+import { type Blame, type Encryption, encryptionOf } from './encryption.js';
+import type { ConnectionOptions, Params } from './options.js';
+import { type Reading, readAll } from './readings.js';
+import { type Engine, type Settings, withoutEffect } from './settings.js';
+import { ADAPTERS, parseUrl } from './url.js';
+import { writtenIn, writtenInEnvironment } from './written.js';
 
 /** One database, however its options were written. */
-export interface Target extends Params {
+export interface Target extends Settings {
   readonly engine: Engine;
-  /** How SQLite opens its file: to read, to write, or also to create it, which is the default. */
-  readonly mode?: 'ro' | 'rw' | 'rwc' | 'memory';
-  /** The option that set a param. */
-  optionOf(param: keyof Params): string[];
+  readonly profiler: Params['profiler'];
+  /** Nothing for plain text. */
+  readonly encryption?: Encryption;
+  /** The file that a SQLite URL names if its query and its escapes are taken as part of the name. */
+  readonly literalFile?: string;
+  readonly faults: readonly { readonly option: readonly string[]; readonly fault: OptionFault }[];
+  /** The option that gave a setting, or where it would be written. */
+  optionOf(setting: keyof Settings): readonly string[];
 }
 
 /** A target with its defaults filled in and its certificates read. */
-export interface Endpoint extends Omit<Target, 'ssl'> {
+export interface Endpoint extends Target {
   readonly host: string;
   readonly port: number;
   readonly poolSize: number;
   readonly connectTimeoutMs: number;
-  readonly ssl?: TlsOptions;
+  readonly ssl?: TlsOptions & { readonly servername: string };
 }
 
-/** A lone `%` in a password stands for itself. */
-const decoded = (part: string): string => part.replace(/(?:%[\da-f]{2})+/gi, decodeURIComponent);
+export function urlIn({ params, url }: ConnectionOptions): { url?: string; option: string[] } {
+  return params?.url === undefined ? { url, option: ['url'] } : { url: params.url, option: ['params', 'url'] };
+}
 
-function parseUrl(url: string): (Params & { engine: Engine }) | undefined {
-  const [, scheme, rest = ''] = /^(\w+):(.*)$/s.exec(url.trim()) ?? [];
-  const engine = scheme === 'file' ? 'sqlite' : ADAPTERS.find(scheme);
-  if (engine === 'sqlite') return { engine, dbname: rest.replace(/^\/\//, '') };
-  if (!engine || !rest.startsWith('//')) return undefined;
+const ADDRESS = ['host', 'hostaddr', 'port', 'unix_socket', 'dbname'];
+const NEGOTIATED = ['need', 'check', 'impliesTls'];
+
+/** Puts a setting where it belongs, if that depends on more than its name. */
+function placed(reading: Reading, hasUrl: boolean, engine: Engine): Reading {
+  const { place, settings } = reading;
+  if (place === 'query' && settings.dbname && engine !== 'sqlite')
+    return { ...reading, settings: { database: settings.dbname } };
+  if (hasUrl && place === 'params' && ADDRESS.some((key) => key in settings))
+    return { ...reading, settings: {}, fault: withoutEffect('the url gives the whole address') };
+  // PDO takes `host = db:3307`.
+  const [, host, port] = /^([^:]+):(\d+)$/.exec(settings.host ?? '') ?? [];
+  return port ? { ...reading, settings: { host, port: Number(port) } } : reading;
+}
+
+/** For each setting, the first reading that gives it. */
+function winnersOf(readings: readonly Reading[], blame: Blame): Map<keyof Settings, Reading> {
+  const winners = new Map<keyof Settings, Reading>();
+  for (const reading of readings) {
+    for (const key of Object.keys(reading.settings) as (keyof Settings)[]) {
+      if (NEGOTIATED.includes(key)) continue;
+      const winner = winners.get(key);
+      // A port in the host is the more specific, and a binding that is required is so wherever it is written.
+      const prevails =
+        (key === 'port' && 'host' in reading.settings) ||
+        (key === 'channelBinding' && reading.settings[key] === 'require' && reading.place !== 'environment');
+      if (!winner || prevails) winners.set(key, reading);
+      else if (winner.settings[key] !== reading.settings[key] && !/^(?:address|environment)$/.test(reading.place))
+        blame(reading, withoutEffect(`${winner.label ?? winner.option.join('.')} is used in its place`));
+    }
+  }
+  return winners;
+}
+
+/** A URL gives the whole address. What else it leaves out, such as the password, comes from the params. */
+export function targetOf(options: ConnectionOptions, flat: boolean): Target | undefined {
+  const { url, option: urlOption } = urlIn(options);
+  const parsed = url ? parseUrl(url, urlOption) : undefined;
+  const engine = url ? parsed?.engine : ADAPTERS.find(options.adapter);
+  if (!engine) return undefined;
+  const written = [...(parsed?.written ?? []), ...writtenIn(options, flat)];
+  if (engine === 'postgres') written.push(...writtenInEnvironment());
+  const readings = readAll(written, engine).map((reading) => placed(reading, Boolean(url), engine));
+
+  const faults: Target['faults'][number][] = [];
+  const blame: Blame = ({ option, label }, fault) =>
+    void faults.push({ option, fault: label ? { ...fault, message: `${label} ${fault.message}` } : fault });
+  const winners = winnersOf(readings, blame);
+  // Prisma gives the authority as `sslcert`; a client's certificate comes with a key.
+  const cert = winners.get('cert');
+  if (cert && /^(?:query|params)$/.test(cert.place) && !winners.has('key') && !winners.has('ca')) {
+    winners.set('ca', { ...cert, settings: { ca: cert.settings.cert } });
+    winners.delete('cert');
+  }
+  const settings: Settings = Object.fromEntries([...winners].map(([key, reading]) => [key, reading.settings[key]]));
+  const encryption = encryptionOf(readings, settings, blame);
+  for (const reading of readings) {
+    const isFatal = reading.isSuspect && engine !== 'sqlite' && encryption?.need !== 'require';
+    const message = 'is not known, and may ask for encryption';
+    if (reading.fault) blame(reading, isFatal ? { ...reading.fault, severity: 'error', message } : reading.fault);
+  }
+
+  const hasName = url || options.params?.dbname !== undefined || (flat && options.dbname !== undefined);
+  const dbname = settings.mode === 'memory' ? ':memory:' : (settings.dbname ?? (hasName ? '' : undefined));
+  const optionOf: Target['optionOf'] = (key) => {
+    const given = winners.get(key === 'dbname' && !settings.dbname ? 'database' : key)?.option;
+    if (given) return given;
+    if (url && key !== 'password') return urlOption;
+    return flat && !Object.hasOwn(options.params ?? {}, key) ? [key] : ['params', key];
+  };
+  const literalFile = parsed?.literal === dbname ? undefined : parsed?.literal;
+  const profiler = options.params?.profiler ?? options.profiler;
+  return { ...settings, engine, dbname, encryption, literalFile, profiler, faults, optionOf };
+}
+
+/** Version 0.1 took all of a SQLite URL as the name of the file, so that is where an application's data may lie. */
+export function literalFileOf({ literalFile }: Target, { resolvePath }: OptionsContext): string | undefined {
   try {
-    const { hostname, port, username, password, pathname, searchParams } = new URL(
-      // libpq lets a URL with a socket in its query leave the host out.
-      url.trim().replace(/^([^/]*\/\/[^/]*@)\//, '$1localhost/'),
-    );
-    const query = (...names: string[]): string | undefined =>
-      names.map((name) => searchParams.get(name)).find(Boolean) ?? undefined;
-    const mode = query('sslmode', 'ssl-mode', 'ssl')?.toLowerCase();
-    const ca = query('sslrootcert');
-    return {
-      engine,
-      host: query('host') ?? decoded(hostname.replace(/^\[|\]$/g, '')),
-      port: port ? Number(port) : undefined,
-      unix_socket: query('socket', 'socketPath', 'unix_socket'),
-      username: decoded(username) || query('user'),
-      password: decoded(password) || query('password'),
-      dbname: decoded(pathname.slice(1)),
-      charset: query('charset'),
-      ssl: ca ? { ca, cert: query('sslcert'), key: query('sslkey') } : mode ? (SSL_MODES.get(mode) ?? true) : undefined,
-    };
+    return literalFile && statSync(resolvePath(literalFile)).size > 0 ? resolvePath(literalFile) : undefined;
   } catch {
     return undefined;
   }
 }
 
-/** With `flat`, params may stand beside the adapter. */
-function paramsOf(options: ConnectionOptions, flat: boolean): Omit<Target, 'engine'> {
-  const outer = Object.entries(options).filter(([key]) => Object.hasOwn(flat ? PARAMS : CONNECTION, key));
-  const optionOf = (param: keyof Params): string[] =>
-    options.params?.[param] === undefined && (flat || outer.some(([key]) => key === param))
-      ? [param]
-      : ['params', param];
-  const params: Params = { ...Object.fromEntries(outer), ...options.params };
-  if (params.ssl !== undefined || params.tls === undefined) return { ...params, optionOf };
-  return { ...params, ssl: params.tls, optionOf: (param) => optionOf(param === 'ssl' ? 'tls' : param) };
-}
-
-/** A URL gives the whole address. What else it leaves out, such as the password, comes from the params. */
-export function targetOf(options: ConnectionOptions, flat: boolean): Target | undefined {
-  const params = paramsOf(options, flat);
-  if (!params.url) {
-    const engine = ADAPTERS.find(options.adapter);
-    // PDO takes `host = db:3307`.
-    const [, host = params.host, port] = /^([^:]+):(\d+)$/.exec(params.host ?? '') ?? [];
-    return engine && { ...params, engine, host, port: port ? Number(port) : params.port };
-  }
-  const given = parseUrl(params.url);
-  if (!given) return undefined;
-  const isKept = (param: keyof Params): boolean =>
-    given[param] === undefined && !['host', 'port', 'unix_socket'].includes(param);
-  const kept = Object.entries(params).filter(([param]) => isKept(param as keyof Params));
-  return { ...given, ...Object.fromEntries(kept), optionOf: (param) => params.optionOf(isKept(param) ? param : 'url') };
-}
-
 /** The file of a SQLite database, unless it lies in memory. */
-export function fileOf({ dbname = '' }: Target, { resolvePath }: OptionsContext): string | undefined {
-  return dbname === ':memory:' ? undefined : resolvePath(dbname);
-}
-
-export function checkTarget(context: CheckContext<ConnectionOptions>, flat: boolean): void {
-  const { options, report } = context;
-  const { url, optionOf } = paramsOf(options, flat);
-  const target = targetOf(options, flat);
-  if (url && !target) {
-    const hint =
-      'write postgres://user:…@host/name, mysql://… or sqlite:FILE, with %23 for # and %2F for / in a password';
-    report(optionOf('url'), { code: 'invalid-option', message: 'is not the URL of a database', hint });
-  } else if (!url && !options.adapter) {
-    report('adapter', { code: 'missing-option', message: 'is required', hint: ADAPTERS.hint });
-  } else if (!url) ADAPTERS.check(context, 'adapter', options.adapter as string);
-  if (!target) return;
-
-  if (url && options.adapter && ADAPTERS.find(options.adapter) !== target.engine) {
-    const message = `is ignored, because the url is that of a ${target.engine} database`;
-    report('adapter', { severity: 'warning', code: 'invalid-option', message, hint: `write ${target.engine}` });
-  }
-  const dbname = target.optionOf('dbname');
-  if (target.dbname === undefined || (target.dbname === '' && target.engine === 'sqlite')) {
-    const hint = target.engine === 'sqlite' ? 'name a file, or :memory:' : 'name the database';
-    report(dbname, { code: 'missing-option', message: 'is required', hint });
-  } else if (target.dbname === '') {
-    report(dbname, { severity: 'warning', code: 'invalid-option', message: 'names no database', hint: 'name one' });
-  }
-  for (const param of flat ? [] : Object.keys(PARAMS)) {
-    if (Object.hasOwn(CONNECTION, param) || !Object.hasOwn(options, param)) continue;
-    const hint = `move it to params.${param}, or ignore this if the key is your own`;
-    report(param, { severity: 'warning', code: 'unknown-option', message: 'is not read here', hint });
-  }
-}
-
-export const isPem = (value: string): boolean => value.includes('-----BEGIN');
-
-export function checkTargetFiles({ options, expectPath }: FileCheckContext<ConnectionOptions>, flat: boolean): void {
-  const target = targetOf(options, flat);
-  if (typeof target?.ssl !== 'object') return;
-  for (const part of ['ca', 'cert', 'key'] as const) {
-    const file = target.ssl[part];
-    if (file && !isPem(file)) expectPath([...target.optionOf('ssl'), part], file, 'file');
-  }
+export function fileOf(target: Target, context: OptionsContext): string | undefined {
+  const { dbname = '' } = target;
+  return dbname === ':memory:' ? undefined : (literalFileOf(target, context) ?? context.resolvePath(dbname));
 }
