@@ -20,6 +20,7 @@ interface Transaction {
   hasWritten?: boolean;
 }
 
+const CHANGES = new Set([...WRITES, 'create', 'alter', 'drop']);
 const COMMITS = new Set(['commit', 'end', 'release']);
 const NO_ROWS: Result = { rows: [] };
 
@@ -59,7 +60,7 @@ export class Session {
     const { verb, tokens } = syntax;
     // Queries that were in the queue at the shutdown must all be done within one turn.
     if (lease.queries++ > 0 || !this.turns.isStopping) await this.turns.yieldIfDue();
-    if (verb === 'rollback' && this.#isUndone && !tokens.some(({ word }) => word === 'to')) {
+    if (verb === 'rollback' && (this.#isUndone || lease.lostTo) && !tokens.some(({ word }) => word === 'to')) {
       this.#isUndone = false;
       if (!this.turns.isStopping) lease.lostTo = undefined;
       return NO_ROWS;
@@ -71,9 +72,10 @@ export class Session {
     try {
       if (this.#state === 'new') await this.#whenFree(() => this.#setUp());
       const result = await this.#dispatch(lease, sql, parameters, syntax);
-      if (this.#transaction && READS.has(verb)) this.#transaction.hasRead = true;
-      if (this.#transaction && (WRITES.has(verb) || /^(?:create|alter|drop)$/.test(verb))) {
-        this.#transaction.hasWritten = true;
+      if (CHANGES.has(verb)) this.#isUndone = false;
+      if (this.#transaction) {
+        this.#transaction.hasRead ||= READS.has(verb);
+        this.#transaction.hasWritten ||= CHANGES.has(verb);
       }
       return result;
     } catch (error) {
@@ -130,19 +132,23 @@ export class Session {
     }
     if (verb === 'begin' || verb === 'savepoint') {
       const isPlain = /^begin(?: transaction)?$/.test(wordsOf(tokens));
-      const isDeferred = verb === 'savepoint' || tokens[1]?.word === 'deferred';
+      const isDeferred = !isPlain && !/^begin (?:immediate|exclusive)/.test(wordsOf(tokens));
       return this.#begin({ owner: lease, isDeferred }, isPlain ? undefined : run);
     }
-    if (!WRITES.has(verb)) return this.#whenFree(run);
+    return CHANGES.has(verb) ? this.#writeAlone(lease, run) : this.#whenFree(run);
+  }
+
+  async #writeAlone(lease: Lease, run: () => Result): Promise<Result> {
     try {
       return this.#now(run);
     } catch (error) {
       if (!isBusy(error)) throw error;
     }
     // Only a `commit` keeps new readers out while it waits for the present ones, and keeps the work that was done.
-    await this.#begin({ owner: lease, isDeferred: false });
+    const transaction = { owner: lease, isDeferred: false };
+    await this.#begin(transaction);
     try {
-      return await this.#whenFree(run);
+      return await this.#whenFree(() => this.#tracking(transaction, run));
     } finally {
       // Also after a failure, which has undone as much as its conflict clause says.
       await this.#commitOwn(lease);

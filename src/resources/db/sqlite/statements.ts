@@ -55,6 +55,8 @@ export class Statements {
   run(sql: string, parameters: readonly unknown[] = [], syntax = this.syntaxOf(sql)): Result {
     const values = parameters.map(toSqlite).slice(0, syntax.parameterCount);
     try {
+      const isLiteral = syntax.parameterCount === 0 && !syntax.tokens.some(({ word }) => word === 'returning');
+      if (isLiteral && WRITES.has(syntax.verb)) return this.#writeOnce(sql);
       return this.#execute(this.#prepared(sql, syntax, values), values.map(escapeValue));
     } catch (error) {
       if (!messageOf(error).startsWith(`table ${RESULT} has`) || !this.#cache.delete(sql)) throw withSqliteCode(error);
@@ -70,6 +72,15 @@ export class Statements {
 
   forget(): void {
     this.#cache.clear();
+  }
+
+  /** A write with its values in the SQL seldom comes again, and `exec` frees its statement at once. */
+  #writeOnce(sql: string): Result {
+    // Running any statement gives the counts of the last write. This one needs no lock, and so cannot fail after it.
+    const { statement } = this.#prepared('select 1', this.syntaxOf('select 1'), []);
+    this.#database.exec(sql);
+    const { changes, lastInsertRowid } = statement.run();
+    return { insertId: lastInsertRowid, numAffectedRows: changes, rows: [] };
   }
 
   #prepared(sql: string, syntax: Syntax, values: readonly Value[]): Prepared {
