@@ -56,6 +56,8 @@ describe('diagnostics', () => {
     [`${MY}"\ndb.SSLMODE = verify-fool`, /^3 warning invalid-option: resources.db.SSLMODE/],
     ['multidb.a.url = "mysql://h/a"\nmultidb.a.SSL_CA = none.pem', /^3 error missing-path: resources.multidb.a.SSL_CA/],
     ['multidb.a.url = "mysql://h/a"\nmultidb.a.dateStrings = on', /^3 warning unsupported/],
+    ['multidb.a.url = "mysql://h/a"\nmultidb.a.defualt = on', /^3 warning unknown-option: .*did you mean default/],
+    [`${MY}"\ndb.params.driver_options = "SET NAMES utf8"`, /^3 warning invalid-option/],
     ['db.url = "file:a.db?mode=rx"', /^2 warning invalid-option/],
     ['db.url = "file:a.db?immutable=1"', /^2 warning unsupported/],
     ['db.url = "file:a.db?key=hunter22"', /^2 error unsupported: .*the parameter key is not supported$/],
@@ -67,6 +69,7 @@ describe('diagnostics', () => {
     `${PG}"\ndb.params.connectTimeout = 5\ndb.params.ssl.minVersion = TLSv1.3\ndb.params.sslmode =`,
     'db.url = "jdbc:mysql://h/a?useSSL=false&serverTimezone=UTC&characterEncoding=UTF-8"',
     'db.url = "postgres://h?dbname=a"',
+    `${MY}"\ndb.params.connect_timeout = 5\ndb.isDefaultTableAdapter = on\ndb.defaultMetadataCache = none`,
     'multidb.a.adapter = mysql\nmultidb.a.dbname = a\nmultidb.a.SSL-Mode = REQUIRED\nmultidb.a.default = on',
   ])('%s is honoured', async (lines) => expect(await faultsOf(lines)).toEqual([]));
 

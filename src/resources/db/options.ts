@@ -24,6 +24,7 @@ export const PARAMS = {
   tls: option(tls, 'The same as ssl.'),
   poolSize: option(positive, 'The most connections at a time. Default: 10.'),
   connectTimeoutMs: option(positive, 'For each try. Default: 10000.'),
+  connect_timeout: option(z.unknown(), 'The same in seconds.'),
   connectTimeout: option(
     z.unknown(),
     'The same, as JDBC has it: in seconds for PostgreSQL, and milliseconds for MySQL.',

@@ -23,6 +23,7 @@ const inSeconds = asNumber('connectTimeoutMs', 1000);
 const UTF8 = 'utf8 utf8mb4 unicode';
 
 const ZEND: Rules = {
+  driver_options: () => invalid("a key below it for each of PDO's options"),
   'persistent adapterNamespace pdoType caseFolding autoQuoteIdentifiers allowSerialization autoReconnectOnUnserialize':
     ofPhp,
   'fetchMode default_fetch_mode errmode emulate_prepares stringify_fetches statement_class case oracle_nulls prefetch':

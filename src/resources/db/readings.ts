@@ -4,7 +4,7 @@ import { didYouMean } from '../../diagnostics/spelling.js';
 import { PARAMS } from './options.js';
 import { findParameter, type Parameter, parametersOf } from './parameters.js';
 import { bare, type Engine, invalid, type Outcome, type Settings } from './settings.js';
-import { isMap, type Written } from './written.js';
+import { isMap, OWN_KEYS, type Written } from './written.js';
 
 export interface Reading extends Written {
   readonly settings: Settings;
@@ -21,6 +21,8 @@ const ZEND_NAMES = new Map([
   ['database', 'dbname'],
 ]);
 
+const FLAT_KEYS = [...Object.keys(PARAMS), ...OWN_KEYS];
+
 const ABOUT_TLS =
   /(?:^|[^a-z]|^(?:use|require|force|enable|verify))(?:ssl|tls)|^(?:secure|encrypt(?:ed|ion)|channel_binding|gssencmode)$/i;
 const DEMAND = /^(?:true|on|yes|1|required?|strict|verify.+|.+\.(?:pem|crt))$/i;
@@ -34,7 +36,10 @@ function readUnknown(written: Written, parameters: readonly Parameter[]): Readin
   const isNamedTls = ABOUT_TLS.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, '_')) && !ASKS_NOTHING.test(String(value));
   const isSuspect = isNamedTls || Boolean(isMisspeltTls);
   // The application may keep keys of its own beside the adapter; and the schema reports what is nearly one of its keys.
-  const isNearMiss = place === 'params' && option.at(-1) === name && didYouMean(name, Object.keys(PARAMS));
+  const isNearMiss =
+    place === 'params' &&
+    option.at(-1) === name &&
+    didYouMean(name, option.length > 1 ? Object.keys(PARAMS) : FLAT_KEYS);
   if (!isSuspect && (place === 'stray' || isNearMiss)) return { ...written, settings: {} };
   const zendName = ZEND_NAMES.get(bare(name));
   const hint =

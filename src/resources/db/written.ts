@@ -50,9 +50,8 @@ export function unfold(written: Written): Written[] {
   return [...parts, { ...written, value: {}, place: place === 'query' ? place : 'ssl' }];
 }
 
-const NO_PARAMS = new Set(
-  [...Object.keys(CONNECTION), 'default', 'isDefaultTableAdapter', 'defaultMetadataCache'].map(bare),
-);
+/** The keys beside the adapter that are no parameters. */
+export const OWN_KEYS = [...Object.keys(CONNECTION), 'default', 'isDefaultTableAdapter'];
 
 /** Those under `params`, and then those beside the adapter. */
 export function writtenIn(options: ConnectionOptions, flat: boolean): Written[] {
@@ -60,7 +59,7 @@ export function writtenIn(options: ConnectionOptions, flat: boolean): Written[] 
     .filter(([name]) => name !== 'url' && name !== 'profiler')
     .map(([name, value]): Written => ({ name, value, option: ['params', name], place: 'params' }));
   const outer = Object.entries(options)
-    .filter(([name]) => !NO_PARAMS.has(bare(name)))
+    .filter(([name]) => !OWN_KEYS.includes(name))
     .map(([name, value]): Written => ({ name, value, option: [name], place: flat ? 'params' : 'stray' }));
   return [...inner, ...outer].flatMap(unfold);
 }
