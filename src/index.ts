@@ -1,5 +1,5 @@
 export { type Application, createApplication, type ScriptContext } from './application/application.js';
-export type { ApplicationOptions } from './application/kernel.js';
+export type { ApplicationOptions } from './application/options.js';
 export type { LoadOptions } from './config/config-set.js';
 export { decode as decodeText } from './config/decode.js';
 export {
@@ -18,9 +18,10 @@ export {
   type ResourceContext,
   type ResourceDefinition,
 } from './contract/definition.js';
+export type { LifecycleEvent } from './contract/events.js';
 export type { Lock, LockOptions } from './contract/lock.js';
 export type { Options, Resources } from './contract/resources.js';
-export type { Container, HealthReport, Plan, Scope } from './contract/scope.js';
+export type { ApplicationState, Container, HealthReport, Plan, Scope } from './contract/scope.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';
 export { didYouMean } from './diagnostics/spelling.js';
@@ -43,7 +44,6 @@ export type { Translator } from './resources/translate/translator.js';
 export type { Markup } from './resources/view/markup.js';
 export type { Request } from './resources/view/request.js';
 export type { View } from './resources/view/view.js';
-export type { LifecycleEvent } from './runtime/host.js';
 export type { ConfigInspector, Explanation } from './tooling/inspect-config.js';
 export {
   generateResourceSchema,

@@ -4,9 +4,9 @@ import type { Options } from '../contract/resources.js';
 import type { Scope } from '../contract/scope.js';
 import type { OutputOf, Schema } from '../contract/standard-schema.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-
-import type { ApplicationOptions, Kernel } from './kernel.js';
-import { createKernel, ResourceScope } from './resource-scope.js';
+import { Kernel } from './kernel.js';
+import type { ApplicationOptions } from './options.js';
+import { ResourceScope } from './scope.js';
 
 /** Any definition: its options and value are known only to itself. */
 export interface TypedResource {
@@ -32,8 +32,8 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
 
   /** The resources whose `init` is running. */
   getStartingNames(): string[] {
-    return this.#kernel.runtime
-      .running()
+    return this.#kernel.runtime.performer
+      .all()
       .filter(({ state }) => state === 'starting')
       .map(({ step }) => step.name);
   }
@@ -65,15 +65,10 @@ export function createApplication<
       hint,
     });
   }
-  const blueprint = {
-    environment,
-    configPaths,
-    options: options as ApplicationOptions<readonly ResourceDefinition[]>,
-    workingFolder: process.cwd(),
-  };
-  const kernel = createKernel(
-    blueprint,
+  const given = { ...(options as ApplicationOptions<readonly ResourceDefinition[]>), checking: undefined };
+  const kernel = new Kernel(
+    { ...given, environment, configPaths, workingFolder: process.cwd() },
     (owner, module): Scope => (module === undefined ? new Application(owner) : new ResourceScope(owner, module)),
   );
-  return kernel.ownerOf().scope as Application<ValuesOf<Definitions>, OutputOf<Given, Options>>;
+  return kernel.scopeOf(undefined) as Application<ValuesOf<Definitions>, OutputOf<Given, Options>>;
 }

@@ -1,8 +1,13 @@
+import { childrenOf } from '../config/node.js';
 import type { HealthReport } from '../contract/scope.js';
 import { formatOrigin, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import { fullName, pluginNames } from '../plan/catalog.js';
+import { splitOptions } from '../plan/split-options.js';
+import type { Call } from '../runtime/call.js';
 import { safeMessage } from '../runtime/failure.js';
-import type { Instance } from '../runtime/instance.js';
+import { type Instance, isAvailable } from '../runtime/instance.js';
+import { keptBy } from '../runtime/reconcile.js';
 import { now, withinTime } from '../runtime/time-limit.js';
 import type { Kernel } from './kernel.js';
 
@@ -14,73 +19,74 @@ function reasonOf(error: unknown): string {
     .join('\n');
 }
 
-async function check(kernel: Kernel, { step, value, startMs }: Instance): Promise<HealthReport> {
-  const { definition } = step.candidate;
-  const limit = kernel.runtime.host.timeoutOf(step);
+async function check(kernel: Kernel, { step, definition, result, startMs, tasks }: Instance): Promise<HealthReport> {
+  const limit = kernel.runtime.performer.timeoutOf(step);
+  const late = (): Error => new Error(`its check gave no answer within ${limit} ms`);
   const began = now();
-  let error: string | undefined;
+  let error = tasks?.failure?.message;
   try {
-    const verdict = await withinTime(
-      Promise.resolve(definition.health?.(value)),
-      limit,
-      () => new Error(`its check gave no answer within ${limit} ms`),
-    );
-    if (verdict === false) error = 'its check gave false';
+    if (!error && (await withinTime(Promise.resolve(definition.health?.(result?.value)), limit, late)) === false)
+      error = 'its check gave false';
   } catch (thrown) {
-    error = safeMessage(step, thrown);
+    error = safeMessage(thrown, kernel.secrets());
   }
-  return {
-    resource: step.name,
-    ok: error === undefined,
-    startMs,
-    checkMs: now() - began,
-    ...(error !== undefined && { error }),
-  };
+  const report = { resource: step.name, ok: error === undefined, startMs, checkMs: now() - began };
+  return error === undefined ? report : { ...report, error };
 }
 
 /** Starts each resource in a call of its own, so that one failure neither hides nor rolls back the others. */
-export async function checkHealth(kernel: Kernel, only: string | undefined): Promise<HealthReport[]> {
+async function startEach(kernel: Kernel, call: Call, module: string | undefined): Promise<HealthReport[]> {
+  const { runtime, planner } = kernel;
+  const setup = await kernel.load(module);
   const failures: HealthReport[] = [];
-  const asked = new Set<Instance | undefined>();
-
-  const startEach = async (module: string | undefined): Promise<void> => {
-    const { catalog } = await kernel.setupOf(module);
-    const start = async (name: string): Promise<void> => {
-      try {
-        for (const { id } of await kernel.bootstrap(module, name)) asked.add(kernel.runtime.live.get(id));
-      } catch (error) {
-        failures.push({ resource: catalog.prefix + name, ok: false, error: reasonOf(error) });
-        // The parts of a resource that are well are still worth showing.
-        const found = await catalog.find(name);
-        if ('reason' in found || !found.definition.part || found.node?.kind !== 'branch') return;
-        const parts = [...found.node.children].filter(
-          ([key, node]) => node.kind === 'branch' && key.toLowerCase() !== 'dependson',
-        );
-        await Promise.all(parts.map(([key]) => start(`${found.name}.${key}`)));
-      }
-    };
-    for (const { name } of catalog.methods.values()) await start(name);
-    await Promise.all(
-      catalog
-        .pluginNames()
-        .filter((name) => !catalog.methods.has(name.toLowerCase()) && name.toLowerCase() !== 'modules')
-        .map(start),
-    );
+  const start = async (name: string): Promise<void> => {
+    if (call.hasFailed || runtime.state === 'reloading') return;
+    try {
+      await runtime.request([{ module: setup.module, name, ifConfigured: true }], call.asker, { restart: false });
+    } catch (error) {
+      failures.push({ resource: fullName(setup.module, name), ok: false, error: reasonOf(error) });
+      // The parts of a resource that are healthy are still worth showing.
+      const [root] = (await planner.plan(setup, [{ catalog: setup.catalog, name }])).roots;
+      if (!root || 'reason' in root || !root.definition.part) return;
+      const parts = [...childrenOf(splitOptions(root.origin.node).options)].filter(([, { kind }]) => kind === 'branch');
+      await Promise.all(parts.map(([key]) => start(`${root.origin.name}.${key}`)));
+    }
   };
+  const { methods } = setup.catalog;
+  for (const { name } of methods.values()) await start(name);
+  const isPlugin = (name: string): boolean => !methods.has(name.toLowerCase()) && name.toLowerCase() !== 'modules';
+  await Promise.all(pluginNames(setup.catalog).filter(isPlugin).map(start));
+  return failures;
+}
 
-  await startEach(only);
-  const modules = only === undefined ? (kernel.current?.modules.all() ?? []) : [];
-  for (const { name } of modules) {
-    await startEach(name).catch((error: unknown) =>
-      failures.push({ resource: `${name}:`, ok: false, error: reasonOf(error) }),
-    );
+/** Of the application with its modules, or of `only` that module. A shutdown fails `call`, and ends the starting. */
+export async function checkHealth(
+  kernel: Kernel,
+  call: Call,
+  only: string | undefined,
+  mayStart: boolean,
+): Promise<HealthReport[]> {
+  const { runtime } = kernel;
+  const { performer } = runtime;
+  const failures = mayStart ? await startEach(kernel, call, only) : [];
+  for (const { name } of mayStart && only === undefined ? (kernel.current?.modules.all() ?? []) : []) {
+    const broken = (error: unknown): HealthReport[] => [{ resource: `${name}:`, ok: false, error: reasonOf(error) }];
+    failures.push(...(await startEach(kernel, call, name).catch(broken)));
   }
-  for (const instance of asked) for (const need of instance?.needs ?? []) asked.add(need);
-  const started = kernel.runtime
-    .running()
-    .filter((instance) => instance.state === 'started' && (only === undefined || asked.has(instance)));
+  call.throwIfFailed();
+
+  const isIts = ({ module }: { module?: string }): boolean => only === undefined || module === only;
+  const asked = runtime
+    .grants()
+    .flatMap(({ want, status, instances }) => (isIts(want) && status !== 'held' ? instances : []));
+  const used = keptBy([...asked, ...performer.all().filter(({ step }) => isIts(step))], performer.instances);
+  const up = [...used].filter((instance) => isAvailable(instance) && instance.state !== 'given');
+  // A reload is replacing these, or has failed to.
+  const down = new Set(asked.flatMap(({ step }) => (performer.available(step.id) ? [] : step.name)));
+  for (const { resource } of failures) down.delete(resource);
+  for (const resource of down) failures.push({ resource, ok: false, error: 'it is wanted, and is not running' });
   const reports = await Promise.all(
-    started.sort((a, b) => a.order - b.order).map((instance) => check(kernel, instance)),
+    up.sort((a, b) => a.settledAt - b.settledAt).map((instance) => check(kernel, instance)),
   );
   return [...reports, ...failures.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
 }

@@ -1,229 +1,236 @@
-import { ConfigSet, type LoadOptions } from '../config/config-set.js';
+import { resolve } from 'node:path';
+import { ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
-import type { ResourceDefinition } from '../contract/definition.js';
-import type { Container, ResourceNames } from '../contract/scope.js';
-import type { Schema } from '../contract/standard-schema.js';
+import { originAt } from '../config/source.js';
+import type { ResourceContext } from '../contract/definition.js';
+import type { OptionsContext, Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import type { Catalog, Step } from '../plan/catalog.js';
-import { Planner } from '../plan/planner.js';
-import { isDefinition } from '../plugins/definitions.js';
-import type { Plugin, PluginCache } from '../plugins/plugin-loader.js';
+import { type Catalog, fullName } from '../plan/catalog.js';
+import { locate } from '../plan/option-report.js';
+import type { StepOrigin } from '../plan/step.js';
 import { BUILT_INS } from '../resources/built-ins.js';
-
-import type { LifecycleEvent } from '../runtime/host.js';
-import { type Call, Instance } from '../runtime/instance.js';
+import { ResourceMap } from '../runtime/container.js';
+import type { Instance, Want } from '../runtime/instance.js';
 import { Runtime } from '../runtime/runtime.js';
-import { type Phase, planCall, planRest, refuseFaults } from './phases.js';
-import { type Ground, type Owner, Setup } from './setup.js';
+import { initSignal } from '../runtime/starter.js';
+import { Bootstraps } from './bootstraps.js';
+import { Locks } from './locks.js';
+import { type ApplicationOptions, definitionsIn, overridesIn } from './options.js';
+import { Planner } from './planner.js';
+import { hasErrors, type Scheduled, schedule, sound } from './schedule.js';
+import { Setup, type SetupOptions } from './setup.js';
 
-export interface ApplicationOptions<Definitions = readonly ResourceDefinition[], Given = Schema> extends LoadOptions {
-  /** Definitions given in code. Each counts as configured, and beats a plugin or built-in of its name. */
-  readonly resources?: Definitions;
-  /** Ready values by name, for tests: never started or disposed of, and their options go unchecked. */
-  readonly overrides?: Readonly<Record<string, unknown>>;
-  /** Checks and types the application's own keys. */
-  readonly schema?: Given;
-  readonly container?: Container;
-  /** For each `init` and `dispose`. Default: 30 000. */
-  readonly timeoutMs?: number;
-  readonly onEvent?: (event: LifecycleEvent) => void;
-}
-
-export interface Blueprint {
+export interface KernelOptions extends ApplicationOptions {
   readonly environment: string;
   readonly configPaths: ConfigPaths;
-  readonly options: ApplicationOptions;
   readonly workingFolder: string;
   /** Set for a copy of the application that only checks, and may share its files with other such copies. */
   readonly checking?: { readonly files: boolean; readonly configSet?: ConfigSet };
 }
 
-/** A step for what no plan makes: an override, or the hooks of `onShutdown`. */
-function looseStep(plugin: Plugin): Step {
-  const catalog = { secrets: () => [] } as unknown as Catalog;
-  const candidate = { ...plugin, path: [], owner: catalog };
-  return {
-    id: plugin.name.toLowerCase(),
-    name: plugin.name,
-    candidate,
-    catalog,
-    options: {},
-    needs: [],
-    needNames: [],
-    unused: [],
-  };
+/** What is known of one catalog's names, so that a request on a hot path plans nothing. */
+interface Known {
+  readonly ids: Map<string, string>;
+  whole?: { readonly catalogs: readonly Catalog[]; readonly schedule: Scheduled };
 }
 
-/** While an `init` runs, every promise is tracked, and the loading of modules makes a great many. */
-function preload(steps: ReadonlyMap<string, Step>): Promise<unknown> | undefined {
-  const loading: Promise<unknown>[] = [];
-  steps.forEach(({ candidate: { definition }, options }) => {
-    if (definition.preload) loading.push((async () => definition.preload?.(options))());
-  });
-  return loading.length > 0 ? Promise.allSettled(loading) : undefined;
-}
-
-/** The state that an application and its modules share. */
-export class Kernel implements Ground {
-  readonly blueprint: Blueprint;
-  readonly environment: string;
+/** What an application and its modules share: the config in force, the planner and the runtime. */
+export class Kernel {
+  readonly options: KernelOptions;
+  readonly given: SetupOptions;
+  readonly planner: Planner;
   readonly runtime: Runtime;
-  readonly cache: PluginCache = { builtIns: BUILT_INS, definitions: new Map() };
-  readonly overrides = new Map<string, Plugin>();
-  readonly owners = new Map<string, Owner>();
-  readonly schema?: Schema;
-  readonly trustDisk: boolean;
-  readonly lenient: boolean;
-  /** The application's setup, once loaded. */
+  readonly locks = new Locks();
+  /** By lower-case name, and without one the application. */
+  readonly scopes = new Map<string | undefined, Scope>();
+  /** The application's setup that is in force, once loaded. */
   current?: Setup;
-  /** The modules, and `''` for the application, that have been bootstrapped in full. */
-  readonly complete = new Set<string>();
-  /** Those that are held, and those that are being waited for. */
-  readonly locks = new Set<{ release(): Promise<void> }>();
-  /** Set while a reload runs. Calls from outside wait for it. */
-  reloading?: Promise<unknown>;
-  /** Counts shutdowns, so that long work can tell that one came between. */
-  shutdowns = 0;
-  /** Counts changes by `registerPluginResource`. */
-  registrations = 0;
-  readonly #createOwner: (module: string | undefined) => Owner;
+  /** For each instance, a test of each thing that its `init` read from a scope: whether a setup has it unchanged. */
+  readonly reads = new WeakMap<Instance, Map<string, (root: Setup) => boolean>>();
+  readonly #createScope: (kernel: Kernel, module: string | undefined) => Scope;
+  readonly #bootstraps: Bootstraps;
+  readonly #known = new WeakMap<Catalog, Known>();
   #loading?: Promise<Setup>;
-  #hooks?: Instance;
 
-  constructor(blueprint: Blueprint, createOwner: (module: string | undefined) => Owner) {
-    const { container, timeoutMs = 30_000, onEvent, overrides = {}, schema } = blueprint.options;
-    this.blueprint = blueprint;
-    this.environment = blueprint.environment;
-    this.schema = schema;
-    this.trustDisk = blueprint.checking?.files ?? true;
-    this.lenient = blueprint.checking !== undefined;
-    this.#createOwner = createOwner;
-    this.runtime = new Runtime(this.lenient ? { timeoutMs } : { container, timeoutMs, onEvent });
-    for (const [name, value] of Object.entries(overrides)) {
-      const plugin = { name: name.slice(name.indexOf(':') + 1), source: 'override', definition: { init: () => value } };
-      this.overrides.set(name.toLowerCase(), plugin);
-      this.runtime.provide(looseStep({ ...plugin, name }), value);
+  constructor(options: KernelOptions, createScope: (kernel: Kernel, module: string | undefined) => Scope) {
+    const { environment, schema, checking, timeoutMs = 30_000 } = options;
+    const overrides = overridesIn(options);
+    this.options = options;
+    this.#createScope = createScope;
+    this.given = {
+      environment,
+      definitions: definitionsIn(options),
+      overrides,
+      schema,
+      checking,
+      spell: (module) => this.scopeOf(module).getModuleName() as string,
+      construct: (setup) => this.#reading(setup, () => this.#bootstraps.construct(setup, this.scopeOf(setup.module))),
+    };
+    this.planner = new Planner({
+      plugins: { builtIns: BUILT_INS, definitions: new Map() },
+      trustDisk: checking?.files ?? true,
+      unset: 'error',
+      contextOf: (setup, ...rest) => this.optionsContext(setup.module, ...rest),
+      reading: (setup, work) => this.#reading(setup, work),
+    });
+    this.runtime = new Runtime({
+      container: (checking ? undefined : options.container) ?? new ResourceMap(),
+      timeoutMs,
+      onEvent: options.onEvent,
+      schedule: (wants) => this.#schedule(wants),
+      idOf: (want) => this.idOf(want),
+      contextOf: (instance) => this.#contextOf(instance),
+      secrets: () => this.secrets(),
+    });
+    this.#bootstraps = new Bootstraps(this.runtime, (module) => this.current?.of(module));
+    for (const { key, module, value, definition, ...plugin } of overrides) {
+      const origin = { ...plugin, path: [] };
+      this.runtime.provide(
+        { id: key.toLowerCase(), name: key, module, options: {}, needs: [], definition, origin },
+        value,
+      );
     }
   }
 
-  ownerOf(module?: string): Owner {
-    const id = module?.toLowerCase() ?? '';
-    const owner = this.owners.get(id) ?? this.#createOwner(module);
-    this.owners.set(id, owner);
-    return owner;
-  }
-
-  /** The definitions of the `resources` option, by lower-case name. */
-  givenDefinitions(): Map<string, ResourceDefinition> {
-    const definitions = new Map<string, ResourceDefinition>();
-    const resources = [this.blueprint.options.resources ?? []].flat();
-    for (const definition of resources) {
-      if (!isDefinition(definition) || !definition.type) {
-        const message = `item ${resources.indexOf(definition)} of the resources option needs a type and an init function`;
-        throw new BootwrightError({
-          code: 'invalid-plugin',
-          message,
-          hint: "make it with defineResource({ type: 'name', init() { … } })",
-        });
-      }
-      const id = definition.type.toLowerCase();
-      if ((definitions.get(id) ?? definition) !== definition) {
-        throw new BootwrightError({
-          code: 'duplicate-type',
-          message: `the resources option has two definitions of ${definition.type}`,
-          hint: 'give one of them another type',
-        });
-      }
-      definitions.set(id, definition);
-    }
-    return definitions;
+  scopeOf(module: string | undefined): Scope {
+    const id = module?.toLowerCase();
+    const scope = this.scopes.get(id) ?? this.#createScope(this, module);
+    this.scopes.set(id, scope);
+    return scope;
   }
 
   openConfig(): ConfigSet {
-    const { configPaths, options, workingFolder, checking } = this.blueprint;
-    const configSet = checking?.configSet ?? new ConfigSet(configPaths, options, workingFolder);
+    const { configPaths, workingFolder, checking } = this.options;
+    const configSet = checking?.configSet ?? new ConfigSet(configPaths, this.options, workingFolder);
     configSet.skipsUnsetIncludes = checking !== undefined;
     return configSet;
   }
 
   /** A failed load is not kept, so that trying again reads the files again. */
-  async setupOf(module: string | undefined): Promise<Setup> {
-    this.#loading ??= Setup.read(this, this.openConfig())
-      .then((setup) => {
+  async load(module?: string): Promise<Setup> {
+    this.#loading ??= Setup.read(this.given, this.openConfig()).then(
+      (setup) => {
         this.current = setup;
-        setup.activate();
         return setup;
-      })
-      .catch((error: unknown) => {
-        this.#loading = this.current = undefined;
+      },
+      (error: unknown) => {
+        this.#loading = undefined;
         throw error;
-      });
-    const setup = this.current ?? (await this.#loading);
-    return module === undefined ? setup : setup.module(module);
+      },
+    );
+    return (this.current ?? (await this.#loading)).load(module);
   }
 
-  /** Starts `names`, or everything, and gives the steps that were asked for by name. */
-  async bootstrap(
-    module: string | undefined,
-    names: ResourceNames | undefined,
-    signal?: AbortSignal,
-  ): Promise<readonly Step[]> {
-    const { shutdowns } = this;
-    while (this.reloading && !this.runtime.host.current) await this.reloading;
-    const stopped = shutdowns === this.shutdowns ? signal : AbortSignal.abort();
-    let phases: Phase[] = [];
-    await this.runtime.call(async (call) => {
-      const planner = new Planner('error', true);
-      phases = await planCall(planner, await this.setupOf(module), names);
-      refuseFaults(planner, this.environment);
-      planner.commit();
-      const preloading = preload(planner.steps);
-      if (preloading) await preloading;
-      await this.startPhases(call, phases);
-    }, stopped);
-    if (names === undefined)
-      for (const { setup } of phases) this.complete.add(setup.catalog.scope.getModuleName() ?? '');
-    return phases[0]?.steps ?? [];
-  }
-
-  async startPhases(call: Call, phases: readonly Phase[]): Promise<void> {
-    const { registrations } = this;
-    if (phases.length !== 1)
-      this.runtime.hold(
-        call,
-        phases.flatMap(({ steps }) => steps),
-      );
-    for (const { setup, steps, isRest } of phases) {
-      if (!isRest || registrations === this.registrations) {
-        await this.runtime.start(call, steps);
-        continue;
-      }
-      const planner = new Planner('error', true);
-      const replanned = await planRest(planner, setup);
-      refuseFaults(planner, this.environment);
-      planner.commit();
-      await this.runtime.start(call, replanned);
-    }
-  }
-
-  onShutdown(hook: () => unknown): void {
-    const { current } = this.runtime.host;
-    if (current?.running !== 'init')
-      this.#hooks ??= new Instance(looseStep({ name: 'onShutdown', source: 'code', definition: { init() {} } }));
-    const holder = current?.running === 'init' ? current : (this.#hooks as Instance);
-    holder.cleanups = [...(holder.cleanups ?? []), hook];
-  }
-
-  async shutdown(): Promise<void> {
-    const hooks = this.#hooks;
-    this.#hooks = undefined;
-    this.shutdowns++;
-    this.complete.clear();
-    const locks = [...this.locks];
+  /** Lets the scopes answer from `setup` for as long as `work` runs. */
+  #reading(setup: Setup, work: () => void): void {
+    const { current } = this;
+    this.current = setup.root;
     try {
-      await this.runtime.shutdown(hooks);
+      this.runtime.performer.tracker.observe(work);
     } finally {
-      await Promise.all(locks.map((lock) => lock.release()));
+      this.current = current;
     }
   }
+
+  secrets(): readonly string[] {
+    const setups = this.current?.all() ?? [];
+    return setups.length === 1
+      ? (this.current as Setup).secrets()
+      : [...new Set(setups.flatMap((setup) => setup.secrets()))];
+  }
+
+  #knownOf(catalog: Catalog): Known {
+    const known = this.#known.get(catalog) ?? { ids: new Map() };
+    this.#known.set(catalog, known);
+    return known;
+  }
+
+  async #schedule(wants: readonly Want[]): Promise<Scheduled> {
+    const [first] = wants;
+    const setup = await this.load(first?.module);
+    const known = wants.length === 1 && first?.name === undefined ? this.#knownOf(setup.catalog) : undefined;
+    if (known?.whole?.catalogs.every((catalog) => setup.of(catalog.module)?.catalog === catalog))
+      return known.whole.schedule;
+    const before = setup.all().map(({ catalog }) => catalog);
+    const planned = await this.scheduleIn(setup.root, wants);
+    if (known && setup.all().length === before.length) known.whole = { catalogs: before, schedule: planned };
+    return planned;
+  }
+
+  /** Rejects if the config has an error for `wants`. What a stopped resource once registered is not held against it. */
+  async scheduleIn(root: Setup, wants: readonly Want[]): Promise<Scheduled> {
+    const planned = await schedule(this.planner, root, wants);
+    return hasErrors(planned) && this.#bootstraps.forgetStopped() ? this.scheduleIn(root, wants) : sound(planned, root);
+  }
+
+  /** The id that a name has in a scope, as far as that is known without an import. */
+  idOf({ module, name = '', isReplaced }: Want): string {
+    const setup = this.current?.of(module);
+    const literal = fullName(module, name).toLowerCase();
+    if (!setup) return literal;
+    const { catalog } = setup;
+    const { ids } = this.#knownOf(catalog);
+    const known = isReplaced ? undefined : ids.get(name);
+    if (known) return known;
+    // In the application, a name that an instance has can stand for nothing else.
+    const isOwnName = module === undefined && !isReplaced && this.runtime.performer.instances.has(literal);
+    const [root] = isOwnName ? [] : this.planner.guess(setup, { catalog, name, isReplaced }).roots;
+    const id = root && 'id' in root ? root.id : literal;
+    if (!isReplaced && this.runtime.performer.instances.has(id)) ids.set(name, id);
+    return id;
+  }
+
+  /** Starts one resource and gives its value. `owner` is the instance through whose context it is asked for. */
+  async resource(want: Want, owner?: Instance): Promise<unknown> {
+    const { runtime } = this;
+    const asker = runtime.askerOr(owner);
+    const ready = runtime.performer.available(this.idOf(want));
+    if (ready && runtime.take(ready, inItsScope(want, ready), asker, true)) return ready.result?.value;
+    const [instance] = await runtime.request([want], asker, { restart: false });
+    if (instance) return instance.result?.value;
+    const { diagnostics } = await this.#schedule([want]);
+    const { message = `${want.name} is skipped`, hint } = diagnostics.at(-1) ?? {};
+    throw new BootwrightError({ code: 'resource-skipped', message, hint });
+  }
+
+  optionsContext(
+    module: string | undefined,
+    name: string,
+    options: unknown,
+    { node }: Pick<StepOrigin, 'node'>,
+  ): OptionsContext {
+    return {
+      name,
+      options,
+      environment: this.options.environment,
+      app: this.scopeOf(module),
+      resolvePath: (path) => resolve(this.scopeOf(undefined).getPath(), path),
+      originOf(option) {
+        const place = locate(node, option).node?.place;
+        return place && originAt(place);
+      },
+    };
+  }
+
+  /** Every member is its own, so that a wrapper can pass `{ ...context, options }` on. */
+  #contextOf(instance: Instance): ResourceContext {
+    const { id, module, name, options, needs, origin } = instance.step;
+    const { performer } = this.runtime;
+    this.#bootstraps.forgetRegistrationsBy(id);
+    return {
+      ...this.optionsContext(module, name, options, origin),
+      deps: Object.fromEntries(needs.map((need) => [need.as, performer.instances.get(need.id)?.at(-1)?.result?.value])),
+      resource: (wanted) => this.resource({ module, name: String(wanted) }, instance) as never,
+      task: (work) => performer.addTask(instance, work),
+      get signal() {
+        return initSignal(instance);
+      },
+    };
+  }
+}
+
+/** The application also finds a module's instance by its full name, such as `blog:db`. It is wanted in that module. */
+export function inItsScope(want: Want, { step }: Instance): Want {
+  const isByFullName = want.module === undefined && step.module !== undefined;
+  return isByFullName ? { module: step.module, name: step.origin.name, isReplaced: step.origin.isReplaced } : want;
 }

@@ -1,140 +1,164 @@
-import { isDeepStrictEqual } from 'node:util';
-import { markerOf } from '../config/markers.js';
-import { nodeAt, sameContent } from '../config/node.js';
-import { BootwrightError, messageOf, ShutdownError } from '../diagnostics/errors.js';
-import type { Step } from '../plan/catalog.js';
-import { Planner } from '../plan/planner.js';
-import type { Instance } from '../runtime/instance.js';
-import { withDependants } from '../runtime/order.js';
+import { emptyTree } from '../config/compose.js';
+import type { ConfigDocument } from '../config/document.js';
+import { type BootstrapError, ConfigError, messageOf, ShutdownError } from '../diagnostics/errors.js';
+import { Call } from '../runtime/call.js';
+import { type Grant, type Instance, isModuleStart, keyOf, type Want } from '../runtime/instance.js';
+import { type Comparison, compare } from './compare.js';
 import type { Kernel } from './kernel.js';
-import { type Phase, planCall, refuseFaults } from './phases.js';
 import { Setup } from './setup.js';
 
-const moduleOf = ({ catalog }: Step): string | undefined => catalog.scope.getModuleName();
-
-/** Whether the new config has dropped a resource that the old one had. */
-function isDropped(step: Step, before: Setup, after: Setup): boolean {
-  const [was, is] = [before.of(moduleOf(step))?.catalog, after.of(moduleOf(step))?.catalog];
-  const key = step.candidate.path[1] ?? '';
-  const node = is?.entry(key.toLowerCase())?.node;
-  const lostPart = step.candidate.path.length > 2 && !nodeAt(node, step.candidate.path.slice(2));
-  return (
-    !is ||
-    lostPart ||
-    (node !== undefined && markerOf(node) === 'off') ||
-    (was?.isConfigured(key) === true && !is.isConfigured(key))
-  );
+/** The files that set anything at all. */
+function filledFiles({ config }: Setup): string[] {
+  const isFilled = ({ common, sections }: ConfigDocument): boolean =>
+    [common, ...sections.values()].some((section) => section.applyTo(emptyTree(), []).children.size > 0);
+  return config.documents.flatMap((document) => (document.source && isFilled(document) ? document.source.file : []));
 }
 
-function hasChanged({ step, reads = [] }: Instance, next: Step | undefined, before: Setup, after: Setup): boolean {
-  if (!next || next.candidate.definition !== step.candidate.definition) return true;
-  const ids = ({ needs }: Step): string => needs.map(({ id }) => id).join();
-  if (ids(step) !== ids(next)) return true;
-  if (!sameContent(step.candidate.node, next.candidate.node) && !isDeepStrictEqual(step.options, next.options))
-    return true;
-  if (step.id === 'modules' && !isDeepStrictEqual(before.modules.all(), after.modules.all())) return true;
-  return reads.some(
-    ({ module, path }) =>
-      !sameContent(nodeAt(before.of(module)?.config.root, path), nodeAt(after.of(module)?.config.root, path)),
-  );
+/** An editor or a deployment empties a file before it writes it, and that must not stop everything. */
+function refuseEmptied(before: Setup, after: Setup): void {
+  const [was, is] = [filledFiles(before), filledFiles(after)];
+  const file = was.find((file) => is.length === 0 || (file === after.configSet.firstFile && !is.includes(file)));
+  if (!file) return;
+  const [message, hint] = [`${file} is now empty`, 'reload when it has been written; to stop everything, shut down'];
+  throw new ConfigError([
+    { severity: 'error', code: 'empty-file', message, hint, file, environment: after.config.environment },
+  ]);
 }
 
-/** Bootstrap methods start one by one, in the order that they first did; then all else together. */
-function phasesOf(application: Setup, steps: readonly Step[]): Phase[] {
-  const isMethod = (step: Step): boolean =>
-    application.of(moduleOf(step))?.catalog.methods.has(step.candidate.name.toLowerCase()) === true;
-  return [...steps.filter(isMethod).map((step) => [step]), steps.filter((step) => !isMethod(step))].map((together) => ({
-    setup: application,
-    steps: together,
-  }));
+async function readAgain(kernel: Kernel, before: Setup): Promise<Setup> {
+  const after = await Setup.read(kernel.given, kernel.openConfig());
+  refuseEmptied(before, after);
+  for (const name of before.loaded.keys()) if (after.modules.find(name)) await after.load(name);
+  return after;
 }
 
-/** Plans, in the new config, all that is running and all that a full bootstrap would now add. */
-async function planAgain(
-  kernel: Kernel,
-  running: readonly Instance[],
-  before: Setup,
-  after: Setup,
-): Promise<{ planner: Planner; added: Step[]; successors: Map<Instance, Step | undefined> }> {
-  for (const name of before.loaded.keys()) if (after.modules.find(name)) await after.module(name);
-  const planner = new Planner('error', false);
-  const added: Step[] = [];
-  for (const name of kernel.complete) {
-    const setup = after.of(name || undefined);
-    for (const { steps } of setup ? await planCall(planner, setup, undefined) : [])
-      for (const step of steps) added.push(step);
+/** A whole scope or a Bootstrap method starts alone, in the order of asking; then all else together. */
+function groupsOf({ unmet }: Comparison): Want[][] {
+  const isAlone = ({ grant, isMethod }: Comparison['unmet'][number]): boolean =>
+    isMethod || grant.want.name === undefined;
+  const together = unmet.filter((one) => !isAlone(one)).map(({ grant }) => grant.want);
+  return [...unmet.filter(isAlone).map(({ grant }) => [grant.want]), ...(together.length > 0 ? [together] : [])];
+}
+
+/** One reload. `call` keeps alive what has not changed, over the gap in which nothing else may need it. */
+export class Reload {
+  readonly #kernel: Kernel;
+  readonly #call: Call;
+  readonly #errors: BootstrapError[] = [];
+  /** What the instances that were stopped had asked for after their `init`. Their successors take it over. */
+  #late: Grant[] = [];
+
+  constructor(kernel: Kernel, call: Call) {
+    this.#kernel = kernel;
+    this.#call = call;
   }
-  const successors = new Map<Instance, Step | undefined>();
-  for (const instance of running) {
-    const { step } = instance;
-    const catalog = isDropped(step, before, after) ? undefined : after.of(moduleOf(step))?.catalog;
-    successors.set(instance, catalog && (await planner.add(catalog, [step.candidate.name]))[0]);
-  }
-  refuseFaults(planner, kernel.environment);
-  return { planner, added, successors };
-}
 
-/** `shutdowns` is the kernel's count when the reload was asked for: a shutdown since then ends it. */
-export async function reload(kernel: Kernel, shutdowns: number): Promise<string[]> {
-  const { runtime } = kernel;
-  await runtime.callsEnded();
-  const before = kernel.current;
-  if (!before) return kernel.setupOf(undefined).then(() => []);
-  const after = await Setup.read(kernel, kernel.openConfig());
-  after.activate();
-  const running = runtime.running().sort((a, b) => a.order - b.order);
-  const { planner, added, successors } = await planAgain(kernel, running, before, after);
-  if (shutdowns !== kernel.shutdowns)
-    throw new BootwrightError({
-      code: 'aborted',
-      message: 'the reload was given up: the application is shutting down',
-    });
-  planner.commit();
-
-  const changed = running.filter(
-    (instance) => hasChanged(instance, planner.steps.get(instance.step.id), before, after) || !successors.get(instance),
-  );
-  const stopping = withDependants(changed);
-  const stopped = running.filter((instance) => stopping.has(instance));
-  const pinned = stopped.filter((instance) => instance.pinned);
-  const kept = running.filter((instance) => !stopping.has(instance));
-  const wasRunning = new Set(running.map(({ step }) => step.id));
-  const fresh = [
-    ...new Set([
-      ...pinned.flatMap((instance) => successors.get(instance) ?? []),
-      ...added.filter(({ id }) => !wasRunning.has(id)),
-    ]),
-  ];
-  const start = (setup: Setup, steps: readonly Step[]): Promise<void> => {
-    kernel.current = setup;
-    return runtime.call((call) => kernel.startPhases(call, phasesOf(setup, steps)));
-  };
-
-  let failures: ShutdownError['errors'] = [];
-  let failure: { error: unknown } | undefined;
-  await runtime.call(async (holder) => {
-    // Held, so that a dependency which has not changed outlives the gap in which nothing needs it.
-    runtime.hold(
-      holder,
-      kept.map(({ step }) => step),
-    );
-    failures = await runtime.stop(stopped);
-    if (holder.hasFailed) return;
-    await start(after, fresh).catch(async (error: unknown) => {
-      failure = { error };
-      if (holder.hasFailed) return;
-      await start(
-        before,
-        pinned.map(({ step }) => step),
-      ).catch((again: unknown) => {
+  /** Gives the names of what it stopped or started. */
+  async run(): Promise<string[]> {
+    const [kernel, call] = [this.#kernel, this.#call];
+    await call.until(kernel.runtime.settled());
+    const before = kernel.current;
+    if (!before) return kernel.load().then(() => []);
+    const after = await call.until(readAgain(kernel, before));
+    const first = await this.#compare(after, true);
+    const earlier = this.#running();
+    try {
+      await this.#converge(after, first);
+    } catch (error) {
+      call.throwIfFailed();
+      await this.#restore(before).catch((again: unknown) => {
+        call.throwIfFailed();
         if (error instanceof Error) error.message += `\n  the old options failed too: ${messageOf(again)}`;
       });
-    });
-  });
-  if (failure) throw failure.error;
-  if (failures.length > 0) throw new ShutdownError(failures);
-  const started = runtime.running().filter(({ step }) => !wasRunning.has(step.id));
-  return [
-    ...new Set([...stopped, ...started].filter(({ step }) => !step.candidate.hidden).map(({ step }) => step.name)),
-  ];
+      throw error;
+    } finally {
+      call.roots.length = 0;
+      if (!call.hasFailed) this.#errors.push(...(await kernel.runtime.calls.release(this.#running())));
+    }
+    call.throwIfFailed();
+    if (this.#errors.length > 0) throw new ShutdownError(this.#errors);
+    const ids = new Set(earlier.map(({ step }) => step.id));
+    return [
+      ...earlier.filter(({ state }) => state !== 'running'),
+      ...this.#running().filter(({ step }) => !ids.has(step.id)),
+    ]
+      .filter(({ step }) => !step.origin.isReplaced)
+      .map(({ step }) => step.name);
+  }
+
+  #running(): Instance[] {
+    const running = this.#kernel.runtime.performer.all().filter(({ state }) => state === 'running');
+    return running.sort((a, b) => a.settledAt - b.settledAt);
+  }
+
+  /** With `mustBeSound`, it rejects if a fresh start would find a fault in the config. */
+  async #compare(root: Setup, mustBeSound: boolean): Promise<Comparison> {
+    const kernel = this.#kernel;
+    const comparison = await this.#call.until(compare(kernel, root));
+    const wants = comparison.wanted.map(({ want }) => want);
+    if (mustBeSound) await this.#call.until(kernel.scheduleIn(root, wants));
+    return comparison;
+  }
+
+  async #restore(before: Setup): Promise<void> {
+    await this.#call.until(this.#kernel.runtime.settled());
+    await this.#converge(before, await this.#compare(before, false));
+  }
+
+  /**
+   * Stops what is outdated, puts `root` in force and starts what is wanted. An `init` may register plugins or start
+   * modules, so that is done again until nothing is left; no instance is replaced that this has started itself.
+   */
+  async #converge(root: Setup, first: Comparison): Promise<void> {
+    const { runtime } = this.#kernel;
+    const earlier = new Set(this.#running());
+    for (const instance of earlier) this.#call.roots.push(instance);
+    for (let outdated = first.outdated; ; ) {
+      await this.#stop(outdated);
+      this.#kernel.current = root;
+      runtime.drained.clear();
+      const current = await this.#compare(root, false);
+      this.#forget(current);
+      for (const wants of groupsOf(current)) {
+        this.#call.throwIfFailed();
+        const call = new Call(wants);
+        await runtime.calls.during(call, undefined, () => runtime.meet(call, false));
+      }
+      await this.#call.until(runtime.settled());
+      this.#handOver();
+      const next = await this.#compare(root, true);
+      outdated = next.outdated.filter((instance) => earlier.has(instance));
+      this.#forget(next);
+      if (outdated.length + next.unmet.length === 0) return;
+    }
+  }
+
+  async #stop(outdated: readonly Instance[]): Promise<void> {
+    const { runtime } = this.#kernel;
+    const evicted = runtime.drain(outdated);
+    this.#errors.push(...(await this.#call.until(runtime.calls.stopper.stop(evicted))));
+    const grants = evicted.flatMap((instance) => [...(instance.grants?.values() ?? [])]);
+    this.#late.push(...grants.filter(({ want, status }) => want.isLate && status !== 'held'));
+  }
+
+  #handOver(): void {
+    const { performer, wanted } = this.#kernel.runtime;
+    for (const { want } of this.#late) {
+      const by = performer.available(want.by?.step.id ?? '');
+      if (by && !by.grants?.has(keyOf(want))) wanted.grant({ ...want, by, ifConfigured: true }, [], 'open');
+    }
+  }
+
+  /** Lets go of what a fresh start would not keep. A module that was shut down stays so until a `bootstrap`. */
+  #forget({ dropped }: Comparison): void {
+    const { runtime } = this.#kernel;
+    for (const grant of dropped) [grant.status, grant.instances] = ['dropped', []];
+    for (const { grants } of [runtime.wanted, ...runtime.performer.all()]) {
+      for (const [key, grant] of grants ?? []) {
+        if (grant.status !== 'held') continue;
+        if (grant.want.by && isModuleStart(grant.want)) grant.instances = [];
+        else grants?.delete(key);
+      }
+    }
+  }
 }

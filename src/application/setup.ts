@@ -1,222 +1,219 @@
 import type { Config, ConfigSet } from '../config/config-set.js';
 import { childOf, leavesOf, nodeAt } from '../config/node.js';
+import { secretsIn } from '../config/plain.js';
 import { faultAt } from '../config/source.js';
-import type { Scope } from '../contract/scope.js';
+import type { ResourceDefinition } from '../contract/definition.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, circleOf, formatChain, messageOf } from '../diagnostics/errors.js';
-import { attachHost, Bootstrap, type BootstrapHost } from '../plugins/bootstrap.js';
-import { type BootstrapFile, importBootstrap, type Method, methodsOf } from '../plugins/bootstrap-file.js';
-import { type ModuleFolder, ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
-import type { Plugin, PluginCache } from '../plugins/plugin-loader.js';
+import { type Catalog, createCatalog, type Findings, type Registration } from '../plan/catalog.js';
+import { type BootstrapFile, importBootstrap, type Method } from '../plugins/bootstrap-file.js';
+import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 import { PluginPaths } from '../plugins/plugin-paths.js';
-import { type Registry, ResourceCatalog } from '../plugins/resource-catalog.js';
+import type { Override } from './options.js';
 import { OwnOptions } from './own-options.js';
 
-/** What an application or module keeps from one reading of the config to the next. */
-export interface Owner {
-  readonly scope: Scope;
-  readonly host: BootstrapHost;
-  readonly registry: Registry;
-  bootstrap?: { readonly instance: Bootstrap; readonly methods: ReadonlyMap<string, Method> };
+/** The instance of a scope's Bootstrap class, with what it adds to the config. It outlives a reload. */
+export interface Bootstrapped {
+  instance?: object;
+  methods: ReadonlyMap<string, Method>;
+  /** Replaced at each change. `by` is the id of the resource whose `init` made it. */
+  registrations: readonly (Registration & { readonly by?: string })[];
 }
 
-/** What all setups of one application share. */
-export interface Ground {
+/** What the application gives each reading of its config. */
+export interface SetupOptions {
   readonly environment: string;
-  readonly cache: PluginCache;
-  readonly overrides: ReadonlyMap<string, Plugin>;
+  readonly definitions: ReadonlyMap<string, ResourceDefinition>;
+  readonly overrides: readonly Override[];
   readonly schema?: Schema;
-  readonly trustDisk: boolean;
-  /** Under `validate`, a setup with faults is still used, so that the faults behind them are found too. */
-  readonly lenient: boolean;
-  ownerOf(module?: string): Owner;
+  /** Under `validate`: a setup with faults is still used, so that the faults behind them are found too. */
+  readonly checking?: { readonly files: boolean };
+  /** The name of a module, as its scope spells it. */
+  spell(module: string): string;
+  /** Sets `setup.bootstrap`, and constructs its class unless an earlier setup has. */
+  construct(setup: Setup): void;
 }
 
-/** All that follows from one reading of the config, for the application or for one module. A reload makes new ones. */
+/** One reading of the config, for the application or for one module. A reload makes new ones. */
 export class Setup {
+  readonly module?: string;
+  /** The application's setup: itself, unless it is a module's. */
+  readonly root: Setup;
   readonly config: Config;
   readonly configSet: ConfigSet;
   readonly folder: string;
   readonly options: OwnOptions;
   readonly paths: PluginPaths;
-  readonly catalog: ResourceCatalog;
   readonly modules: ModuleIndex;
   readonly diagnostics: Diagnostic[];
-  /** The modules whose config has been read, by lower-case name. */
+  readonly findings: Findings = { ownFiles: new Map(), plugins: new Map() };
+  /** Of the application's setup: the modules whose config has been read, by lower-case name. */
   readonly loaded = new Map<string, Setup>();
   bootstrapFile?: BootstrapFile;
+  bootstrap: Bootstrapped = { methods: new Map(), registrations: [] };
   schema?: Schema;
-  readonly #ground: Ground;
-  readonly #owner: Owner;
-  readonly #parent?: Setup;
+  readonly #given: SetupOptions;
   readonly #loading = new Map<string, Promise<Setup>>();
+  #catalog?: Catalog & { readonly registrations: Bootstrapped['registrations'] };
+  #secrets?: readonly string[];
 
-  private constructor(ground: Ground, configSet: ConfigSet, config: Config, parent?: Setup, module?: ModuleFolder) {
+  private constructor(given: SetupOptions, configSet: ConfigSet, config: Config, inside?: Inside) {
     const { applicationPath } = configSet;
-    this.#ground = ground;
-    this.#owner = ground.ownerOf(module?.name);
-    this.#parent = parent;
+    this.#given = given;
+    this.module = inside?.module;
+    this.root = inside?.root ?? this;
     this.config = config;
     this.configSet = configSet;
-    this.folder = module?.folder ?? applicationPath;
+    this.folder = inside?.folder ?? applicationPath;
     this.diagnostics = [...config.diagnostics];
     this.options = new OwnOptions(config.root);
-    this.paths = new PluginPaths(config.root, [...new Set([this.folder, applicationPath])], parent?.paths);
-    this.modules = parent?.modules ?? new ModuleIndex(config.root, applicationPath);
-    const { scope, registry } = this.#owner;
-    const { cache, overrides, trustDisk } = ground;
-    this.catalog = new ResourceCatalog({
-      root: config.root,
-      scope,
-      applicationPath,
-      paths: this.paths,
-      cache,
-      registry,
-      overrides,
-      trustDisk,
-      parent: parent?.catalog,
-    });
+    this.paths = new PluginPaths(config.root, [...new Set([this.folder, applicationPath])], inside?.root.paths);
+    this.modules = inside?.root.modules ?? new ModuleIndex(config.root, applicationPath);
   }
 
   /** Reads the application's config and imports its Bootstrap file. */
-  static async read(ground: Ground, configSet: ConfigSet): Promise<Setup> {
-    return new Setup(ground, configSet, await configSet.resolve(ground.environment)).#complete(ground.schema);
+  static async read(given: SetupOptions, configSet: ConfigSet): Promise<Setup> {
+    return new Setup(given, configSet, await configSet.resolve(given.environment)).#complete(given.schema);
   }
 
-  async #complete(given?: Schema): Promise<this> {
+  /** The same object, until a Bootstrap registers something. */
+  get catalog(): Catalog {
+    const { module, findings } = this;
+    const { methods, registrations } = this.bootstrap;
+    const parent = module === undefined ? undefined : this.root.catalog;
+    const known = this.#catalog;
+    if (known && known.parent === parent && known.methods === methods && known.registrations === registrations)
+      return known;
+    const own = this.#given.overrides.filter((override) => override.module?.toLowerCase() === module?.toLowerCase());
+    const overrides = new Map(own.map((override) => [override.name.toLowerCase(), override]));
+    const definitions = parent ? new Map() : this.#given.definitions;
+    const parts = { module, parent, overrides, methods, definitions, findings };
+    this.#catalog = { ...createCatalog(this.config.root, registrations, parts), registrations };
+    return this.#catalog;
+  }
+
+  /** Its own, longest first, then the application's. */
+  secrets(): readonly string[] {
+    this.#secrets ??= [...secretsIn(this.config.root), ...(this.root === this ? [] : this.root.secrets())];
+    return this.#secrets;
+  }
+
+  async #complete(schema?: Schema): Promise<this> {
     const { root } = this.config;
-    const { trustDisk, lenient } = this.#ground;
-    const moduleFolder = this.#parent && this.folder;
+    const { checking } = this.#given;
+    const { applicationPath } = this.configSet;
+    const moduleFolder = this.module === undefined ? undefined : this.folder;
     this.bootstrapFile = await importBootstrap(
-      { root, applicationPath: this.configSet.applicationPath, moduleFolder, trustDisk, lenient },
+      { root, applicationPath, moduleFolder, trustDisk: checking?.files ?? true, lenient: checking !== undefined },
       this.diagnostics,
     );
-    this.schema = given ?? this.bootstrapFile?.schema;
+    this.schema = schema ?? this.bootstrapFile?.schema;
     if (this.schema) for (const diagnostic of await this.options.check(this.schema)) this.diagnostics.push(diagnostic);
     const resources = childOf(root, 'resources');
     if (resources?.kind === 'leaf' && resources.text !== '') {
-      const fault = {
-        code: 'invalid-option',
-        path: 'resources',
-        message: 'resources: expected a map of keys',
-        hint: 'name a resource: resources.log =',
-      };
+      const [message, hint] = ['resources: expected a map of keys', 'name a resource: resources.log ='];
+      const fault = { code: 'invalid-option', path: 'resources', message, hint };
       this.diagnostics.push(faultAt(resources.place, { severity: 'error', ...fault }));
     }
     this.#refuseErrors();
+    // Only now can its scope answer the constructor.
+    if (this.module !== undefined) this.root.loaded.set(this.module.toLowerCase(), this);
+    try {
+      this.#given.construct(this);
+    } catch (error) {
+      const file = this.bootstrapFile?.file;
+      const [message, hint] = [
+        `the constructor in ${file} threw: ${messageOf(error)}`,
+        'move its work into an _init method',
+      ];
+      this.diagnostics.push({ severity: 'error', code: 'invalid-bootstrap', message, hint, file });
+      this.#refuseErrors();
+    }
     return this;
   }
 
   #refuseErrors(): void {
-    const { lenient, environment } = this.#ground;
-    if (!lenient && this.diagnostics.some(isError))
+    const { checking, environment } = this.#given;
+    if (!checking && this.diagnostics.some(isError))
       throw new ConfigError(this.diagnostics.map((found) => ({ ...found, environment })));
   }
 
-  /** Makes the Bootstrap instance, once the scope can answer its constructor. One of the same class is kept. */
-  activate(): void {
-    const owner = this.#owner;
-    const { Class = Bootstrap, file = '' } = this.bootstrapFile ?? {};
-    try {
-      if (owner.bootstrap?.instance.constructor !== Class) {
-        const instance = new Class(owner.host);
-        attachHost(instance, owner.host);
-        owner.bootstrap = { instance, methods: methodsOf(instance, file) };
-      }
-      this.catalog.methods = owner.bootstrap?.methods ?? new Map();
-    } catch (error) {
-      const message = `the constructor in ${file} threw: ${messageOf(error)}`;
-      this.diagnostics.push({
-        severity: 'error',
-        code: 'invalid-bootstrap',
-        message,
-        hint: 'move its work into an _init method',
-        file,
-      });
-      this.#refuseErrors();
-    }
-  }
-
-  /** Of the application's setup: itself, or that of a module whose config has been read. */
+  /** The application's setup, or that of a module whose config has been read. */
   of(module: string | undefined): Setup | undefined {
-    return module === undefined ? this : this.loaded.get(module.toLowerCase());
+    return module === undefined ? this.root : this.root.loaded.get(module.toLowerCase());
   }
 
-  /** Itself, and those of the modules whose config has been read. */
-  withModules(): Setup[] {
-    return [this, ...this.loaded.values()];
+  /** The application's setup, and those of the modules whose config has been read. */
+  all(): Setup[] {
+    return [this.root, ...this.root.loaded.values()];
   }
 
-  /** Reads one module's config and imports its Bootstrap file, once. */
-  module(name: string): Promise<Setup> {
-    if (this.#parent) return this.#parent.module(name);
-    const id = name.toLowerCase();
+  /** As `of`, and reads the module's config and imports its Bootstrap file, once. */
+  async load(module: string | undefined): Promise<Setup> {
+    const { root } = this;
+    if (module === undefined) return root;
+    const id = module.toLowerCase();
     const loading =
-      this.#loading.get(id) ??
-      this.#readModule(name).catch((error: unknown) => {
-        this.#loading.delete(id);
-        this.loaded.delete(id);
+      root.#loading.get(id) ??
+      root.#readModule(module).catch((error: unknown) => {
+        root.#loading.delete(id);
+        root.loaded.delete(id);
         throw error;
       });
-    this.#loading.set(id, loading);
+    root.#loading.set(id, loading);
     return loading;
   }
 
   async #readModule(name: string): Promise<Setup> {
     const found = this.modules.require(name);
     const { configSet, config } = await readModuleConfig(this.configSet, this.config, found);
-    const setup = new Setup(this.#ground, configSet, config, this, found);
+    const inside = { root: this, module: this.#given.spell(found.name), folder: found.folder };
+    const setup = new Setup(this.#given, configSet, config, inside);
     const router = nodeAt(config.root, 'resources.router');
     if (router && config.documents.some(({ source }) => source === router.place.source)) {
       const message = `resources.router: the module ${found.name} cannot have a router`;
-      setup.diagnostics.push(
-        faultAt(router.place, {
-          severity: 'error',
-          code: 'module-router',
-          path: 'resources.router',
-          message,
-          hint: 'move its routes to your web framework',
-        }),
-      );
+      const fault = {
+        code: 'module-router',
+        path: 'resources.router',
+        message,
+        hint: 'move its routes to your web framework',
+      };
+      setup.diagnostics.push(faultAt(router.place, { severity: 'error', ...fault }));
     }
-    await setup.#complete();
-    this.loaded.set(name.toLowerCase(), setup);
-    setup.activate();
-    return setup;
+    return setup.#complete();
   }
 
-  /** This module, after the modules that it depends on. */
+  /** This scope, after the modules that it depends on. */
   async withDependencies(): Promise<Setup[]> {
     const ordered = new Set<Setup>();
     const visit = async (setup: Setup, trail: readonly Setup[]): Promise<void> => {
-      const nameOf = ({ catalog }: Setup): string => catalog.scope.getModuleName() as string;
       for (const { text, place } of leavesOf(childOf(setup.config.root, 'dependsOn'))) {
         const refuse = (code: string, message: string, hint?: string): ConfigError =>
           new ConfigError([faultAt(place, { severity: 'error', code, path: 'dependsOn', message, hint })]);
         if (!this.modules.find(text)) {
-          throw refuse(
-            'missing-dependency',
-            `the module ${nameOf(setup)} needs the module ${text}, which is not there`,
-            this.modules.missing(text).hint,
-          );
+          const message = `the module ${setup.module} needs the module ${text}, which is not there`;
+          throw refuse('missing-dependency', message, this.modules.missing(text).hint);
         }
-        const needed = await this.module(text);
+        const needed = await this.load(text);
         const path = [...trail, setup];
         if (path.includes(needed)) {
-          const loop = formatChain(circleOf(path.slice(path.indexOf(needed)).map(nameOf)));
-          throw refuse(
-            'dependency-cycle',
-            `modules depend on each other in a circle: ${loop}`,
-            'remove one of these dependencies',
-          );
+          const loop = formatChain(circleOf(path.slice(path.indexOf(needed)).map(({ module }) => module as string)));
+          const message = `modules depend on each other in a circle: ${loop}`;
+          throw refuse('dependency-cycle', message, 'remove one of these dependencies');
         }
         if (!ordered.has(needed)) await visit(needed, path);
       }
       ordered.add(setup);
     };
-    if (!this.#parent) return [this];
+    if (this.module === undefined) return [this];
     await visit(this, []);
     return [...ordered];
   }
+}
+
+interface Inside {
+  readonly root: Setup;
+  readonly module: string;
+  readonly folder: string;
 }

@@ -1,3 +1,4 @@
+import { resolve } from 'node:path';
 import { unsetValues } from '../config/expand.js';
 import { childOf, childrenOf, leavesOf, nodeAt } from '../config/node.js';
 import { faultAt } from '../config/source.js';
@@ -6,24 +7,29 @@ import type { CheckOptions } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults, type Severity } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
 import { closest } from '../diagnostics/spelling.js';
-import type { Step } from '../plan/catalog.js';
-import { checkContext, splitOptions } from '../plan/draft.js';
 import { OptionReport } from '../plan/option-report.js';
-import { Planner } from '../plan/planner.js';
+import { splitOptions } from '../plan/split-options.js';
+import type { Step } from '../plan/step.js';
 import { kindOf } from '../plugins/find-file.js';
+import type { Want } from '../runtime/instance.js';
 import type { Kernel } from './kernel.js';
+import { unusedOverrides } from './overrides.js';
 import { RESERVED_KEYS } from './own-options.js';
-import { planCall } from './phases.js';
+import { schedule } from './schedule.js';
 import type { Setup } from './setup.js';
 
 const MISSING_PATH_HINT = 'create it, or correct the path; --no-files skips this check';
 
-async function checkFilesOf({ candidate, catalog, options }: Step): Promise<Diagnostic[]> {
-  const { definition, node, path, source } = candidate;
+async function checkFilesOf(
+  kernel: Kernel,
+  { module, name, definition, options, origin }: Step,
+): Promise<Diagnostic[]> {
+  const { node, path, source } = origin;
   if (!definition.checkFiles) return [];
+  const context = kernel.optionsContext(module, name, options, origin);
   const report = new OptionReport(splitOptions(node).options, path, node?.place);
   const expectPath: FileCheckContext['expectPath'] = (option, wanted, kind) => {
-    const places = [wanted].flat().map((place) => catalog.resolvePath(place));
+    const places = [wanted].flat().map((place) => context.resolvePath(place));
     if (places.some((place) => kindOf(place) === kind)) return;
     const message = places.some(kindOf)
       ? `${places.find(kindOf)} is not a ${kind}`
@@ -35,7 +41,7 @@ async function checkFilesOf({ candidate, catalog, options }: Step): Promise<Diag
     });
   };
   try {
-    await definition.checkFiles({ ...checkContext(candidate, catalog, options, report), expectPath });
+    await definition.checkFiles({ ...context, report: (option, fault) => report.add(option, fault), expectPath });
   } catch (error) {
     report.add([], {
       code: 'invalid-plugin',
@@ -46,7 +52,7 @@ async function checkFilesOf({ candidate, catalog, options }: Step): Promise<Diag
   return report.diagnostics();
 }
 
-function checkFolders({ config, paths, catalog }: Setup): Diagnostic[] {
+function checkFolders({ config, configSet, paths }: Setup): Diagnostic[] {
   const plugins = paths.own
     .filter(({ folders, leaf }) => !leaf.unset && !folders.some(kindOf))
     .map(({ key, leaf, folders }) => {
@@ -67,7 +73,7 @@ function checkFolders({ config, paths, catalog }: Setup): Diagnostic[] {
         severity: 'warning',
         code: 'missing-path',
         path: 'includePaths',
-        message: `includePaths: the folder ${catalog.resolvePath(text)} does not exist`,
+        message: `includePaths: the folder ${resolve(configSet.applicationPath, text)} does not exist`,
         hint: MISSING_PATH_HINT,
       }),
     );
@@ -111,12 +117,14 @@ function unsetOwnKeys({ config, modules, catalog }: Setup, severity: Severity): 
 }
 
 /** A method may run the plugin that it replaces, so that one's options are checked too, if there is such a plugin. */
-async function planReplaced(planner: Planner, { catalog, config }: Setup): Promise<void> {
-  for (const { name } of catalog.methods.values()) {
-    if (!nodeAt(config.root, ['resources', name])) continue;
-    const found = await catalog.findPlugin(name);
-    if (!('reason' in found) || found.reason === 'broken') await planner.add(catalog, [`${name} (plugin)`]);
+async function replacedPlugins(kernel: Kernel, setup: Setup): Promise<Want[]> {
+  const wants: Want[] = [];
+  for (const { name } of setup.catalog.methods.values()) {
+    if (!nodeAt(setup.config.root, ['resources', name])) continue;
+    const found = await kernel.planner.findPlugin(setup, name);
+    if (!('reason' in found) || found.reason === 'broken') wants.push({ module: setup.module, name, isReplaced: true });
   }
+  return wants;
 }
 
 /** Every fault of one environment. `kernel` is a copy of the application that is made for this and starts nothing. */
@@ -126,19 +134,24 @@ export async function validateEnvironment(
   { files = true, requireEnv = false }: CheckOptions,
 ): Promise<Diagnostic[]> {
   const unset = requireEnv ? 'error' : 'notice';
-  const planner = new Planner(unset, false);
+  const planner = kernel.planner.fork(unset);
+  const found: (readonly Diagnostic[])[] = [];
   try {
-    const start = await kernel.setupOf(module);
-    await planCall(planner, start, undefined, true);
-    for (const setup of new Set([start, ...(kernel.current?.loaded.values() ?? [])])) {
-      await planReplaced(planner, setup);
-      planner.report([...misspeltKeys(setup), ...unsetOwnKeys(setup, unset), ...(files ? checkFolders(setup) : [])]);
-    }
-    for (const step of files ? planner.steps.values() : [])
-      if (!planner.invalid.has(step)) planner.report(await checkFilesOf(step));
+    const start = await kernel.load(module);
+    const { root } = start;
+    let planned = await schedule(planner, root, [{ module }], true);
+    const setups = [...new Set([start, ...root.loaded.values()])];
+    const replaced: Want[] = [];
+    for (const setup of setups) replaced.push(...(await replacedPlugins(kernel, setup)));
+    if (replaced.length > 0) planned = await schedule(planner, root, [{ module }, ...replaced], true);
+    const steps = [...planned.steps.values()];
+    found.push(planned.diagnostics, await unusedOverrides(kernel, root, steps, start === root));
+    for (const setup of setups)
+      found.push(misspeltKeys(setup), unsetOwnKeys(setup, unset), files ? checkFolders(setup) : []);
+    for (const step of files ? steps : []) if (!planned.invalid.has(step)) found.push(await checkFilesOf(kernel, step));
   } catch (error) {
     if (!(error instanceof ConfigError)) throw error;
-    planner.report(error.diagnostics);
+    found.push(error.diagnostics);
   }
-  return distinctFaults(planner.diagnostics).map((found) => ({ ...found, environment: kernel.environment }));
+  return distinctFaults(found.flat()).map((fault) => ({ ...fault, environment: kernel.options.environment }));
 }

@@ -37,16 +37,16 @@ function absolute(path: string | URL, folder: string): string {
   return typeof path === 'string' && !path.startsWith('file:') ? resolve(folder, path) : fileURLToPath(path);
 }
 
-function defaultApplicationPath(layers: readonly ConfigLayer[], workingFolder: string): string {
-  const first = layers.map(asFile).find(Boolean);
-  if (!first) return workingFolder;
-  const folder = dirname(absolute(first.path, workingFolder));
+function defaultApplicationPath(firstFile: string | undefined, workingFolder: string): string {
+  if (!firstFile) return workingFolder;
+  const folder = dirname(firstFile);
   return /^configs?$/i.test(basename(folder)) ? dirname(folder) : folder;
 }
 
 /** A list of layers. Each file is read once, however many environments are asked for. */
 export class ConfigSet {
   readonly applicationPath: string;
+  readonly firstFile?: string;
   /** For `validate`, which reports the variable itself and checks what it can. */
   skipsUnsetIncludes = false;
   readonly #layers: readonly ConfigLayer[];
@@ -62,7 +62,9 @@ export class ConfigSet {
     this.#options = options;
     this.#alone = treeOnly && this.#layers.length === 1;
     this.#workingFolder = workingFolder;
-    const given = options.constants?.APPLICATION_PATH ?? defaultApplicationPath(this.#layers, workingFolder);
+    const first = this.#layers.map(asFile).find(Boolean);
+    this.firstFile = first && absolute(first.path, workingFolder);
+    const given = options.constants?.APPLICATION_PATH ?? defaultApplicationPath(this.firstFile, workingFolder);
     this.applicationPath = resolve(workingFolder, String(given));
     this.#constants = createConstants({ ...options.constants, APPLICATION_PATH: this.applicationPath });
   }

@@ -9,8 +9,10 @@ export interface ResourceContext<Options = unknown, Deps = Record<string, unknow
   readonly deps: Deps;
   /** Aborted if the start is given up while `init` runs. */
   readonly signal: AbortSignal;
-  /** Starts a dependency that only shows at run time, and gives its value. */
+  /** Starts a dependency that only shows at run time, also after `init`, and gives its value. */
   resource<Name extends string>(name: Name): Promise<ResourceOf<Name>>;
+  /** Background work. It begins when `init` has succeeded; at the stop it is aborted and awaited, before `dispose`. */
+  task(work: (signal: AbortSignal) => unknown): void;
 }
 
 export interface OptionFault {
@@ -69,7 +71,7 @@ export interface ResourceDefinition<
   preload?(options: Options): unknown;
   init(context: ResourceContext<Options, Deps>): Value | PromiseLike<Value>;
   dispose?(value: Value): unknown;
-  /** Throws, or gives `false`, if the resource is unwell. */
+  /** Throws, or gives `false`, if the resource is unhealthy. */
   health?(value: Value): unknown;
   /**
    * Of a class, whose instance may keep state: the definition of one module's own instance.

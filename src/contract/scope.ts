@@ -65,12 +65,33 @@ export interface PluginResource<Value = unknown> {
   init(): Promise<Value>;
 }
 
+export type ApplicationState = 'idle' | 'starting' | 'ready' | 'reloading' | 'stopping' | 'stopped';
+
+export interface BootstrapOptions {
+  readonly signal?: AbortSignal;
+  /**
+   * With `false`, a call during a stop or a reload is answered as `resource` is: it succeeds at once if all had been
+   * started, and never starts the application again.
+   */
+  readonly restart?: boolean;
+}
+
+export interface HealthOptions {
+  /** With `false`, it checks what is running and starts nothing. */
+  readonly start?: boolean;
+}
+
 export type ResourceNames = string | readonly string[];
 
 /** What an application and each of its modules can do. */
 export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
+  /** That of the application, also on a module. */
+  readonly state: ApplicationState;
+  /** Aborted when the next shutdown has ended; a new one then takes its place. */
+  readonly lifetime: AbortSignal;
+
   /** Starts one resource, a list of them, or all that is configured. */
-  bootstrap(names?: ResourceNames, options?: { readonly signal?: AbortSignal }): Promise<this>;
+  bootstrap(names?: ResourceNames, options?: BootstrapOptions): Promise<this>;
   /** Starts one resource and gives its value. */
   resource<Name extends string>(name: Name): Promise<ResourceOf<Name, Given>>;
   /** Throws unless the resource has started. */
@@ -96,7 +117,7 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
 
   validate(options?: CheckOptions): Promise<Diagnostic[]>;
   plan(names?: ResourceNames, options?: Pick<CheckOptions, 'requireEnv'>): Promise<Plan>;
-  health(): Promise<HealthReport[]>;
+  health(options?: HealthOptions): Promise<HealthReport[]>;
   /** Reads the config again, restarts what changed and its dependants, and gives their names. */
   reload(): Promise<string[]>;
   /** Stops everything; on a module, its own instances and their dependants. */

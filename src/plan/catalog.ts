@@ -1,57 +1,130 @@
-import type { ConfigNode } from '../config/node.js';
+import { markerOf } from '../config/markers.js';
+import { mergeResource } from '../config/merge.js';
+import { type Branch, type ConfigNode, childOf, childrenOf } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
-import type { Scope } from '../contract/scope.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { prefixesIn, splitName } from './prefixes.js';
 
-/** A definition, with the config that it would start from. */
-export interface Candidate {
+/** A definition, and where it came from. */
+export interface Plugin {
   readonly name: string;
   readonly definition: ResourceDefinition;
-  /** `resources.<key>`, markers and all. */
-  readonly node?: ConfigNode;
-  readonly path: readonly string[];
+  readonly kind: 'override' | 'method' | 'code' | 'file' | 'built-in';
+  /** For people: its file, or else its kind. */
   readonly source: string;
-  /** The catalog whose config and code these are: for what a module does not change, the application's. */
-  readonly owner: Catalog;
-  /** A plugin that a Bootstrap method has replaced. It can run, but its value stays out of the container. */
-  readonly hidden?: boolean;
 }
 
-/** Why a name has no candidate. */
+/** Why a name has no plugin. */
 export interface Absence {
   readonly reason: 'undefined' | 'off' | 'skipped' | 'broken';
   readonly diagnostics: readonly Diagnostic[];
 }
 
-export type Found = Candidate | Absence;
-
-/** All that the planner knows of an application or module. Whatever touches the disk lies behind it. */
-export interface Catalog {
-  /** `blog:` for a module, and empty for the application. */
-  readonly prefix: string;
-  readonly parent?: Catalog;
-  readonly scope: Scope;
-  /** The steps that earlier plans found sound, by the lower-case name that was asked for. */
-  planned: Map<string, Step>;
-  find(name: string): Found | Promise<Found>;
-  /** Whether an optional dependency is to be used. */
-  wants(name: string): boolean | Promise<boolean>;
-  resolvePath(path: string): string;
-  secrets(): readonly string[];
+/** A key under `resources`, with what `registerPluginResource` has added to it. */
+export interface Entry {
+  readonly key: string;
+  readonly node: ConfigNode;
 }
 
-/** One resource of a plan, ready to run. */
-export interface Step {
-  /** `name` in lower case. */
-  readonly id: string;
-  readonly name: string;
-  readonly candidate: Candidate;
-  /** The scope that it runs in. */
-  readonly catalog: Catalog;
-  readonly options: unknown;
-  readonly needs: readonly Step[];
-  /** What each of `needs` is called in `deps`. */
-  readonly needNames: readonly string[];
-  /** The optional dependencies that are not configured. */
-  readonly unused: readonly string[];
+/** One call of `registerPluginResource` or, without `options`, of `unregisterPluginResource`. */
+export interface Registration {
+  readonly key: string;
+  readonly options?: ConfigNode;
+  readonly definition?: ResourceDefinition;
+}
+
+/** What has been found on disk so far, by the key that was looked up. */
+export interface Findings {
+  /** Whether a module's own `pluginPaths` have a file for it. */
+  readonly ownFiles: Map<string, boolean>;
+  /** Its plugin, in the order of finding. Nothing, where only `pluginPaths` were searched and had no sound one. */
+  readonly plugins: Map<string, Plugin | Absence | undefined>;
+}
+
+/** All that the planner knows of the application or of one module, as data. Maps are by lower-case name. */
+export interface Catalog {
+  readonly module?: string;
+  /** Of a module: the application's. */
+  readonly parent?: Catalog;
+  readonly overrides: ReadonlyMap<string, Plugin>;
+  /** The `_init` methods of its Bootstrap, in the order written. */
+  readonly methods: ReadonlyMap<string, Plugin>;
+  readonly definitions: ReadonlyMap<string, ResourceDefinition>;
+  /** Nothing, for a name that was unregistered. */
+  readonly entries: ReadonlyMap<string, Entry | undefined>;
+  /** Those of its own `pluginPaths`. */
+  readonly prefixes: readonly string[];
+  readonly findings: Findings;
+}
+
+type Parts = Omit<Catalog, 'entries' | 'prefixes'>;
+
+export function createCatalog(root: Branch, registrations: readonly Registration[], parts: Parts): Catalog {
+  const entries = new Map<string, Entry | undefined>();
+  const definitions = new Map(parts.definitions);
+  const catalog = { ...parts, entries, definitions, prefixes: prefixesIn(root) };
+  for (const [key, node] of childrenOf(childOf(root, 'resources'))) {
+    const id = idOf(catalog, key);
+    // Modules do not nest, and `resources[] =` names nothing.
+    if ((parts.parent && id === 'modules') || (node.kind === 'leaf' && node.text === '' && /^\d+$/.test(key))) continue;
+    entries.set(entries.has(id) ? key.toLowerCase() : id, { key, node });
+  }
+  for (const { key, options, definition } of registrations) {
+    const id = idOf(catalog, key);
+    if (definition) definitions.set(id, definition);
+    entries.set(id, options && { key, node: mergeResource(entries.get(id)?.node, options, id) });
+  }
+  return Object.freeze(catalog);
+}
+
+/** The short name in lower case: `search` for `My_Resource_Search`. */
+export function idOf({ prefixes, parent }: Catalog, name: string): string {
+  return splitName(name, parent ? [...prefixes, ...parent.prefixes] : prefixes).short.toLowerCase();
+}
+
+/** `db` in the application, `blog:db` in a module. */
+export function fullName(module: string | undefined, name: string): string {
+  return module === undefined ? name : `${module}:${name}`;
+}
+
+export function isOff(entry: Entry | undefined): boolean {
+  return entry !== undefined && markerOf(entry.node) === 'off';
+}
+
+/** A module's options override the application's. */
+export function entryOf(catalog: Catalog, id: string): Entry | undefined {
+  const [own, outer] = [catalog.entries.get(id), catalog.parent?.entries.get(id)];
+  return own && outer ? { key: own.key, node: mergeResource(outer.node, own.node, id) } : (own ?? outer);
+}
+
+/** The entry that a key stands for. Two full names may have one short name, and then the second is kept in full. */
+export function entryNamed(catalog: Catalog, name: string): Entry | undefined {
+  return entryOf(catalog, name.toLowerCase()) ?? entryOf(catalog, idOf(catalog, name));
+}
+
+/** The plugins that this scope's own config or code switches on. */
+export function pluginNames({ entries, definitions }: Catalog): string[] {
+  const names = [...entries.values()].flatMap((entry) => (entry && !isOff(entry) ? entry.key : []));
+  for (const [id, { type }] of definitions) if (!entries.has(id)) names.push(type ?? id);
+  return names;
+}
+
+/** The plugins found so far that register under `id`, whatever their keys, the first found first. */
+export function registeredAs(catalog: Catalog, id: string): { key: string; plugin: Plugin; entry?: Entry }[] {
+  return [...catalog.findings.plugins].flatMap(([key, plugin]) => {
+    if (!plugin || 'reason' in plugin || plugin.name.toLowerCase() !== id) return [];
+    const entry = entryNamed(catalog, key);
+    return isOff(entry) ? [] : { key, plugin, entry };
+  });
+}
+
+export function isConfigured(catalog: Catalog, name: string): boolean {
+  const id = idOf(catalog, name);
+  if (catalog.methods.has(id) || catalog.overrides.has(id)) return true;
+  if (catalog.entries.has(id)) return catalog.entries.get(id) !== undefined && !isOff(catalog.entries.get(id));
+  return (
+    catalog.definitions.has(id) ||
+    registeredAs(catalog, id).some(({ entry }) => entry) ||
+    (catalog.parent !== undefined && isConfigured(catalog.parent, name))
+  );
 }

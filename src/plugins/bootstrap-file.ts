@@ -6,12 +6,12 @@ import { faultAt } from '../config/source.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { didYouMean } from '../diagnostics/spelling.js';
+import type { Plugin } from '../plan/catalog.js';
 import { Bootstrap } from './bootstrap.js';
 import { resourceName } from './definitions.js';
 import { findCodeFile, kindOf } from './find-file.js';
 import { importFault } from './import-fault.js';
 import { type Exports, importFile } from './import-file.js';
-import type { Plugin } from './plugin-loader.js';
 
 export interface BootstrapFile {
   readonly file: string;
@@ -119,6 +119,7 @@ export function methodsOf(bootstrap: Bootstrap, source: string): Map<string, Met
     methods.set(name.toLowerCase(), {
       name,
       key,
+      kind: 'method',
       source,
       definition: { init: (context) => method.call(bootstrap, context) },
     });

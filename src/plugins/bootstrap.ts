@@ -10,7 +10,6 @@ export interface BootstrapHost {
   register(resource: string | ResourceDefinition, options?: object): void;
   unregister(name: string): void;
   onShutdown(hook: () => unknown): void;
-  dispatch(request: unknown): Promise<unknown>;
 }
 
 const HOST = Symbol.for('bootwright.host');
@@ -110,6 +109,7 @@ export class Bootstrap {
 
   /** What `app.run()` does once all has started. By default it dispatches `request`. */
   run(request?: unknown): unknown {
-    return hostOf(this).dispatch(request);
+    const starting = hostOf(this).scope.resource('frontController') as Promise<{ dispatch(request: unknown): unknown }>;
+    return starting.then((front) => front.dispatch(request ?? {}));
   }
 }

@@ -129,6 +129,7 @@ export class ScopeLoader implements ClassLoader {
   async get<Instance = unknown>(typeOrName: string, given?: string): Promise<Instance> {
     const name = given ?? typeOrName;
     const parts = partsOf(name);
+    const { lifetime } = this.#scope;
     await this.#scope.load();
     const type = (given === undefined ? (this.#defaultType ?? '') : typeOrName).toLowerCase();
     const owners = this.#lineage().filter((loader) => loader.#types.has(type));
@@ -140,6 +141,8 @@ export class ScopeLoader implements ClassLoader {
     const { Class, owner } = await this.#find(fullName, [...spots, ...(parts.length > 2 ? this.#spotsOf(parts) : [])]);
     // The instance belongs to the scope that has the class, so that it uses that scope's database.
     await owner.#scope.load();
+    // Its constructor could start again what a shutdown has stopped meanwhile.
+    lifetime.throwIfAborted();
     if (!owner.#instances.has(Class)) {
       owner.#instances.set(
         Class,

@@ -2,19 +2,13 @@ import { basename } from 'node:path';
 import { faultAt, type Place } from '../config/source.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import { didYouMean } from '../diagnostics/spelling.js';
-import type { Absence } from '../plan/catalog.js';
+import type { Absence, Plugin } from '../plan/catalog.js';
 import { resourceName, toDefinition } from './definitions.js';
 import { importFault } from './import-fault.js';
 import { type Exports, importFile } from './import-file.js';
 import type { PluginPaths } from './plugin-paths.js';
 
 export type BuiltIns = Readonly<Record<string, () => Promise<ResourceDefinition>>>;
-
-export interface Plugin {
-  readonly name: string;
-  readonly definition: ResourceDefinition;
-  readonly source: string;
-}
 
 const WEB_ONLY = new Set(['session', 'router', 'navigation', 'dojo', 'jquery', 'useragent']);
 
@@ -45,7 +39,7 @@ export class PluginLoader {
     const file = this.#paths.find(key);
     if (file) return this.#import(file, short, (exports) => exports.default);
     const builtIn = Object.entries(this.#cache.builtIns).find(([name]) => name.toLowerCase() === short.toLowerCase());
-    if (builtIn) return { name: builtIn[0], definition: await builtIn[1](), source: 'built-in' };
+    if (builtIn) return { name: builtIn[0], definition: await builtIn[1](), kind: 'built-in', source: 'built-in' };
     return (await this.#fromPackageEntry(short)) ?? this.#absent(key, short, place, others);
   }
 
@@ -69,7 +63,12 @@ export class PluginLoader {
     }
     const stem = basename(file).replace(/\.\w+$/, '');
     const spelt = stem.toLowerCase() === short.toLowerCase() ? stem : short;
-    return { name: definition.type ?? (/[_\\]/.test(spelt) ? spelt : resourceName(spelt)), definition, source: file };
+    return {
+      name: definition.type ?? (/[_\\]/.test(spelt) ? spelt : resourceName(spelt)),
+      definition,
+      kind: 'file',
+      source: file,
+    };
   }
 
   /** A package of one plugin may offer it from its main file, under the plugin's name or with it as its type. */

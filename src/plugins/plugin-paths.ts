@@ -1,5 +1,6 @@
 import { isAbsolute, resolve } from 'node:path';
-import { type Branch, childOf, childrenOf, type Leaf, leavesOf } from '../config/node.js';
+import { type Branch, childOf, type Leaf, leavesOf } from '../config/node.js';
+import { pathsIn, splitName } from '../plan/prefixes.js';
 import { findCodeFile, kindOf, listCodeFiles } from './find-file.js';
 import { findPackage, type PluginPackage } from './package-folders.js';
 
@@ -12,10 +13,6 @@ export interface PluginPath {
   readonly folders: readonly string[];
   readonly package?: PluginPackage;
 }
-
-const BUILT_IN_PREFIX = 'zend_application_resource_';
-
-const normalize = (name: string): string => name.replaceAll('\\', '_').replace(/^_+/, '').toLowerCase();
 
 /** Where an application or a module keeps its code: its `includePaths` and `pluginPaths`. */
 export class PluginPaths {
@@ -42,20 +39,12 @@ export class PluginPaths {
 
   /** This scope's own paths, the last written first. */
   get own(): readonly PluginPath[] {
-    this.#paths ??= this.#written()
-      .flatMap(([key, leaves]) =>
-        leaves.map((leaf): PluginPath => {
-          const folders = this.searchPaths(leaf.text);
-          const found = folders.some(kindOf) ? undefined : findPackage(leaf.text, this.#bases[0] as string);
-          return {
-            prefix: normalize(key).replace(/_*$/, '_'),
-            key,
-            leaf,
-            folders: found?.folders ?? folders,
-            package: found,
-          };
-        }),
-      )
+    this.#paths ??= pathsIn(this.#root)
+      .map((path): PluginPath => {
+        const folders = this.searchPaths(path.leaf.text);
+        const found = folders.some(kindOf) ? undefined : findPackage(path.leaf.text, this.#bases[0] as string);
+        return { ...path, folders: found?.folders ?? folders, package: found };
+      })
       .reverse();
     return this.#paths;
   }
@@ -64,21 +53,11 @@ export class PluginPaths {
     return [...this.own, ...(this.#parent?.all ?? [])];
   }
 
-  #written(): [string, Leaf[]][] {
-    const node = childOf(this.#root, 'pluginPaths');
-    if (node?.kind === 'leaf') return [['', leavesOf(node)]];
-    return [...childrenOf(node)].map(([key, child]) => [key, leavesOf(child)]);
-  }
-
-  /** Splits `My_Resource_Search` at the longest prefix that is known. */
   split(name: string): { short: string; prefix?: string } {
-    if (!name.includes('_') && !name.includes('\\')) return { short: name };
-    const normal = normalize(name);
-    const prefixes = [...this.all.map(({ prefix }) => prefix), BUILT_IN_PREFIX];
-    const [prefix] = prefixes
-      .filter((known) => normal.startsWith(known) && normal !== known)
-      .sort((a, b) => b.length - a.length);
-    return prefix ? { short: name.slice(prefix.length - normal.length), prefix } : { short: name };
+    return splitName(
+      name,
+      this.all.map(({ prefix }) => prefix),
+    );
   }
 
   /** The file of a plugin, or with `php` that of its PHP original. */

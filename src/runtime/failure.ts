@@ -1,6 +1,6 @@
 import { BootstrapError, type ErrorDetails, formatChain, messageOf } from '../diagnostics/errors.js';
 import { redact, redactError } from '../diagnostics/secrets.js';
-import type { Step } from '../plan/catalog.js';
+import type { Step } from '../plan/step.js';
 
 /** What went wrong in one resource. Each caller gets an error of its own from it, with its own chain. */
 export interface Failure extends ErrorDetails {
@@ -24,16 +24,22 @@ export function failureIn({ name }: Step, details: ErrorDetails): Failure {
 }
 
 /** The message of what a plugin threw, with the config's secrets taken out of it and out of the error. */
-export function safeMessage({ catalog }: Step, thrown: unknown): string {
-  redactError(thrown, catalog.secrets());
-  return redact(messageOf(thrown), catalog.secrets());
+export function safeMessage(thrown: unknown, secrets: readonly string[]): string {
+  redactError(thrown, secrets);
+  return redact(messageOf(thrown), secrets);
+}
+
+/** `resource` is the one whose start was given up, if that is known. */
+export function abortError(why: string, resource = '', cause?: unknown): BootstrapError {
+  const message = `the start${resource && ` of ${resource}`} was given up: ${why}`;
+  return errorOf({ code: 'aborted', message, cause, resource, chain: resource ? [resource] : [] });
 }
 
 /** An `init` that only passes on the failure of a resource that it asked for is a link in that failure's chain. */
-export function initFailure(step: Step, thrown: unknown): Failure {
+export function initFailure(step: Step, thrown: unknown, secrets: readonly string[]): Failure {
   const inner = thrown instanceof BootstrapError ? failures.get(thrown) : undefined;
   if (inner) return inner.chain[0] === step.name ? inner : { ...inner, chain: [step.name].concat(inner.chain) };
-  const reason = safeMessage(step, thrown);
+  const reason = safeMessage(thrown, secrets);
   return failureIn(step, {
     code: 'init-failed',
     message: `${step.name} failed to start: ${reason.startsWith(`${step.name} cannot`) ? `it${reason.slice(step.name.length)}` : reason}`,

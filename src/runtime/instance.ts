@@ -1,125 +1,141 @@
-import type { Step } from '../plan/catalog.js';
+import type { BootstrapError } from '../diagnostics/errors.js';
+import type { Step } from '../plan/step.js';
 import type { Failure } from './failure.js';
+import type { Tasks } from './tasks.js';
 
-export interface Deferred {
-  readonly promise: Promise<void>;
-  resolve(): void;
+/** Each state of an instance, with those that may follow it. */
+export const TRANSITIONS = {
+  waiting: ['starting', 'failed', 'cancelled'],
+  starting: ['running', 'failed', 'cancelled'],
+  failed: ['cancelled'],
+  running: ['unwanted', 'draining'],
+  unwanted: ['running', 'draining', 'stopping'],
+  draining: ['stopping'],
+  cancelled: ['stopping'],
+  stopping: ['stopped'],
+  stopped: [],
+  given: [],
+} as const;
+
+export type State = keyof typeof TRANSITIONS;
+
+/** One resource of a scope or, without a name, all that the scope configures. */
+export interface Want {
+  readonly module?: string;
+  readonly name?: string;
+  /** The plugin that a Bootstrap method of this name has replaced. */
+  readonly isReplaced?: boolean;
+  /** Wanted only for as long as the config has it. */
+  readonly ifConfigured?: boolean;
+  /** The instance that asked, and whether its `init` had ended by then. */
+  readonly by?: Instance;
+  readonly isLate?: boolean;
 }
 
-export function defer(): Deferred {
-  let resolve!: () => void;
-  const promise = new Promise<void>((settle) => {
-    resolve = settle;
-  });
-  return { promise, resolve };
+/** A want that a call has met. It keeps its instances alive. */
+export interface Grant {
+  readonly want: Want;
+  instances: readonly Instance[];
+  /**
+   * `open` has more to start. `held` only keeps what it has: no reload starts it again. `dropped` has left the config,
+   * and may come back.
+   */
+  status: 'met' | 'open' | 'held' | 'dropped';
 }
 
-/** Shared until there is something to hold: a large graph is mostly short lists, and an empty array grows by 16. */
-const NONE: never[] = [];
-
-export function appended<Item>(list: Item[] | undefined, item: Item): Item[] {
-  if (!list?.length) return [item];
-  list.push(item);
-  return list;
+/** What the rest of the runtime knows of a call in progress. */
+export interface Claim {
+  readonly wants: readonly Want[];
+  /** The instances that it has asked for so far, and those of them that are not up yet. */
+  readonly roots: Instance[];
+  readonly pending: Set<Instance>;
+  /** The steps that it may yet start. It keeps their instances alive too. */
+  readonly planned: ReadonlyMap<string, Step>[];
+  readonly hasFailed: boolean;
+  /** Fails it because what it wants, or its asker, is being stopped. */
+  stop(why: string): void;
+  fail(error: unknown): void;
+  /** Tells it that one of `pending` is up. */
+  arrive(instance: Instance): void;
 }
 
-/** One life of one resource. It lives while it is pinned, held by a call, or needed by another that lives. */
+/** One life of one resource. */
 export class Instance {
   readonly step: Step;
-  /** `idle` is held for a later phase of a call; `waiting` waits for its dependencies. */
-  state: 'idle' | 'waiting' | 'starting' | 'started' | 'failed' = 'idle';
-  value: unknown = undefined;
-  /** Those of the step, in its order, then those that `init` asked for. */
-  needs: Instance[] = NONE;
-  dependants: Instance[] = NONE;
-  /** How many calls and living dependants keep it alive. */
-  holds = 0;
-  /** A finished call asked for it by name. */
-  pinned = false;
-  /** How many things must happen before `init` can run. */
+  /** That of the step or, of a class, a module's own instance of it. */
+  definition: Step['definition'];
+  #state: State;
+  /** Set once `init` has given it. */
+  result?: { readonly value: unknown };
+  /** Its own failure, or the dependency whose failure it shares. */
+  failure?: Failure | Instance;
+  /** When it started or failed, on the runtime's clock. */
+  settledAt = Number.MAX_SAFE_INTEGER;
+  startMs?: number;
+
+  /** Each need orders the stop. One of `init`, declared or asked for, also spreads restarts. */
+  readonly needs = new Map<Instance, 'init' | 'late'>();
+  readonly dependants = new Set<Instance>();
+  /** How many instances must start, or stop if they are its predecessors, before its `init` can run. */
   blockers = 0;
-  /** Its rank among finished starts. */
-  order = Infinity;
-  /** When `init` began and how long it took. Were they 0 at first, V8 would reshape every instance for a fraction. */
-  beganAt = Number.NaN;
-  startMs = Number.NaN;
-  timer: NodeJS.Timeout | undefined;
-  /** The calls that wait for it, and those that its own `init` made. */
-  waiters: Call[] | undefined;
-  calls: Set<Call> | undefined;
-  /** Whether a call that its `init` made has failed. */
-  hadFailedCall = false;
-  /** The runtime's count of failures when it failed. */
-  failedAt = 0;
-  /** Its failure, or the dependency whose failure it shares. */
-  failure: Failure | Instance | undefined;
-  /** Set once it is given up: the stop that will dispose of it. */
-  stop: Promise<unknown> | undefined;
-  /** What of its own code is running. A timed-out `init` still is. */
-  running: 'init' | 'dispose' | undefined;
-  /** For a stop that waits for `init` to settle or time out. */
-  settled: Deferred | undefined;
-  controller: AbortController | undefined;
-  cleanups: (() => unknown)[] | undefined;
-  /** The options that `init` read from its application or module; an empty path is all of them. */
-  reads: { readonly module: string | undefined; readonly path: string }[] | undefined;
+  /** The calls that wait for it. */
+  waiters: Claim[] = [];
+  /** What its code has asked for and been given, by `keyOf` the want. */
+  grants?: Map<string, Grant>;
+  /** The calls that its code has made: those in progress, and those of its `init` that failed. */
+  calls?: Set<Claim>;
 
-  constructor(step: Step) {
+  /** Its `init`, or a part of its stop, while that runs. It never rejects. */
+  work?: Promise<void>;
+  /** For the `signal` of its `init`. */
+  controller?: AbortController;
+  /** What `onShutdown` was given while its `init` ran. */
+  hooks: (() => unknown)[] = [];
+  tasks?: Tasks;
+  readonly stopErrors: BootstrapError[] = [];
+
+  constructor(step: Step, state: State = 'waiting') {
     this.step = step;
+    this.definition = step.definition;
+    this.#state = state;
   }
 
-  /** Made on demand: most resources never look at it. */
-  get signal(): AbortSignal {
-    this.controller ??= new AbortController();
-    return this.controller.signal;
+  get state(): State {
+    return this.#state;
   }
 
-  abort(reason: unknown): void {
-    this.controller ??= new AbortController();
-    this.controller.abort(reason);
-  }
-
-  link(other: Instance): void {
-    this.needs = appended(this.needs, other);
-    other.dependants = appended(other.dependants, this);
-    other.holds++;
-  }
-
-  /** Adds an edge at run time, unless it is there. */
-  need(other: Instance): void {
-    const known =
-      this.needs.length < other.dependants.length ? this.needs.includes(other) : other.dependants.includes(this);
-    if (other !== this && !known) this.link(other);
+  set state(next: State) {
+    const allowed: readonly State[] = TRANSITIONS[this.#state];
+    if (!allowed.includes(next)) throw new Error(`${this.step.name} cannot go from ${this.#state} to ${next}`);
+    this.#state = next;
   }
 }
 
-/** One `bootstrap` in progress: what it holds is rolled back if it fails. */
-export class Call {
-  /** The resource from whose `init` it was made. */
-  readonly requester: Instance | undefined;
-  /** It shares the failures after this count, and tries again what failed before. */
-  readonly since: number;
-  held: Instance[] = [];
-  /** What it asked for by name, and how many of those have not started yet. */
-  readonly roots: Instance[] = [];
-  outstanding = 0;
-  /** Resolves once it holds what it needs, or has ended. */
-  readonly planned = defer();
-  isPlanning = true;
-  /** Resolves when none is outstanding. */
-  arrived: Deferred | undefined;
-  error: unknown;
-  hasFailed = false;
-  /** Wakes its caller after a failure. */
-  interrupt: (() => void) | undefined;
-  rollback: Promise<Error[]> | undefined;
-
-  constructor(requester: Instance | undefined, since: number) {
-    this.since = since;
-    this.requester = requester;
-  }
-
-  get awaited(): Instance[] {
-    return this.roots.filter(({ state }) => state !== 'started');
-  }
+/** Whether its value may be handed out: it has started, and its `dispose` has not begun. */
+export function isAvailable({ state }: Instance): boolean {
+  return state === 'running' || state === 'given' || state === 'unwanted' || state === 'draining';
 }
+
+/** Whether it has been given up, and has not stopped yet. */
+export function isLeaving({ state }: Instance): boolean {
+  return state === 'unwanted' || state === 'draining' || state === 'cancelled' || state === 'stopping';
+}
+
+/** Whether it is up or on its way up, and has not been given up for good. */
+export function isUsable({ state }: Instance): boolean {
+  return (
+    state === 'running' || state === 'given' || state === 'unwanted' || state === 'waiting' || state === 'starting'
+  );
+}
+
+export function keyOf({ module, name, isReplaced }: Want): string {
+  return JSON.stringify([module, name?.toLowerCase(), isReplaced === true]);
+}
+
+/** Having asked for a module to start is no need of its instances. */
+export function isModuleStart({ module, name }: Want): boolean {
+  return module !== undefined && name === undefined;
+}
+
+/** The instances that have not stopped, by id. A resource has a second while its predecessor is still stopping. */
+export type Instances = ReadonlyMap<string, readonly Instance[]>;

@@ -1,292 +1,294 @@
-import { type BootstrapError, formatChain, ShutdownError } from '../diagnostics/errors.js';
-import type { Step } from '../plan/catalog.js';
-import { errorOf, failureIn } from './failure.js';
-import { Host, type HostOptions } from './host.js';
-import { appended, Call, defer, Instance } from './instance.js';
-import { waitPath, withDependants } from './order.js';
-import { errorOfInstance, Starter } from './starter.js';
-import { Stopper } from './stopper.js';
+import type { ApplicationState, BootstrapOptions } from '../contract/scope.js';
+import { type BootstrapError, BootwrightError, ShutdownError } from '../diagnostics/errors.js';
+import type { Step } from '../plan/step.js';
+import { Call } from './call.js';
+import { Calls } from './calls.js';
+import { admit } from './gate.js';
+import type { Host } from './host.js';
+import { type Grant, Instance, isModuleStart, keyOf, type Want } from './instance.js';
+import { Performer } from './performer.js';
+import { reconcile } from './reconcile.js';
+import { need, Wanted } from './wanted.js';
 
-function abortError(call: Call | undefined, why: string, cause?: unknown): BootstrapError {
-  const chain = (call?.awaited ?? []).slice(0, 1).map(({ step }) => step.name);
-  const resource = chain[0] ?? '';
-  return errorOf({
-    code: 'aborted',
-    message: `the start${resource && ` of ${resource}`} was given up: ${why}`,
-    cause,
-    resource,
-    chain,
-  });
-}
+const ignore = (): void => {};
 
-/** Keeps track of who needs which instance, and so of what to start, keep and give up. */
+const HOOKS: Step = {
+  id: 'onshutdown',
+  name: 'onShutdown',
+  options: {},
+  needs: [],
+  definition: { init: ignore },
+  origin: { name: 'onShutdown', kind: 'code', source: 'code', path: [] },
+};
+
+/** The state of one application, and the door by which every request comes in. */
 export class Runtime {
-  readonly host: Host;
-  /** The instances that have not been given up, by id. */
-  readonly live = new Map<string, Instance>();
-  readonly #stopper: Stopper;
-  readonly #starter: Starter;
-  readonly #calls = new Map<Call, Promise<unknown>>();
-  /** Calls that have failed and still hold their instances. */
-  readonly #failed = new Set<Call>();
-  /** The overrides, which are never started or stopped. */
-  readonly #given = new Set<Instance>();
-  /** Rollbacks after failures that an `init` caught. */
-  readonly #tidying = new Set<Promise<unknown>>();
-  #failures = 0;
+  readonly performer: Performer;
+  readonly wanted = new Wanted();
+  readonly calls: Calls;
+  /** The ids of what a stop or a reload that is under way has given up. */
+  readonly drained = new Set<string>();
+  /** The state when nothing is going on. */
+  #rest: 'idle' | 'ready' | 'stopped' = 'idle';
+  #stop?: Promise<void>;
+  readonly #moduleStops = new Map<string | undefined, Promise<void>>();
+  /** Resolves when the reloads that have been asked for have ended. */
+  #reloads?: Promise<unknown>;
+  /** Each wakes a request that waits for them, and says whether they have ended. */
+  readonly #waiting: ((hasEnded: boolean) => void)[] = [];
+  #lifetime?: AbortController;
+  #hooks: (() => unknown)[] = [];
 
-  constructor(options: HostOptions) {
-    this.host = new Host(options);
-    this.#stopper = new Stopper(this.host);
-    this.#starter = new Starter(this.host, this.#stopper, (instance) => this.#settled(instance));
+  constructor(host: Host) {
+    this.performer = new Performer(host);
+    this.calls = new Calls(this.performer, this.wanted, {
+      application: () => this.#stop,
+      module: (name) => this.#moduleStops.get(name),
+      onLong: () => this.#wake(false),
+    });
   }
 
+  get state(): ApplicationState {
+    if (this.#stop) return 'stopping';
+    if (this.#reloads) return 'reloading';
+    const isStarting = this.#rest !== 'ready' && [...this.calls.all].some(({ work }) => work);
+    return isStarting ? 'starting' : this.#rest;
+  }
+
+  get isQuiet(): boolean {
+    return this.calls.all.size === 0 && this.performer.tracker.asker === undefined;
+  }
+
+  /** As `state`, and `stopping` also while that module is. */
+  stateOf(module: string | undefined): ApplicationState {
+    return this.#moduleStops.has(module) ? 'stopping' : this.state;
+  }
+
+  get lifetime(): AbortSignal {
+    this.#lifetime ??= new AbortController();
+    return this.#lifetime.signal;
+  }
+
+  /** An override, which is never started or stopped. */
   provide(step: Step, value: unknown): void {
-    const instance = Object.assign(new Instance(step), { state: 'started', value, holds: 1 });
-    this.#given.add(instance);
-    this.live.set(step.id, instance);
-    this.host.show(instance);
+    const instance = new Instance(step, 'given');
+    instance.result = { value };
+    this.performer.add(instance);
+    this.performer.show(instance);
   }
 
-  /** The instances that a shutdown would stop. */
-  running(): Instance[] {
-    return [...this.live.values()].filter((instance) => !this.#given.has(instance));
-  }
-
-  /** Takes a started instance at once, as a finished call would. A `dispose` may take what is still up. */
-  take(id: string): Instance | undefined {
-    const requester = this.host.current;
-    const instance = this.host.visible.get(id);
-    if (!instance || requester?.running === 'dispose') return instance;
-    if (instance.stop || requester?.stop) return undefined;
-    if (requester) requester.need(instance);
-    else instance.pinned = true;
-    return instance;
+  /** The instance whose code is asking: `owner`, for a request through its context, for as long as that lives. */
+  askerOr(owner?: Instance): Instance | undefined {
+    const { tracker } = this.performer;
+    return owner && (owner.state !== 'stopped' || tracker.isActive(owner)) ? owner : tracker.asker;
   }
 
   /**
-   * Runs `body` as one call. If it fails, all that it alone needed is rolled back before the promise rejects. Made
-   * from an `init`, the call's resources become dependencies of that one.
+   * Hands out an available instance at once, if the gate allows it. What is handed out is not rolled back, and with
+   * `isAsked` it is wanted by its name from now on.
    */
-  async call(body: (call: Call) => Promise<void>, signal?: AbortSignal): Promise<void> {
-    const requester = this.host.current;
-    if (signal?.aborted) throw abortError(undefined, 'its signal was aborted', signal.reason);
-    if (requester && (requester.stop || requester.state === 'failed'))
-      throw abortError(undefined, `${requester.step.name}, which asked, is being stopped`);
-    const call = new Call(requester, requester && !requester.hadFailedCall ? 0 : this.#failures);
-    const ended = defer();
-    const onAbort = (): void => this.#fail(call, abortError(call, 'its signal was aborted', signal?.reason));
-    this.#calls.set(call, ended.promise);
-    if (requester) requester.calls = (requester.calls ?? new Set()).add(call);
-    signal?.addEventListener('abort', onAbort);
-    await new Promise<void>((resolve) => {
-      call.interrupt = resolve;
-      body(call).then(resolve, (error: unknown) => this.#fail(call, error));
-    });
-    signal?.removeEventListener('abort', onAbort);
-    requester?.calls?.delete(call);
-    this.#endPlanning(call);
-    const ending = call.hasFailed ? this.#rollBack(call) : this.#keep(call);
-    if (ending) await ending;
-    if (!requester && this.#tidying.size > 0) await Promise.all(this.#tidying);
-    this.#calls.delete(call);
-    ended.resolve();
-    if (this.#calls.size === 0) {
-      // So that nothing that is still scheduled holds on to an application which is let go.
-      this.#starter.setTimers();
-      this.host.rest();
+  take(instance: Instance, want: Want, asker: Instance | undefined, isAsked: boolean): boolean {
+    const verdict = admit({ application: this.stateOf(want.module), instance: instance.state, asker: asker?.state });
+    if (verdict === 'lend' && asker) need(asker, instance, 'late');
+    if (verdict !== 'keep') return verdict === 'lend';
+    if (!isAsked && this.performer.tracker.isObserving) return true;
+    if (instance.state === 'unwanted') {
+      const want = { ids: [instance.step.id], steps: new Map(), since: 0 };
+      for (const resumed of reconcile(this.performer.instances, { want }).resume) resumed.state = 'running';
     }
-    if (call.hasFailed) throw call.error;
+    if (isAsked || asker) this.wanted.grant(askedBy(want, asker), [instance]);
+    else this.wanted.hold(instance);
+    return true;
   }
 
-  /** Resolves when the calls now in progress have ended. */
-  async callsEnded(): Promise<void> {
-    await Promise.all(this.#calls.values());
-  }
+  /** Starts `wants`, which are of one scope, when the gate allows it. Gives the instances that were asked for. */
+  request(wants: readonly Want[], asker: Instance | undefined, options: BootstrapOptions): Promise<Instance[]> {
+    const call = new Call(
+      wants.map((want) => askedBy(want, asker)),
+      asker,
+    );
+    const module = wants[0]?.module;
+    const isInside = asker !== undefined || (this.stateOf(module) === 'stopping' && this.performer.tracker.isInside);
+    call.mayRestart = options.restart !== false && !isInside;
+    const verdict = (): string =>
+      admit({ application: this.stateOf(module), asker: asker?.state, mayRestart: call.mayRestart });
 
-  /** Keeps `steps` and all that they need alive for the call, without starting them. */
-  hold(call: Call, steps: readonly Step[]): Instance[] {
-    if (call.hasFailed) throw call.error;
-    const created: Instance[] = [];
-    const instanceOf = (step: Step): Instance => {
-      const known = this.live.get(step.id);
-      if (known && (known.state !== 'failed' || known.failedAt > call.since)) return known;
-      const instance = new Instance(step);
-      this.live.set(step.id, instance);
-      created.push(instance);
-      return instance;
-    };
-    const instances = steps.map(instanceOf);
-    for (const instance of created) {
-      for (const step of instance.step.needs) instance.link(instanceOf(step));
-    }
-    for (const instance of instances) {
-      instance.holds++;
-      call.held.push(instance);
-    }
-    this.#endPlanning(call);
-    return instances;
-  }
-
-  /** Starts `steps` together. It never settles if the call fails meanwhile. */
-  start(call: Call, steps: readonly Step[]): Promise<void> | undefined {
-    const roots = this.hold(call, steps);
-    for (const root of roots) {
-      if (root.state !== 'started') {
-        const refusal = root.state === 'failed' ? errorOfInstance(root) : cycleError(root, call.requester);
-        if (refusal) {
-          // At once: in a cycle, this call holds the very instance that made it, until a rollback frees both.
-          this.#fail(call, refusal);
-          throw refusal;
+    return this.calls.during(call, options.signal, async () => {
+      for (let isPatient = true; verdict() !== 'start'; ) {
+        if (!call.mayRestart) {
+          const taken = await this.#takeAll(call);
+          if (taken) return taken;
+          if (verdict() === 'start') break;
+          if (verdict() === 'refuse' || !isPatient) call.stop(this.#whyNot(call));
         }
-        call.outstanding++;
-        root.waiters = appended(root.waiters, call);
+        isPatient = await call.until(this.#turnOf(module));
+        call.mayRestart &&= isPatient;
       }
-      call.roots.push(root);
+      await this.meet(call, true);
+      return call.roots;
+    });
+  }
+
+  /** Starts what `call` wants, past the gate. */
+  meet(call: Call, resumes: boolean): Promise<void> {
+    if (this.#rest === 'stopped') this.#rest = 'idle';
+    return this.calls.meet(call, resumes, () => {
+      if (!call.asker) this.#rest = 'ready';
+    });
+  }
+
+  /** Where nothing may start: what `call` wants, if it is all there. A whole scope may have begun to drain. */
+  async #takeAll(call: Call): Promise<Instance[] | undefined> {
+    const { host } = this.performer;
+    const [first] = call.wants;
+    if (first && first.name === undefined) {
+      const schedule = await call.until(host.schedule(call.wants).catch(ignore));
+      const ids = schedule?.phases.flatMap(({ roots }) => roots.map(({ id }) => id));
+      if (!ids?.every((id) => this.performer.available(id) || this.drained.has(id))) return undefined;
+      const instances = ids.flatMap((id) => this.performer.available(id) ?? []);
+      const isNew = (this.wanted.grants.get(keyOf(first))?.status ?? 'held') === 'held';
+      if (isNew && !call.asker && this.stateOf(first.module) === 'reloading')
+        this.wanted.grant(first, instances, 'open');
+      return instances;
     }
-    if (call.outstanding === 0) return undefined;
-    call.arrived = defer();
-    this.#starter.activate(roots);
-    return call.arrived.promise;
+    const instances = call.wants.map((want) => this.performer.available(host.idOf(want)));
+    const areTaken = instances.every(
+      (one, index) => one && this.take(one, call.wants[index] as Want, call.asker, true),
+    );
+    return areTaken ? (instances as Instance[]) : undefined;
   }
 
-  /** Stops `instances` and their dependants, whoever needs them, and gives the failures. */
-  stop(instances: Iterable<Instance>): Promise<BootstrapError[]> {
-    const all = [...withDependants(instances)];
-    return this.#giveUp(all, all.length);
+  #whyNot({ wants, asker }: Call): string {
+    const module = wants[0]?.module;
+    if (this.#stop) return 'the application is shutting down';
+    if (this.#moduleStops.has(module)) return `the module ${module} is shutting down`;
+    if (asker && asker.state !== 'running') return `${asker.step.name}, which asked, is being stopped`;
+    return 'a reload is waiting for a dispose, which may be waiting for this request';
   }
 
-  /** Gives up every call and stops every instance. `hooks` run first, while all is still up. */
-  async shutdown(hooks: Instance | undefined): Promise<void> {
-    for (const call of this.#calls.keys()) this.#fail(call, abortError(call, 'the application is shutting down'));
-    const errors = await this.#rollBackFailed([...(hooks ? [hooks] : []), ...this.running()]);
-    await this.#stopper.idle();
-    if (errors.length > 0) throw new ShutdownError(errors);
+  /** Resolves when what is in the way has ended, or with `false` when a reload has been held up for long. */
+  #turnOf(module: string | undefined): Promise<boolean> {
+    const stop = this.#stop ?? this.#moduleStops.get(module);
+    return stop?.catch(ignore).then(() => true) ?? new Promise((wake) => this.#waiting.push(wake));
   }
 
-  #settled(instance: Instance): void {
-    const failed = instance.state === 'failed';
-    if (failed) instance.failedAt = ++this.#failures;
-    for (const call of takeWaiters(instance)) {
-      if (call.hasFailed) continue;
-      if (failed) this.#fail(call, errorOfInstance(instance));
-      else if (--call.outstanding === 0) call.arrived?.resolve();
+  #wake(hasEnded: boolean): void {
+    for (const wake of this.#waiting.splice(0)) wake(hasEnded);
+  }
+
+  /** Runs a reload when the earlier ones have ended. Until the last has, requests from outside start nothing. */
+  async reloading<Result>(work: (call: Call) => Promise<Result>): Promise<Result> {
+    const call = new Call();
+    if (this.#stop) call.stop('the application is shutting down');
+    call.throwIfFailed();
+    const earlier = this.#reloads;
+    const reload = this.calls.during(call, undefined, async () => {
+      await call.until(earlier);
+      return work(call);
+    });
+    const reloads: Promise<unknown> = reload.catch(ignore).then(() => {
+      if (this.#reloads !== reloads) return;
+      this.#reloads = undefined;
+      this.#wake(true);
+    });
+    this.#reloads = reloads;
+    await reloads;
+    return reload;
+  }
+
+  /** Resolves when no start, rollback or module's stop is under way. */
+  async settled(): Promise<void> {
+    for (;;) {
+      const busy = [...[...this.calls.all].flatMap(({ work }) => work ?? []), ...this.#moduleStops.values()];
+      if (busy.length === 0) return;
+      await Promise.allSettled(busy);
     }
-    if (failed || !instance.hadFailedCall) return;
-    const tidying = this.#rollBackFailed();
-    this.#tidying.add(tidying);
-    void tidying.then(() => this.#tidying.delete(tidying));
   }
 
-  #endPlanning(call: Call): void {
-    call.isPlanning = false;
-    call.planned.resolve();
+  /** In an `init`, `hook` is a part of that instance's stop. Otherwise it runs when the next shutdown begins. */
+  onShutdown(hook: () => unknown): void {
+    const { asker } = this.performer.tracker;
+    (asker && !asker.result ? asker.hooks : this.#hooks).push(hook);
   }
 
-  #forget(instance: Instance): void {
-    if (this.live.get(instance.step.id) === instance) this.live.delete(instance.step.id);
+  /** Fails every call and stops every instance. `last` runs after the last `dispose`, and gives its failures. */
+  shutdown(last: () => Promise<BootstrapError[]>): Promise<void> {
+    for (const call of this.calls.all)
+      if (!this.#stop || call.mayRestart) call.stop('the application is shutting down');
+    if (this.#stop) return this.#stop;
+    const hooks = new Instance(HOOKS, 'cancelled');
+    hooks.hooks = this.#hooks.splice(0);
+    this.#stop = Promise.resolve().then(async () => {
+      const errors = await this.calls.stopper.stop([hooks, ...evicted]);
+      errors.push(...(await last()));
+      this.#endStop(() => true);
+      this.wanted.clear();
+      const lifetime = this.#lifetime;
+      [this.#stop, this.#reloads, this.#lifetime, this.#rest] = [undefined, undefined, undefined, 'stopped'];
+      lifetime?.abort(stoppedError());
+      refuse(errors);
+    });
+    const stop = this.#stop;
+    const evicted = this.drain(this.performer.all());
+    return stop;
   }
 
-  #fail(call: Call, error: unknown): void {
-    if (call.hasFailed || !call.interrupt) return;
-    call.hasFailed = true;
-    call.error = error;
-    this.#failed.add(call);
-    if (call.requester) call.requester.hadFailedCall = true;
-    call.interrupt();
-  }
+  /** Stops the module's own instances and those that need them. What they shared stays. */
+  async stopModule(module: string): Promise<void> {
+    const { asker } = this.performer.tracker;
+    while (this.#reloads && !this.#stop && !asker) await this.#reloads;
+    const isIts = ({ module: other }: { module?: string }): boolean => other === module;
+    for (const call of this.calls.all) if (call.wants.some(isIts)) call.stop(`the module ${module} is shutting down`);
+    const running = this.#moduleStops.get(module);
+    // That stop is waiting for this `dispose`.
+    if (asker && (running || this.#stop)) return;
+    if (running) return running;
 
-  #release(call: Call): Instance[] {
-    const { held } = call;
-    call.held = [];
-    for (const instance of held) instance.holds--;
-    return held;
-  }
-
-  /** Calls that failed together roll back together, so that none rejects while a shared dependency is still up. */
-  #rollBackFailed(also: readonly Instance[] = []): Promise<BootstrapError[]> {
-    const failed = [...this.#failed];
-    this.#failed.clear();
-    const rollback = this.#giveUp(also.concat(failed.flatMap((call) => this.#release(call))), also.length);
-    // A shutdown reports the failures of its own stop.
-    for (const call of failed) call.rollback = also.length > 0 ? rollback.then(() => []) : rollback;
-    return rollback;
-  }
-
-  #keep(call: Call): Promise<unknown> | undefined {
-    call.interrupt = undefined;
-    for (const root of call.roots) {
-      if (call.requester) call.requester.need(root);
-      else root.pinned = true;
-    }
-    const unneeded = this.#release(call).filter(isUnneeded);
-    return unneeded.length > 0 ? this.#giveUp(unneeded, 0) : undefined;
-  }
-
-  async #rollBack(call: Call): Promise<void> {
-    // An `init` that fails too takes the outer call with it, and one that goes on tidies up when it ends. Until then
-    // all stays as it is, so that nothing is started twice in one start. A rollback may also be waiting for that `init`.
-    if (call.requester?.state === 'starting') return;
-    // A call that is still planning may turn out to need what this one started.
-    const planning = call.held.length > 0 ? [...this.#calls.keys()].filter((other) => other.isPlanning) : [];
-    await Promise.all(planning.map((other) => other.planned.promise));
-    if (this.#failed.has(call)) void this.#rollBackFailed();
-    const errors = (await call.rollback) ?? [];
-    if (call.error instanceof Error)
-      for (const { message } of errors) call.error.message += `\n  while rolling back, ${message}`;
-  }
-
-  /** Gives up those of `candidates` that nothing needs, and the first `forced` in any case, and then what only they needed. */
-  #giveUp(candidates: Instance[], forced: number): Promise<BootstrapError[]> {
-    const batch = new Set<Instance>();
-    for (const [index, instance] of candidates.entries()) {
-      if (
-        instance.stop ||
-        batch.has(instance) ||
-        this.#given.has(instance) ||
-        (index >= forced && !isUnneeded(instance))
-      )
-        continue;
-      batch.add(instance);
-      this.#forget(instance);
-      for (const call of [...(instance.calls ?? []), ...takeWaiters(instance)]) {
-        if (!call.hasFailed) this.#fail(call, abortError(call, `${instance.step.name} is being stopped`));
-        if (this.#failed.delete(call)) for (const held of this.#release(call)) candidates.push(held);
-      }
-      for (const need of instance.needs) {
-        need.holds--;
-        candidates.push(need);
-      }
-    }
-    const stop = this.#stopper.stop(batch);
-    for (const instance of batch) {
-      if (instance.state === 'starting')
-        instance.abort(abortError(undefined, `nothing needs ${instance.step.name} any more`));
+    const stop = Promise.resolve().then(async () => {
+      const errors = [...(await this.calls.stopper.stop(evicted)), ...(await this.calls.release(evicted))];
+      this.#endStop((call) => call.wants.some(isIts), evicted);
+      this.#moduleStops.delete(module);
+      refuse(errors);
+    });
+    this.#moduleStops.set(module, stop);
+    const evicted = this.drain(this.performer.all().filter(({ step }) => isIts(step)));
+    for (const grant of this.grants()) {
+      const { want, instances } = grant;
+      const hasLost = want.name !== undefined && instances.some(({ state }) => state === 'draining');
+      if (isIts(want) || (hasLost && !isModuleStart(want))) grant.status = 'held';
     }
     return stop;
   }
+
+  /** Gives up `instances` and their dependants for good, and gives them all. */
+  drain(instances: Iterable<Instance>): Instance[] {
+    const evicted = this.calls.evict(instances);
+    for (const { step, state } of evicted) if (state === 'draining') this.drained.add(step.id);
+    return evicted;
+  }
+
+  /** A request that was made during a stop starts nothing after it. */
+  #endStop(isAffected: (call: Call) => boolean, evicted?: readonly Instance[]): void {
+    for (const call of this.calls.all)
+      if (!call.mayRestart && isAffected(call)) call.stop('it was asked for during a stop');
+    if (!evicted) this.drained.clear();
+    else if (!this.#stop) for (const { step } of evicted) this.drained.delete(step.id);
+  }
+
+  /** Those of callers outside, then those of each instance. */
+  grants(): Grant[] {
+    return [this.wanted, ...this.performer.all()].flatMap(({ grants }) => [...(grants?.values() ?? [])]);
+  }
 }
 
-function takeWaiters(instance: Instance): readonly Call[] {
-  const waiters = instance.waiters ?? [];
-  instance.waiters = undefined;
-  return waiters;
+function askedBy(want: Want, by: Instance | undefined): Want {
+  return by ? { ...want, by, isLate: by.state !== 'starting' } : want;
 }
 
-function isUnneeded({ holds, pinned }: Instance): boolean {
-  return holds === 0 && !pinned;
+function stoppedError(): Error {
+  return new BootwrightError({ code: 'aborted', message: 'the application has shut down' });
 }
 
-function cycleError(wanted: Instance, requester: Instance | undefined): Error | undefined {
-  if (!requester?.running) return undefined;
-  const path = waitPath(wanted, requester)?.map(({ step }) => step.name);
-  if (!path) return undefined;
-  const message = `resources ask for each other in a circle: ${formatChain([...path, wanted.step.name])}`;
-  return errorOf(
-    failureIn(requester.step, {
-      code: 'dependency-cycle',
-      message,
-      hint: 'let one of them look the other up when it is used; a method reaches the plugin that it replaces with getPluginResource',
-    }),
-  );
+function refuse(errors: readonly BootstrapError[]): void {
+  if (errors.length > 0) throw new ShutdownError(errors);
 }

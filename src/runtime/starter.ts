@@ -1,168 +1,176 @@
-import { Context } from './context.js';
+import type { Step } from '../plan/step.js';
 import { errorOf, type Failure, initFailure, timeoutFailure } from './failure.js';
-import type { Host } from './host.js';
 import { Instance } from './instance.js';
-import { awaitedBy } from './order.js';
-import type { Stopper } from './stopper.js';
+import type { Performer } from './performer.js';
 import { isThenable, now, startTimer } from './time-limit.js';
 
-/** Runs each `init` as soon as its own dependencies are up. A queue takes the place of recursion. */
+export interface StartListener {
+  /** An `init` has succeeded. */
+  started(instance: Instance): void;
+  /** An `init` that had run over its time has ended. `orphan` has its value and its hooks, which nobody wants. */
+  outlived(orphan: Instance): void;
+}
+
+/** Runs each `init` as soon as its own needs are up. */
 export class Starter {
-  readonly #host: Host;
-  readonly #stopper: Stopper;
-  readonly #onSettled: (instance: Instance) => void;
-  readonly #ready: (Instance | undefined)[] = [];
-  readonly #untimed: Instance[] = [];
-  #timing?: NodeJS.Immediate;
-  #launched = 0;
-  #draining = false;
-  #starts = 0;
+  /** Counts starts and failures. */
+  clock = 0;
+  readonly #performer: Performer;
+  readonly #listener: StartListener;
 
-  constructor(host: Host, stopper: Stopper, onSettled: (instance: Instance) => void) {
-    this.#host = host;
-    this.#stopper = stopper;
-    this.#onSettled = onSettled;
+  constructor(performer: Performer, listener: StartListener) {
+    this.#performer = performer;
+    this.#listener = listener;
   }
 
-  /** Sets `roots` and all that they need going. */
-  activate(roots: readonly Instance[]): void {
-    const pending = roots.slice();
-    for (const instance of pending) {
-      if (instance.state !== 'idle') continue;
-      instance.state = 'waiting';
-      const failed = instance.needs.find(({ state }) => state === 'failed');
-      if (failed) {
-        this.#spread(instance, failed);
-        continue;
+  /** Makes an instance of each step. All that they need must be among them, or have one. */
+  create(steps: readonly Step[]): Instance[] {
+    const { instances } = this.#performer;
+    const created = steps.map((step) => {
+      const instance = new Instance(step);
+      // It waits for a predecessor to have stopped, unless that never came to anything.
+      instance.blockers = instances.get(step.id)?.filter(({ failure }) => !failure).length ?? 0;
+      this.#performer.add(instance);
+      return instance;
+    });
+    for (const instance of created) {
+      for (const { id } of instance.step.needs) {
+        const need = instances.get(id)?.at(-1) as Instance;
+        if (!need.result && !instance.needs.has(need)) instance.blockers++;
+        instance.needs.set(need, 'init');
+        need.dependants.add(instance);
       }
-      for (const need of instance.needs) {
-        if (need.state !== 'started') instance.blockers++;
-        if (need.state === 'idle') pending.push(need);
-      }
-      const predecessor = this.#stopper.stopOf(instance.step.id);
-      if (predecessor) {
-        instance.blockers++;
-        void predecessor.then(() => {
-          this.#unblock(instance);
-          this.#drain();
-        });
-      }
-      if (instance.blockers === 0) this.#ready.push(instance);
     }
-    this.#drain();
+    return created;
   }
 
-  #unblock(instance: Instance): void {
-    if (instance.state === 'waiting' && --instance.blockers === 0) this.#ready.push(instance);
+  /** Sets going those that nothing blocks, and then what they unblock. A queue takes the place of recursion. */
+  launch(instances: readonly Instance[]): void {
+    const queue = instances.filter(({ blockers }) => blockers === 0);
+    for (const instance of queue) if (instance.state === 'waiting') this.#init(instance, queue);
   }
 
-  #drain(): void {
-    if (this.#draining) return;
-    this.#draining = true;
-    while (this.#launched < this.#ready.length) {
-      const instance = this.#ready[this.#launched] as Instance;
-      this.#ready[this.#launched++] = undefined;
-      if (!instance.stop && instance.state === 'waiting') this.#launch(instance);
-    }
-    // Emptying an array costs more than starting a resource, and a chain comes here once for each link.
-    if (this.#launched > 1000) this.#launched = this.#ready.length = 0;
-    this.#draining = false;
+  /** Those of `created` that need an instance which has failed already. */
+  shareFailures(created: readonly Instance[]): void {
+    for (const instance of created)
+      for (const need of instance.needs.keys())
+        if (need.state === 'failed' && instance.state === 'waiting') this.#spread(instance, need);
   }
 
-  #launch(instance: Instance): void {
-    instance.beganAt = now();
+  #init(instance: Instance, queue: Instance[]): void {
+    const { tracker, host } = this.#performer;
+    const { module, definition } = instance.step;
+    const began = now();
     instance.state = 'starting';
-    this.#host.setRunning(instance, 'init');
+    tracker.setActive(instance, true);
     let result: unknown;
     try {
-      result = this.#host.within(instance, this.#init);
-      if (isThenable(result)) {
-        if (this.#untimed.push(instance) === 1) this.#timing = setImmediate(() => this.setTimers());
-        Promise.resolve(result).then(
-          (value) => this.#settle(instance, false, value),
-          (error: unknown) => this.#settle(instance, true, error),
-        );
-        return;
-      }
-    } catch (error) {
-      this.#settle(instance, true, error);
+      if (module !== undefined) instance.definition = definition.forModule?.(module) ?? definition;
+      result = tracker.within(instance, () => instance.definition.init(host.contextOf(instance)));
+      if (isThenable(result)) instance.work = this.#await(instance, result, began);
+    } catch (thrown) {
+      this.#end(instance, { thrown }, began, queue);
       return;
     }
-    this.#settle(instance, false, result);
+    if (!instance.work) this.#end(instance, { value: result }, began, queue);
   }
 
-  readonly #init = (instance: Instance): unknown =>
-    instance.step.candidate.definition.init(new Context(instance, this.#host));
-
-  /** An `init` that waits for nothing real is over before this runs, and never costs a timer. */
-  setTimers(): void {
-    clearImmediate(this.#timing);
-    for (const instance of this.#untimed.splice(0)) {
-      if (instance.state !== 'starting') continue;
-      const limit = this.#host.timeoutOf(instance.step);
-      instance.timer = startTimer(limit, () => {
-        const failure = timeoutFailure(
-          instance.step,
-          'start',
-          limit,
-          awaitedBy(instance).map(({ step }) => step.name),
-        );
-        this.#fail(instance, failure);
-        instance.abort(errorOf(failure));
+  #await(instance: Instance, init: PromiseLike<unknown>, began: number): Promise<void> {
+    const limit = this.#performer.timeoutOf(instance.step);
+    return new Promise((done) => {
+      let isLate = false;
+      const timer = startTimer(limit, () => {
+        const awaited = [...(instance.calls ?? [])].flatMap(({ pending }) => [...pending].map(({ step }) => step.name));
+        const failure = timeoutFailure(instance.step, 'start', limit, awaited);
+        [isLate, instance.work] = [true, undefined];
+        done();
+        this.#fail(instance, failure, began);
+        abortInit(instance, errorOf(failure));
       });
+      const end = (outcome: Outcome): void => {
+        clearTimeout(timer);
+        if (isLate) {
+          this.#abandon(instance, outcome);
+          return;
+        }
+        instance.work = undefined;
+        done();
+        const unblocked: Instance[] = [];
+        this.#end(instance, outcome, began, unblocked);
+        this.launch(unblocked);
+      };
+      Promise.resolve(init).then(
+        (value) => end({ value }),
+        (thrown: unknown) => end({ thrown }),
+      );
+    });
+  }
+
+  #end(instance: Instance, outcome: Outcome, began: number, unblocked: Instance[]): void {
+    const performer = this.#performer;
+    performer.tracker.setActive(instance, false);
+    if ('thrown' in outcome) {
+      this.#fail(instance, initFailure(instance.step, outcome.thrown, performer.host.secrets()), began);
+      return;
     }
-  }
-
-  #settle(instance: Instance, failed: boolean, result: unknown): void {
-    if (instance.timer) clearTimeout(instance.timer);
-    this.#host.setRunning(instance, undefined);
-    if (!failed) instance.value = result;
-    if (instance.state !== 'starting') {
-      // It outlived its time-out: the value is disposed of as it comes, and never enters the container.
-      void Promise.resolve(this.#stopper.dispose(instance, !failed, [])).then(() => this.#host.rest());
-    } else if (failed) this.#fail(instance, initFailure(instance.step, result));
-    else this.#succeed(instance);
-  }
-
-  #succeed(instance: Instance): void {
-    instance.state = 'started';
-    instance.startMs = now() - instance.beganAt;
-    instance.settled?.resolve();
-    if (!instance.stop) {
-      instance.order = this.#starts++;
-      this.#host.show(instance);
-      for (const dependant of instance.dependants) this.#unblock(dependant);
-      this.#onSettled(instance);
+    instance.result = outcome;
+    instance.startMs = now() - began;
+    if (instance.state === 'starting') {
+      instance.state = 'running';
+      instance.settledAt = ++this.clock;
+      performer.show(instance);
+      for (const dependant of instance.dependants) if (--dependant.blockers === 0) unblocked.push(dependant);
+      for (const call of instance.waiters.splice(0)) call.arrive(instance);
+      if (instance.tasks) performer.tracker.within(instance, () => instance.tasks?.begin());
+      this.#listener.started(instance);
     }
-    this.#host.emit('start', instance.step, instance.startMs);
-    this.#drain();
+    performer.emit('start', instance.step, instance.startMs);
   }
 
-  #fail(instance: Instance, failure: Failure): void {
-    instance.settled?.resolve();
-    this.#spread(instance, failure);
-    this.#host.emit('failure', instance.step, now() - instance.beganAt, errorOf(failure));
+  #abandon(instance: Instance, outcome: Outcome): void {
+    this.#performer.tracker.setActive(instance, false);
+    const orphan = new Instance(instance.step, 'cancelled');
+    orphan.definition = instance.definition;
+    orphan.hooks = instance.hooks.splice(0);
+    if ('value' in outcome) orphan.result = outcome;
+    this.#listener.outlived(orphan);
   }
 
-  /** What waits for a failed resource fails with it. An `init` that asked for it gets a rejection, which it may catch. */
+  #fail(instance: Instance, failure: Failure, began: number): void {
+    if (instance.state === 'starting') this.#spread(instance, failure);
+    this.#performer.emit('failure', instance.step, now() - began, errorOf(failure));
+  }
+
+  /** What waits for a failed instance fails with it. An `init` that asked for it gets a rejection, which it may catch. */
   #spread(origin: Instance, failure: Failure | Instance): void {
-    origin.failure = failure;
-    origin.state = 'failed';
-    const failed = [origin];
-    for (const instance of failed) {
-      for (const dependant of instance.dependants) {
-        if (dependant.state !== 'waiting' && dependant.state !== 'idle') continue;
-        dependant.state = 'failed';
-        dependant.failure = instance;
-        failed.push(dependant);
-      }
+    const failed = new Map([[origin, failure]]);
+    for (const [instance, cause] of failed) {
+      [instance.state, instance.failure, instance.settledAt] = ['failed', cause, ++this.clock];
+      for (const dependant of instance.dependants)
+        if (dependant.state === 'waiting' && !failed.has(dependant)) failed.set(dependant, instance);
     }
-    for (const instance of failed) this.#onSettled(instance);
+    for (const instance of failed.keys()) {
+      for (const call of instance.waiters.splice(0)) if (call.pending.has(instance)) call.fail(errorOfFailed(instance));
+      for (const call of instance.calls ?? []) call.stop(`${instance.step.name}, which asked, has failed`);
+    }
   }
 }
 
+type Outcome = { readonly value: unknown } | { readonly thrown: unknown };
+
+/** Made on demand: most resources never look at it. */
+export function initSignal(instance: Instance): AbortSignal {
+  instance.controller ??= new AbortController();
+  return instance.controller.signal;
+}
+
+export function abortInit(instance: Instance, reason: Error): void {
+  initSignal(instance);
+  instance.controller?.abort(reason);
+}
+
 /** The error of a failed instance, with the chain from it down to the resource at fault. */
-export function errorOfInstance(failed: Instance): Error {
+export function errorOfFailed(failed: Instance): Error {
   const neededBy: string[] = [];
   let at = failed;
   for (; at.failure instanceof Instance; at = at.failure) neededBy.push(at.step.name);

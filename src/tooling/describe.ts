@@ -1,13 +1,14 @@
 import type { Setup } from '../application/setup.js';
 import type { ConfigPaths } from '../config/layers.js';
-import type { Candidate } from '../plan/catalog.js';
+import { pluginNames } from '../plan/catalog.js';
+import type { Binding } from '../plan/resolve.js';
 import { surveyEnvironments, type ValidateOptions } from './survey.js';
 
 export interface Description {
   /** The application's setup in each environment. */
   readonly setups: readonly Setup[];
   /** Every plugin that it could start: given in code, configured anywhere, or only lying in `pluginPaths`. */
-  readonly plugins: readonly Candidate[];
+  readonly plugins: readonly Binding[];
 }
 
 /** What is broken is passed over: `validate` reports that. */
@@ -18,12 +19,13 @@ export async function describeApplication(
 ): Promise<Description> {
   const survey = await surveyEnvironments(configPaths, options);
   const setups: Setup[] = [];
-  const plugins = new Map<string, Candidate>();
+  const plugins = new Map<string, Binding>();
   for (const environment of survey.environments) {
-    const setup = await survey.kernelFor(environment).setupOf(undefined);
+    const kernel = survey.kernelFor(environment);
+    const setup = await kernel.load();
     setups.push(setup);
-    for (const name of [...setup.catalog.pluginNames(), ...setup.paths.names(), ...more]) {
-      const found = await setup.catalog.findPlugin(name);
+    for (const name of [...pluginNames(setup.catalog), ...setup.paths.names(), ...more]) {
+      const found = await kernel.planner.findPlugin(setup, name);
       if (!('reason' in found) && !plugins.has(found.name.toLowerCase())) plugins.set(found.name.toLowerCase(), found);
     }
   }

@@ -4,6 +4,7 @@ import type { ConfigPaths } from '../config/layers.js';
 import { isPlainData } from '../config/plain.js';
 import { isStandardSchema } from '../contract/standard-schema.js';
 import { shapeOf } from '../plan/check-options.js';
+import { BUILT_INS } from '../resources/built-ins.js';
 import { describeApplication } from './describe.js';
 import type { ValidateOptions } from './survey.js';
 
@@ -58,18 +59,17 @@ export async function generateTypes(configPaths: ConfigPaths, file: string, opti
   };
   const resources = new Map<string, string>();
   const isJavaScript = ({ source }: { source: string }): boolean => /\.[cm]?js$/.test(source);
-  const methods = setups.flatMap(({ catalog }) => [...catalog.methods.values()]);
+  const methods = setups.flatMap(({ bootstrap }) => [...bootstrap.methods.values()]);
   const untyped = new Set([...plugins, ...methods].filter(isJavaScript).map(({ name }) => name));
-  for (const { name, source } of plugins) {
-    if (source !== 'built-in' && source !== 'code') resources.set(name, `ValueOf<${importOf(source)}.default>`);
+  for (const { name, kind, source } of plugins) {
+    if (kind === 'file') resources.set(name, `ValueOf<${importOf(source)}.default>`);
   }
-  for (const { bootstrapFile, catalog } of setups) {
-    for (const { name, key } of catalog.methods.values()) {
+  for (const { bootstrapFile, bootstrap } of setups) {
+    for (const { name, key } of bootstrap.methods.values()) {
       const Class = `${importOf(bootstrapFile?.file ?? '')}.${bootstrapFile?.exportName}`;
       // A method named like a built-in may ask for that one's type, which must then not depend on the method's.
-      const isBuiltIn = await catalog
-        .findPlugin(name)
-        .then((found) => 'source' in found && found.source === 'built-in');
+      const isBuiltIn =
+        !resources.has(name) && Object.keys(BUILT_INS).some((other) => other.toLowerCase() === name.toLowerCase());
       if (!isBuiltIn) resources.set(name, `Awaited<ReturnType<InstanceType<${Class}>[${JSON.stringify(key)}]>>`);
     }
   }

@@ -1,5 +1,6 @@
-import type { ApplicationOptions, Kernel } from '../application/kernel.js';
-import { createKernel } from '../application/resource-scope.js';
+import type { Kernel } from '../application/kernel.js';
+import type { ApplicationOptions } from '../application/options.js';
+import { createChecker } from '../application/scope.js';
 import { ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
 import type { CheckOptions } from '../contract/scope.js';
@@ -27,6 +28,6 @@ export async function surveyEnvironments(configPaths: ConfigPaths, options: Vali
   return {
     environments: [...new Set(named.length > 0 ? named : hierarchy.size > 0 ? hierarchy.keys() : ['production'])],
     bases: new Set(parents.filter((parent) => parent !== 'production')),
-    kernelFor: (environment) => createKernel({ environment, configPaths, options, workingFolder, checking }),
+    kernelFor: (environment) => createChecker({ ...options, environment, configPaths, workingFolder, checking }),
   };
 }

@@ -57,7 +57,7 @@ export class Area {
 
   /** Starts its module, unless that is up. */
   async start(): Promise<void> {
-    if (this.scope.getModuleName() !== undefined) await this.scope.bootstrap();
+    if (this.scope.getModuleName() !== undefined) await this.scope.bootstrap(undefined, { restart: false });
     this.#importing ??= importHelpers(this.#settings.helperFolders);
     this.helpers = await this.#importing;
   }

@@ -56,11 +56,13 @@ export class Controller {
     return turnOf(this).scope;
   }
 
-  resource<Name extends string>(name: Name): Promise<ResourceOf<Name>> {
+  async resource<Name extends string>(name: Name): Promise<ResourceOf<Name>> {
+    turnOf(this).dispatch.lifetime.throwIfAborted();
     return this.getScope().resource(name);
   }
 
-  getModel<Instance = unknown>(name: string): Promise<Instance> {
+  async getModel<Instance = unknown>(name: string): Promise<Instance> {
+    turnOf(this).dispatch.lifetime.throwIfAborted();
     return this.getScope().getModel(name);
   }
 

@@ -24,6 +24,8 @@ export interface Outcome<Result = unknown> {
 
 /** One dispatch in progress, as its controllers and plugins see it. */
 export interface Dispatch {
+  /** Aborted once the application that it began in has shut down. */
+  readonly lifetime: AbortSignal;
   readonly request: ResolvedRequest;
   /** The application, or the module of the action. */
   readonly scope: Scope;

@@ -52,6 +52,8 @@ export class Loop implements Dispatch {
   readonly #front: Front;
   readonly #plugins: readonly ControllerPlugin[];
   readonly #segments = new Map<string, string>();
+  /** A dispatch that outlives a shutdown must not start the application again. */
+  readonly lifetime: AbortSignal;
   #stack: { request: Request; segment: string }[] = [];
   #forward?: Request;
   #segment = MAIN;
@@ -65,6 +67,7 @@ export class Loop implements Dispatch {
     this.#front = front;
     this.#plugins = plugins;
     this.scope = front.app;
+    this.lifetime = front.app.lifetime;
     // The first action forks it: from the resource, that begins a render.
     this.view = within ? front.view.fork({ within, ownVars: true }) : front.view;
   }
@@ -128,7 +131,9 @@ export class Loop implements Dispatch {
     };
     const area = front.areas.get(request.module);
     if (area !== this.#area) {
+      this.lifetime.throwIfAborted();
       await area.start();
+      this.lifetime.throwIfAborted();
       const base = area.scope === front.app ? front.view : requireReturned('view', await area.scope.resource('view'));
       const view = base.fork({ within: this.view === front.view ? undefined : this.view, basePath: area.viewFolder });
       [this.#area, this.scope, this.view] = [area, area.scope, await view.ready()];
@@ -168,6 +173,7 @@ export class Loop implements Dispatch {
 
   async #finish(): Promise<Outcome> {
     const { area, view, result } = this.#main as { area: Area; view: View; result: unknown };
+    this.lifetime.throwIfAborted();
     const hasLayout = area.scope.isConfigured('layout');
     const layout: Layout | undefined = hasLayout ? await area.scope.resource('layout') : undefined;
     if (hasLayout && !layout && this.#front.app.hasOption('resources.layout')) requireReturned('layout', layout);
@@ -183,7 +189,7 @@ export class Loop implements Dispatch {
   async #recover(error: unknown): Promise<Outcome> {
     const { areas, throwExceptions } = this.#front;
     const handler = [this.#area, areas.get(areas.defaultName)].find((area) => area?.hasController('error'));
-    if (throwExceptions || !handler) throw error;
+    if (throwExceptions || !handler || this.lifetime.aborted) throw error;
     this.errors.push(error);
     const { request } = this;
     const type = /^unknown-(?:module|controller|action)$|^invalid-name$/.test(codeOf(error)) ? 'not-found' : 'other';

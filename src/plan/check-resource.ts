@@ -1,0 +1,76 @@
+import { leavesOf } from '../config/node.js';
+import type { Place } from '../config/source.js';
+import type { CheckContext, Names } from '../contract/definition.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { messageOf } from '../diagnostics/errors.js';
+import { checkOptions } from './check-options.js';
+import { OptionReport } from './option-report.js';
+import type { Binding } from './resolve.js';
+import { splitOptions } from './split-options.js';
+
+export interface Dependency {
+  readonly name: string;
+  readonly isOptional?: boolean;
+  /** The line that added it, if config did. */
+  readonly place?: Place;
+}
+
+/** A resource whose options have been checked, and whose dependencies are known by name. */
+export interface Checked {
+  readonly options: unknown;
+  /** Whether `options` came out of the schema. If not, they are only what it was offered. */
+  readonly isValid: boolean;
+  readonly dependencies: readonly Dependency[];
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Those that can be known: a function of the options is called only with `options`. */
+function dependenciesOf({ definition, node }: Binding, checked?: { options: unknown }): Dependency[] {
+  const namesIn = (names: Names<unknown> | undefined, isOptional: boolean): Dependency[] => {
+    const listed = typeof names === 'function' ? checked && names(checked.options) : names;
+    return (typeof listed === 'string' ? [listed] : (listed ?? [])).map((name) => ({ name: String(name), isOptional }));
+  };
+  const written = leavesOf(splitOptions(node).dependsOn).filter(({ unset }) => !unset);
+  return namesIn(definition.dependsOn, false).concat(
+    namesIn(definition.optional, true),
+    written.map(({ text, place }) => ({ name: text.trim(), place })),
+  );
+}
+
+export function needsCheck({ node, definition }: Binding): boolean {
+  const { schema, defaults, check, dependsOn, optional } = definition;
+  return (
+    Boolean(node || schema || defaults || check) || typeof dependsOn === 'function' || typeof optional === 'function'
+  );
+}
+
+/** All there is to know of a resource that needs no check, and a first guess at one that does. */
+export function unchecked(binding: Binding): Checked {
+  return { options: {}, isValid: true, dependencies: dependenciesOf(binding), diagnostics: [] };
+}
+
+/** `withContext` runs the plugin's own functions, and gives them what they may know besides their options. */
+export async function checkResource(
+  binding: Binding,
+  withContext: (options: unknown, run: (context: Omit<CheckContext, 'report'>) => void) => void,
+): Promise<Checked> {
+  const { definition, node, path, source } = binding;
+  const { schema, defaults, ignoreCase = false } = definition;
+  const written = splitOptions(node).options;
+  const report = new OptionReport(written, path, node?.place);
+  const { valid, options } = await checkOptions(written, { schema, defaults, ignoreCase: () => ignoreCase }, report);
+  // Each part is planned too, and knows better what a misspelt key in it has caused.
+  if (valid && definition.part) report.nearMisses = report.nearMisses.filter((miss) => miss.path.length === 1);
+  let dependencies = dependenciesOf(binding);
+  try {
+    withContext(options, (context) => {
+      if (!valid) return;
+      definition.check?.({ ...context, report: (option, fault) => report.add(option, fault) });
+      dependencies = dependenciesOf(binding, { options });
+    });
+  } catch (error) {
+    const message = `its check or dependsOn threw: ${messageOf(error)}`;
+    report.add([], { code: 'invalid-plugin', message, hint: `correct it in ${source}` });
+  }
+  return { options, isValid: valid, dependencies, diagnostics: report.diagnostics() };
+}

@@ -1,0 +1,20 @@
+import { markerOf } from '../config/markers.js';
+import { type ConfigNode, copyBranch } from '../config/node.js';
+
+/** Takes the marker and `dependsOn` out of `resources.<name>`. */
+export function splitOptions(node: ConfigNode | undefined): { options?: ConfigNode; dependsOn?: ConfigNode } {
+  if (!node || markerOf(node)) return {};
+  if (node.kind === 'leaf') return { options: node };
+  const options = copyBranch(node);
+  let dependsOn: ConfigNode | undefined;
+  for (const [key, child] of node.children) {
+    const isDependsOn = key.toLowerCase() === 'dependson';
+    const isMarker =
+      child.kind === 'leaf' &&
+      /^\d+$/.test(key) &&
+      (child.text === '' || (key === '0' && !node.list && !node.children.has('1') && markerOf(child) === 'on'));
+    if (isDependsOn) dependsOn = child;
+    if (isDependsOn || isMarker) options.children.delete(key);
+  }
+  return { options: options.children.size > 0 ? options : undefined, dependsOn };
+}

@@ -1,0 +1,25 @@
+import type { ConfigNode } from '../config/node.js';
+import type { ResourceDefinition } from '../contract/definition.js';
+import type { Plugin } from './catalog.js';
+
+/** Where the code and the options of a step come from. */
+export interface StepOrigin extends Pick<Plugin, 'name' | 'kind' | 'source'> {
+  readonly path: readonly string[];
+  readonly node?: ConfigNode;
+  /** The plugin that a Bootstrap method has replaced. It can run, but its value stays out of the container. */
+  readonly isReplaced?: boolean;
+}
+
+/** One resource of a plan, as frozen data. */
+export interface Step {
+  /** `name` in lower case. */
+  readonly id: string;
+  /** `db`, or `blog:db` for a module's own instance. */
+  readonly name: string;
+  readonly module?: string;
+  readonly options: unknown;
+  /** The id of each dependency, and what it is called in `deps`. */
+  readonly needs: readonly { readonly id: string; readonly as: string }[];
+  readonly definition: ResourceDefinition;
+  readonly origin: StepOrigin;
+}

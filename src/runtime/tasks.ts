@@ -1,0 +1,45 @@
+type Task = (signal: AbortSignal) => unknown;
+
+/** The background work of one instance. */
+export class Tasks {
+  /** Of the first that failed before the stop. */
+  failure?: Error;
+  readonly #controller = new AbortController();
+  readonly #queued: Task[] = [];
+  readonly #running = new Set<Promise<void>>();
+  readonly #onFailure: (thrown: unknown, isStopping: boolean) => void;
+
+  constructor(onFailure: (thrown: unknown, isStopping: boolean) => void) {
+    this.#onFailure = onFailure;
+  }
+
+  get isStopped(): boolean {
+    return this.#controller.signal.aborted;
+  }
+
+  add(task: Task): void {
+    this.#queued.push(task);
+  }
+
+  /** Begins those that have been added. */
+  begin(): void {
+    const { signal } = this.#controller;
+    for (const task of this.#queued.splice(0)) {
+      const running: Promise<void> = Promise.resolve()
+        .then(() => task(signal))
+        .then(undefined, (thrown: unknown) => {
+          const { name, code } = (thrown ?? {}) as { name?: unknown; code?: unknown };
+          const isEcho = signal.aborted && (name === 'AbortError' || code === 'aborted');
+          if (!isEcho) this.#onFailure(thrown, signal.aborted);
+        })
+        .then(() => void this.#running.delete(running));
+      this.#running.add(running);
+    }
+  }
+
+  /** Aborts them, and resolves when they have ended. */
+  stop(): Promise<unknown> {
+    this.#controller.abort();
+    return Promise.all(this.#running);
+  }
+}
