@@ -93,7 +93,7 @@ test('the Simple formatter, in the zone of phpSettings', async () => {
 test("timestamps follow PHP's letters", () => {
   const date = new Date('2027-01-01T03:04:05.006Z');
   expect(timestampWriter('c|r|y n j jS z N w W o g G h A v u U Z e T p', 'America/St_Johns')(date)).toBe(
-    '2026-12-31T23:34:05-03:30|Thu, 31 Dec 2026 23:34:05 -0330|26 12 31 31st 364 4 4 53 2026 11 23 11 PM 006 006000 1798772645 -12600 America/St_Johns GMT-3:30 -03:30',
+    '2026-12-31T23:34:05-03:30|Thu, 31 Dec 2026 23:34:05 -0330|26 12 31 31st 364 4 4 53 2026 11 23 11 PM 006 006000 1798772645 -12600 America/St_Johns NST -03:30',
   );
 });
 

@@ -1,3 +1,4 @@
+import { atExit, cancelAtExit } from './at-exit.js';
 import type { Entry, Rescue, Writer } from './entry.js';
 
 export interface Delivery {
@@ -12,6 +13,11 @@ export function batchWriter({ delayMs, size, send }: Delivery, rescue: Rescue): 
   let waiting: Entry[] = [];
   let sending = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
+  const undelivered = new Set<Entry>();
+  const rescueAll = (): void => {
+    rescue([...undelivered], new Error('the process ended before the shutdown'));
+    undelivered.clear();
+  };
 
   const flush = (): Promise<void> => {
     clearTimeout(timer);
@@ -20,14 +26,17 @@ export function batchWriter({ delayMs, size, send }: Delivery, rescue: Rescue): 
     if (entries.length > 0)
       sending = sending
         .then(() => send(entries))
-        .then(
-          () => {},
-          (error: unknown) => rescue(entries, error),
-        );
+        .catch((error: unknown) => rescue(entries, error))
+        .then(() => {
+          for (const entry of entries) undelivered.delete(entry);
+          if (undelivered.size === 0) cancelAtExit(rescueAll);
+        });
     return sending;
   };
   return {
     write(entry) {
+      undelivered.add(entry);
+      atExit(rescueAll);
       if (waiting.push(entry) >= size) void flush();
       else timer ??= setTimeout(flush, delayMs);
     },

@@ -2,7 +2,7 @@ import type { CheckContext, OptionFault } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { checkTimeZone } from '../time-zone.js';
-import { comparisonOf, OPERATORS, patternOf } from './filters.js';
+import { comparisonOf, OPERATORS } from './filters.js';
 import { LEVEL_NAMES, priorityOf } from './levels.js';
 import {
   FILTERS,
@@ -14,6 +14,7 @@ import {
   type WriterOptions,
   writersOf,
 } from './options.js';
+import { readPattern } from './pcre.js';
 
 type Reporter = Pick<CheckContext, 'report'>;
 
@@ -43,8 +44,11 @@ function checkFilters(reporter: Reporter, { filterName = [], filterParams }: Wri
   }
   if (!kinds.includes('message')) return;
   try {
-    if (regexp) patternOf(regexp);
-    else report('filterParams.regexp', missing('write a pattern, such as "/^payment/i"'));
+    if (!regexp) report('filterParams.regexp', missing('write a pattern, such as "/^payment/i"'));
+    const { unsupported } = readPattern(regexp ?? '');
+    if (!unsupported) return;
+    const message = `is not applied, so every message passes: JavaScript has nothing like ${unsupported}`;
+    report('filterParams.regexp', { severity: 'warning', code: 'unsupported', message, hint: 'write it without that' });
   } catch (error) {
     report('filterParams.regexp', invalid(messageOf(error), 'write a pattern that JavaScript reads'));
   }

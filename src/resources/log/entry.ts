@@ -1,5 +1,8 @@
 import { priorityName } from './levels.js';
 
+/** What every entry has, beside the caller's fields. */
+export const OWN_FIELDS = ['level', 'priorityName', 'time', 'pid', 'hostname', 'msg'];
+
 /** One call of the logger, on its way to the writers. */
 export class Entry {
   /** What pino made of it: JSON and a line break. */
@@ -25,8 +28,8 @@ export class Entry {
 
   /** The fields that the caller added, as JSON; nothing if there are none. */
   get extra(): string | undefined {
-    const { level: _1, priorityName: _2, time: _3, pid: _4, hostname: _5, msg: _6, ...rest } = this.fields;
-    return Object.keys(rest).length > 0 ? JSON.stringify(rest) : undefined;
+    const added = Object.entries(this.fields).filter(([field]) => !OWN_FIELDS.includes(field));
+    return added.length > 0 ? JSON.stringify(Object.fromEntries(added)) : undefined;
   }
 
   text(field: string): string | undefined {
@@ -47,9 +50,9 @@ export interface Writer {
   /** Never throws: an entry that cannot be written goes to stderr. */
   write(entry: Entry): void;
   /** Resolves when all that was written has arrived. */
-  flush?(): Promise<void>;
+  flush(): Promise<void>;
   close?(): void;
 }
 
-/** Where a writer puts the entries that it could not deliver, and why. */
-export type Rescue = (entries: readonly Entry[], error: unknown) => void;
+/** Where a writer puts the entries that it could not deliver, and why. `stream` is its own, if that is a standard one. */
+export type Rescue = (entries: readonly Entry[], error: unknown, stream?: 'stdout' | 'stderr') => void;

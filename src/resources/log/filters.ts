@@ -1,6 +1,7 @@
 import type { Entry } from './entry.js';
 import { priorityOf } from './levels.js';
 import { FILTERS, type WriterOptions } from './options.js';
+import { readPattern } from './pcre.js';
 
 type Comparison = (priority: number, bound: number) => boolean;
 
@@ -21,18 +22,11 @@ export function comparisonOf(operator = ''): Comparison | undefined {
   return OPERATORS.get(Object.entries(SYMBOLS).find(([word]) => word === written)?.[1] ?? written);
 }
 
-/** From PHP's `/pattern/flags`, with any of its usual delimiters, or from a bare pattern. Throws at a bad one. */
-export function patternOf(written: string): RegExp {
-  const [, , source = written, flags = ''] = /^([/#~!@%|])(.*)\1([a-zA-Z]*)$/s.exec(written) ?? [];
-  // A global or sticky pattern would remember where it last matched.
-  return new RegExp(source, flags.replace(/[gyDS]/g, ''));
-}
-
 export function filterOf({ filterName = [], filterParams = {} }: WriterOptions): (entry: Entry) => boolean {
   const tests = filterName.map((name): ((entry: Entry) => boolean) => {
     if (FILTERS.find(name) === 'message') {
-      const pattern = patternOf(filterParams.regexp as string);
-      return ({ message }) => pattern.test(message);
+      const { pattern } = readPattern(filterParams.regexp as string);
+      return ({ message }) => pattern?.test(message) ?? true;
     }
     const compare = comparisonOf(filterParams.operator) as Comparison;
     const bound = priorityOf(filterParams.priority as string) as number;

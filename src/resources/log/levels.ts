@@ -1,9 +1,11 @@
-import type { Logger } from 'pino';
+import type { Level, Logger } from 'pino';
 
 /** Syslog's levels by priority, from 0 for `emerg`, each with its number on pino's scale. */
 export const LEVELS = { emerg: 80, alert: 70, crit: 60, err: 50, warn: 40, notice: 35, info: 30, debug: 20 } as const;
 
-export type Log = Logger<'emerg' | 'alert' | 'crit' | 'err' | 'notice'>;
+/** Beside pino's own forms, each level takes Zend's: a message, and then its extras. */
+export type Log = Logger<'emerg' | 'alert' | 'crit' | 'err' | 'notice'> &
+  Record<keyof typeof LEVELS | Level, (message: string, ...extras: unknown[]) => void>;
 
 export const LEVEL_NAMES = Object.keys(LEVELS);
 

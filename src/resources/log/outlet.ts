@@ -6,7 +6,9 @@ import { loadCommonJs } from '../../plugins/common-js.js';
 import type { AnyTables } from '../db/database.js';
 import type { Mailer } from '../mail/mailer.js';
 import { timeZoneOf } from '../time-zone.js';
+import { divert, flushDiverted } from './divert.js';
 import { Entry, type Rescue, type Writer } from './entry.js';
+import { withExtras } from './extras.js';
 import { filterOf } from './filters.js';
 import { type Format, onOneLine, simpleFormat } from './format.js';
 import { LEVEL_NAMES, LEVELS, type Log, priorityName, priorityOf, priorityOfLevel } from './levels.js';
@@ -31,6 +33,11 @@ function pinoLevelOf({ level = '' }: LogOptions): string {
   return LEVEL_NAMES[priorityOf(written) ?? Infinity] ?? 'debug';
 }
 
+async function flushAll(writers: readonly Writer[]): Promise<void> {
+  await Promise.all(writers.map((writer) => writer.flush()));
+  await flushDiverted();
+}
+
 /** The stream that pino writes to. It hands each entry to the writers whose filters take it. */
 export class Outlet {
   readonly [NEEDS_METADATA] = true;
@@ -52,18 +59,18 @@ export class Outlet {
   }
 
   async #createWriter(writer: WriterOptions, path: readonly string[]): Promise<Writer | undefined> {
-    const { name, app, deps, resolvePath } = this.#context;
+    const { name, app, deps } = this.#context;
     const { writerName, writerParams: params = {}, formatterName } = writer;
     const kind = WRITERS.find(writerName);
     const format: Format =
       formatterName || kind === 'mail' ? simpleFormat(writer, this.#timestampOr('c')) : ({ line }) => line;
-    const rescue: Rescue = (entries, error) => {
+    const rescue: Rescue = (entries, error, stream) => {
       const failure = app.maskSecrets(`${[name, ...path].join('.')} cannot write: ${messageOf(error)}`);
       const heading = failure === this.#failure ? '' : `${onOneLine(failure)}\n`;
       this.#failure = failure;
-      process.stderr.write(heading + entries.map(({ line }) => line).join(''));
+      divert(heading + entries.map(({ line }) => line).join(''), error, stream);
     };
-    if (kind === 'stream') return streamWriter(params, resolvePath, format, rescue);
+    if (kind === 'stream') return streamWriter(params, this.#context, format, rescue);
     if (kind === 'mail')
       return (await import('./mail-writer.js')).mailWriter(deps.mail as Mailer, params, format, rescue);
     if (kind !== 'db') return undefined;
@@ -84,15 +91,24 @@ export class Outlet {
       if (writer) this.#routes?.push({ accepts: filterOf(given), writer });
     }
     const time = this.#timestampOr('Y-m-d\\TH:i:s.vP');
+    let timeField = '';
     const { emerg, alert, crit, err, notice } = LEVELS;
     return pino(
       {
         level: pinoLevelOf(options),
         customLevels: { emerg, alert, crit, err, notice },
         formatters: { level: (_label, level) => ({ level, priorityName: priorityName(priorityOfLevel(level)) }) },
+        hooks: {
+          logMethod(args, method) {
+            method.apply(this, withExtras(args, pino.stdSerializers.err) as typeof args);
+          },
+        },
         timestamp: () => {
-          this.#date = new Date();
-          return `,"time":${JSON.stringify(time(this.#date))}`;
+          if (Date.now() !== this.#date.getTime() || !timeField) {
+            this.#date = new Date();
+            timeField = `,"time":${JSON.stringify(time(this.#date))}`;
+          }
+          return timeField;
         },
       },
       this,
@@ -104,13 +120,13 @@ export class Outlet {
     const line = options.maskSecrets === false ? json : masked(json, (text) => app.maskSecrets(text));
     const entry = new Entry(`${onOneLine(line.slice(0, -1))}\n`, priorityOfLevel(this.lastLevel), this.#date);
     // What is logged after the shutdown still shows somewhere.
-    if (!this.#routes) process.stderr.write(entry.line);
+    if (!this.#routes) divert(entry.line);
     for (const { accepts, writer } of this.#routes ?? []) if (accepts(entry)) writer.write(entry);
   }
 
   /** pino's `flush(callback)`. */
   flush(done: () => void): void {
-    void Promise.all(this.#routes?.map(({ writer }) => writer.flush?.()) ?? []).then(() => done());
+    void flushAll(this.#routes?.map(({ writer }) => writer) ?? []).then(() => done());
   }
 
   /** Throws if an entry could not be written since the last check. */
@@ -123,7 +139,7 @@ export class Outlet {
   async close(): Promise<void> {
     const writers = this.#routes?.map(({ writer }) => writer) ?? [];
     this.#routes = undefined;
-    await Promise.all(writers.map((writer) => writer.flush?.()));
+    await flushAll(writers);
     for (const writer of writers) writer.close?.();
   }
 }

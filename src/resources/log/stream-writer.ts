@@ -1,45 +1,29 @@
-import { closeSync, constants, mkdirSync, openSync, writeFileSync } from 'node:fs';
-import { dirname } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import type { OptionsContext } from '../../contract/definition.js';
 import type { Rescue, Writer } from './entry.js';
+import { fileSink } from './file-sink.js';
 import type { Format } from './format.js';
 import { streamOf, type WriterParams } from './options.js';
+import type { Sink } from './sink.js';
+import { standardSink } from './standard-sink.js';
 
-const { O_APPEND, O_CREAT, O_EXCL, O_TRUNC, O_WRONLY } = constants;
-const MODES: Readonly<Record<string, number>> = { w: O_TRUNC, x: O_EXCL };
+const STANDARD = /^(?:php:\/\/|\/dev\/|\/proc\/self\/)(?:(stderr|fd\/2)|stdout|output|fd\/1)$/i;
 
-function consoleWriter(stream: NodeJS.WriteStream, format: Format): Writer {
-  return {
-    write: (entry) => void stream.write(format(entry)),
-    flush: () => new Promise((flushed) => stream.write('', () => flushed())),
-  };
-}
+/** The files that each application has opened. At a reload, `w` must not empty one of them, nor `x` refuse it. */
+const opened = new WeakMap<object, Set<string>>();
 
-/** Each line is one appending write, so a crash loses none and the lines of several processes do not mix. */
-function fileWriter(file: string, mode: string, format: Format, rescue: Rescue): Writer {
-  mkdirSync(dirname(file), { recursive: true });
-  const descriptor = openSync(file, O_WRONLY | O_CREAT | O_APPEND | (MODES[mode.charAt(0).toLowerCase()] ?? 0));
-  return {
-    write(entry) {
-      try {
-        writeFileSync(descriptor, format(entry));
-      } catch (error) {
-        rescue([entry], error);
-      }
-    },
-    close: () => closeSync(descriptor),
-  };
-}
-
-export function streamWriter(
-  params: WriterParams,
-  resolvePath: (path: string) => string,
-  format: Format,
-  rescue: Rescue,
-): Writer {
-  const stream = streamOf(params) as string;
-  const standard = /^(?:php:\/\/|\/dev\/)(stdout|stderr|output)$/i.exec(stream)?.[1]?.toLowerCase();
-  if (standard) return consoleWriter(standard === 'stderr' ? process.stderr : process.stdout, format);
+function openFile(stream: string, mode: string, { app, resolvePath }: OptionsContext): ReturnType<typeof fileSink> {
   const file = /^file:\/\//i.test(stream) ? fileURLToPath(stream) : resolvePath(stream);
-  return fileWriter(file, params.mode ?? 'a', format, rescue);
+  const files = opened.get(app.getApplication()) ?? new Set();
+  const sink = fileSink(file, files.has(file) ? 'a' : mode);
+  opened.set(app.getApplication(), files.add(file));
+  return sink;
+}
+
+export function streamWriter(params: WriterParams, context: OptionsContext, format: Format, rescue: Rescue): Writer {
+  const stream = streamOf(params) as string;
+  const match = STANDARD.exec(stream);
+  const standard = match ? (match[1] ? 'stderr' : 'stdout') : undefined;
+  const sink: Sink = standard ? standardSink(standard) : openFile(stream, params.mode ?? 'a', context);
+  return { ...sink, write: (entry) => sink.write(format(entry), (error) => rescue([entry], error, standard)) };
 }

@@ -1,3 +1,5 @@
+import { type Zone, zoneOf } from './zone.js';
+
 const MONTHS = 'January February March April May June July August September October November December'.split(' ');
 const DAYS = 'Sunday Monday Tuesday Wednesday Thursday Friday Saturday'.split(' ');
 const DAY_MS = 86_400_000;
@@ -6,7 +8,7 @@ const DAY_MS = 86_400_000;
 interface Moment {
   readonly date: Date;
   readonly wall: Date;
-  readonly zone: string | undefined;
+  readonly zone: Zone;
 }
 
 const padded = (number: number, width = 2): string => String(number).padStart(width, '0');
@@ -18,11 +20,18 @@ function offsetText({ date, wall }: Moment, colon: string): string {
 
 const dayOfYear = (wall: Date): number => Math.floor((wall.getTime() - Date.UTC(wall.getUTCFullYear(), 0)) / DAY_MS);
 
+const daysIn = (wall: Date, month: number): number =>
+  new Date(Date.UTC(wall.getUTCFullYear(), month + 1, 0)).getUTCDate();
+
 /** The Thursday of a week says which year and week it is, by ISO 8601. */
 const thursdayOf = (wall: Date): Date => new Date(wall.getTime() + (4 - (wall.getUTCDay() || 7)) * DAY_MS);
 
 const LETTERS: Readonly<Record<string, (moment: Moment) => string | number | undefined>> = {
   Y: ({ wall }) => wall.getUTCFullYear(),
+  X: ({ wall }) => `+${wall.getUTCFullYear()}`,
+  x: ({ wall }) => wall.getUTCFullYear(),
+  L: ({ wall }) => Number(daysIn(wall, 1) === 29),
+  t: ({ wall }) => daysIn(wall, wall.getUTCMonth()),
   y: ({ wall }) => padded(wall.getUTCFullYear() % 100),
   o: ({ wall }) => thursdayOf(wall).getUTCFullYear(),
   m: ({ wall }) => padded(wall.getUTCMonth() + 1),
@@ -53,40 +62,22 @@ const LETTERS: Readonly<Record<string, (moment: Moment) => string | number | und
   Z: ({ date, wall }) => (wall.getTime() - date.getTime()) / 1000,
   O: (moment) => offsetText(moment, ''),
   P: (moment) => offsetText(moment, ':'),
-  p: (moment) => offsetText(moment, ':').replace('+00:00', 'Z'),
-  e: ({ zone }) => zone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone,
-  T: ({ date, zone }) => zoneName(new Intl.DateTimeFormat('en-US', { timeZone: zone, timeZoneName: 'short' }), date),
+  p: (moment) => (moment.zone.abbreviationAt(moment.date) === 'UTC' ? 'Z' : offsetText(moment, ':')),
+  e: ({ zone }) => zone.name(),
+  T: ({ date, zone }) => zone.abbreviationAt(date),
+  I: ({ date, zone }) => Number(zone.isSummerAt(date)),
+  B: ({ date }) => padded(Math.floor((((Math.floor(date.getTime() / 1000) + 3600) % 86_400) * 10) / 864), 3),
 };
 
 const SHORTHANDS: Readonly<Record<string, string>> = { c: 'Y-m-d\\TH:i:sP', r: 'D, d M Y H:i:s O' };
 
-function zoneName(format: Intl.DateTimeFormat, date: Date): string {
-  return format.formatToParts(date).find(({ type }) => type === 'timeZoneName')?.value ?? '';
-}
-
-/** Gives a zone's offset in minutes. Intl is slow, and is asked once a minute. */
-function offsetsIn(timeZone: string | undefined): (date: Date) => number {
-  if (timeZone === undefined) return (date) => -date.getTimezoneOffset();
-  if (timeZone === 'UTC') return () => 0;
-  const format = new Intl.DateTimeFormat('en-US', { timeZone, timeZoneName: 'longOffset' });
-  let known = { minute: Number.NaN, offset: 0 };
-  return (date) => {
-    const minute = Math.floor(date.getTime() / 60_000);
-    if (minute !== known.minute) {
-      const [, sign, hours = 0, minutes = 0] = /([+-])(\d+):(\d+)/.exec(zoneName(format, date)) ?? [];
-      known = { minute, offset: (sign === '-' ? -1 : 1) * (Number(hours) * 60 + Number(minutes)) };
-    }
-    return known.offset;
-  };
-}
-
 /** Writes a date by a format of PHP's `date()`. Without a zone, in the system's. */
-export function timestampWriter(format: string, zone: string | undefined): (date: Date) => string {
-  const offsetAt = offsetsIn(zone);
+export function timestampWriter(format: string, timeZone: string | undefined): (date: Date) => string {
+  const zone = zoneOf(timeZone);
   const tokens = format.replace(/\\.|[cr]/gs, (token) => SHORTHANDS[token] ?? token).match(/\\?./gsu) ?? [];
   const pieces = tokens.map((token) => LETTERS[token] ?? (() => token.replace(/^\\(?=.)/s, '')));
   return (date) => {
-    const moment = { date, zone, wall: new Date(date.getTime() + offsetAt(date) * 60_000) };
+    const moment = { date, zone, wall: new Date(date.getTime() + zone.offsetAt(date) * 60_000) };
     return pieces.reduce((text, piece) => text + piece(moment), '');
   };
 }
