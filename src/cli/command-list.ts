@@ -65,7 +65,10 @@ export const COMMANDS: readonly CommandSpec[] = [
       { flags: '--lock <name>', help: 'run on one host at a time; exit 75 if the lock is taken' },
       { flags: '--wait <seconds>', help: 'wait this long for the lock' },
       { flags: '--timeout <seconds>', help: 'abort the script after this long, and exit 1' },
-      { flags: '--grace <seconds>', help: 'how long an aborted script may go on before the shutdown (default: 2)' },
+      {
+        flags: '--grace <seconds>',
+        help: 'how long an aborted script, or what a script leaves behind, may go on (default: 2)',
+      },
     ],
     load: () => import('./commands/run.js'),
   },

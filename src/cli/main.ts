@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import type * as Commander from 'commander';
 import { BootwrightError } from '../index.js';
 import { COMMANDS } from './command-list.js';
+import { exit, fail, guardExit } from './exit.js';
 import { print, tellError } from './output.js';
 import { loadDotenv, type Settings } from './settings.js';
 
@@ -68,11 +69,6 @@ async function main(): Promise<number> {
   }
 }
 
-// A reader such as `head` may close the pipe early; the command must still shut down.
-for (const stream of [process.stdout, process.stderr]) stream.on('error', () => {});
-const code = await main();
-// A script or plugin may have left a timer behind, and cron must not pile up processes.
-await Promise.all(
-  [process.stdout, process.stderr].map((stream) => new Promise((flushed) => stream.write('', flushed))),
-);
-process.exit(code);
+guardExit();
+fail(await main());
+exit();

@@ -1,4 +1,7 @@
-import { type Application, createApplication, type LifecycleEvent, type Scope } from '../index.js';
+import { getEventListeners } from 'node:events';
+import { type Application, BootwrightError, createApplication, type LifecycleEvent, type Scope } from '../index.js';
+import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
+import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';
 import { environmentOf, layersOf, loadOptionsOf, type Settings } from './settings.js';
 
@@ -9,6 +12,8 @@ export interface Session {
   readonly signal: AbortSignal;
   /** Ends the work early: it gets its grace, and the command exits 1. */
   abort(reason: unknown): void;
+  /** To be called before the user's code: what that leaves behind is then given `graceMs` to end. */
+  awaitLeftovers(graceMs: number): void;
 }
 
 export interface SessionOptions {
@@ -17,10 +22,10 @@ export interface SessionOptions {
   readonly onEvent?: (event: LifecycleEvent) => void;
 }
 
-const SIGNALS = { SIGINT: 130, SIGTERM: 143 } as const;
+export const GRACE_MS = 2000;
 const SLOW_MS = 500;
 
-/** On a terminal, names the resources that a slow start is waiting for. The timer also keeps the process alive. */
+/** On a terminal, names the resources that a slow start is waiting for. */
 function watchStart(app: Application): () => void {
   let before: string[] = [];
   let shown = false;
@@ -34,11 +39,48 @@ function watchStart(app: Application): () => void {
     const slow = starting.filter((name) => before.includes(name));
     before = starting;
     show(slow.length > 0 ? `waiting for ${slow.join(', ')} …` : '');
-  }, SLOW_MS);
+  }, SLOW_MS).unref();
   return () => {
     clearInterval(timer);
     show('');
   };
+}
+
+function onSignal(stop: (name: string) => void): void {
+  let firstAt: number | undefined;
+  for (const [name, code] of Object.entries(SIGNALS)) {
+    process.on(name, () => {
+      if (firstAt === undefined) {
+        firstAt = Date.now();
+        interrupt(code);
+        stop(name);
+      }
+      // One Ctrl-C arrives twice under npm, which passes it on as well. So does one hang-up, under a shell.
+      else if (name !== 'SIGHUP' && Date.now() - firstAt > SLOW_MS) {
+        interrupt(code);
+        process.exit();
+      }
+    });
+  }
+}
+
+/** Rejects where Node would exit with `work` unsettled, unless that may be waiting to be stopped. */
+function unlessStuck<Result>(work: Promise<Result>, what: string, awaitsSignal?: () => boolean): Promise<Result> {
+  let keepAlive: NodeJS.Timeout | undefined;
+  let onIdle = (): void => {};
+  return new Promise<Result>((resolve, reject) => {
+    const [message, hint] = [`${what} waits for a promise that can never settle`, 'resolve or reject it on every path'];
+    onIdle = () => {
+      if (awaitsSignal?.()) keepAlive = setTimeout(() => {}, SLOW_MS);
+      // From a turn of the event loop, or Node would not say so when it is idle again.
+      else setImmediate(reject, new BootwrightError({ code: 'unfinished', message, hint }));
+    };
+    process.on('beforeExit', onIdle);
+    work.then(resolve, reject);
+  }).finally(() => {
+    clearTimeout(keepAlive);
+    process.off('beforeExit', onIdle);
+  });
 }
 
 /** Runs `work` with an application, and shuts that down whatever happens. Gives the exit code. */
@@ -57,54 +99,54 @@ export async function withApplication(
     onEvent,
   });
   const controller = new AbortController();
-  let code: number | undefined;
-  const report = (error: unknown): void => tellError(error, settings.verbose, (text) => app.maskSecrets(text));
+  const { signal } = controller;
+  const report = (error: unknown): void => {
+    fail((error as { code?: unknown } | null)?.code === 'lock-taken' ? 75 : 1);
+    tellError(error, settings.verbose, (text) => app.maskSecrets(text));
+  };
   const abort = (reason: unknown): void => {
+    interrupt();
     report(reason);
-    code ||= 1;
     controller.abort(reason);
   };
-
-  let signalled = false;
-  for (const [name, exitCode] of Object.entries(SIGNALS)) {
-    let firstAt = 0;
-    process.on(name, () => {
-      // One Ctrl-C arrives twice under npm, which passes it on as well.
-      if (signalled && Date.now() - firstAt > SLOW_MS) process.exit(exitCode);
-      if (signalled) return;
-      [signalled, firstAt, code] = [true, Date.now(), exitCode];
-      tell(`${name}: shutting down`);
-      controller.abort(Object.assign(new Error(`stopped by ${name}`), { name: 'AbortError' }));
-    });
-  }
+  onSignal((name) => {
+    tell(`${name}: shutting down`);
+    controller.abort(Object.assign(new Error(`stopped by ${name}`), { name: 'AbortError' }));
+  });
   process.on('uncaughtException', abort).on('unhandledRejection', abort);
 
   const stopWatching = watchStart(app);
-  const graceOver = new Promise<number>((resolve) =>
-    controller.signal.addEventListener('abort', () => setTimeout(resolve, graceMs, 1)),
+  const graceOver = new Promise<void>((resolve) =>
+    signal.addEventListener('abort', () => setTimeout(resolve, graceMs)),
   );
-  try {
-    const working = app.load().then(async () => {
-      const scope = settings.module === undefined ? app : await app.module(settings.module).load();
-      return work({ app, scope: scope as Scope, signal: controller.signal, abort });
-    });
-    const finished = await Promise.race([working, graceOver]);
-    code ??= finished;
-  } catch (error) {
-    const isEcho =
-      controller.signal.aborted &&
-      (error === controller.signal.reason ||
-        (error as Error | null)?.name === 'AbortError' ||
-        (error as { code?: unknown } | null)?.code === 'aborted');
-    if (!isEcho) report(error);
-    code ??= (error as { code?: unknown } | null)?.code === 'lock-taken' ? 75 : 1;
-  }
+  let leftovers: Leftovers | undefined;
+  const awaitLeftovers = (ms: number): void => {
+    leftovers = watchLeftovers(app, ms);
+  };
+  const working = async (): Promise<void> => {
+    await app.load();
+    const scope = settings.module === undefined ? app : await app.module(settings.module).load();
+    fail(await work({ app, scope: scope as Scope, signal, abort, awaitLeftovers }));
+    await leftovers?.settle(signal);
+  };
+  const awaitsSignal = (): boolean => getEventListeners(signal, 'abort').length > 1;
+  await unlessStuck(Promise.race([working(), graceOver]), script ? 'the script' : 'the command', awaitsSignal).catch(
+    (error: unknown) => {
+      const { name, code } = (error ?? {}) as { name?: unknown; code?: unknown };
+      const isEcho = signal.aborted && (error === signal.reason || name === 'AbortError' || code === 'aborted');
+      if (!isEcho) report(error);
+    },
+  );
   stopWatching();
-  try {
-    await app.shutdown();
-  } catch (error) {
-    report(error);
-    code ||= 1;
+
+  const shutDown = (): Promise<void> => unlessStuck(app.shutdown(), 'the shutdown').catch(report);
+  await shutDown();
+  if (leftovers && exitCode() === 0) {
+    await leftovers.finish(signal).catch(report);
+    // They may have started a resource again.
+    await shutDown();
   }
-  return code;
+  // Node tells of a rejection that nobody handles only at the end of a turn.
+  await new Promise(setImmediate);
+  return exitCode();
 }

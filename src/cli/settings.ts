@@ -1,6 +1,7 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { BootwrightError, type ConfigLayer, configFile, configSettings, decodeText, messageOf } from '../index.js';
+import { tellDiagnostics } from './output.js';
 
 /** The flags of one invocation. */
 export interface Settings {
@@ -54,14 +55,23 @@ export function findConfig(root: string): string | undefined {
   return undefined;
 }
 
+function isSameFile(one: string, other: string): boolean {
+  return one === other || (existsSync(one) && existsSync(other) && realpathSync(one) === realpathSync(other));
+}
+
 /** Cron starts a script in some other folder, so the config is also looked for above the script. */
 function defaultConfig({ appPath }: Settings, script: string | undefined): string {
-  const roots = [resolve(), ...(appPath ? [resolve(appPath)] : [])];
-  for (let at = script; at && at !== dirname(at); at = dirname(at)) roots.push(dirname(at));
-  for (const root of roots) {
-    const file = findConfig(root);
-    if (file) return file;
+  const here = findConfig(resolve()) ?? (appPath ? findConfig(resolve(appPath)) : undefined);
+  let above: string | undefined;
+  for (let at = script; at && !above && at !== dirname(at); at = dirname(at)) above = findConfig(dirname(at));
+  if (here && above && !isSameFile(here, above)) {
+    const message = `the config is ${here}, although the script lies beside ${above}`;
+    tellDiagnostics([
+      { severity: 'warning', code: 'ambiguous-config', message, hint: 'name the one you mean with -c FILE' },
+    ]);
   }
+  const file = here ?? above;
+  if (file) return file;
   const message = `found no application.ini, .yaml, .json or .xml in ${CONFIG_FOLDERS.slice(0, -1).join(', ')} or ${resolve()}`;
   throw new BootwrightError({
     code: 'missing-file',

@@ -1,6 +1,6 @@
 import { messageOf } from '../../index.js';
 import { print, printJson, tellError } from '../output.js';
-import { withApplication } from '../session.js';
+import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, splitPair, usageError } from '../settings.js';
 
 interface Outcome {
@@ -15,7 +15,8 @@ export default function dispatch(args: readonly string[], settings: Settings): P
   if (route.length > 3)
     throw usageError('a route has at most three parts', 'write module/controller/action, then params as name=value');
 
-  return withApplication(settings, {}, async ({ app }) => {
+  return withApplication(settings, {}, async ({ app, awaitLeftovers }) => {
+    awaitLeftovers(GRACE_MS);
     const inModule =
       route.length === 3 || app.getModuleNames().some((name) => name.toLowerCase() === route[0]?.toLowerCase());
     const [module, controller, action] = inModule ? route : [undefined, ...route];

@@ -1,7 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { BootwrightError, importFile, messageOf, type ScriptContext } from '../../index.js';
-import { withApplication } from '../session.js';
+import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';
 
 const LONGEST_SECONDS = 2_000_000;
@@ -29,7 +29,7 @@ async function importScript(file: string): Promise<(context: ScriptContext) => u
 
 export default function run([path = '', ...args]: readonly string[], settings: Settings): Promise<number> {
   const file = resolve(path);
-  const [waitMs, timeoutMs, graceMs = 2000] = (['wait', 'timeout', 'grace'] as const).map((flag) =>
+  const [waitMs, timeoutMs, graceMs = GRACE_MS] = (['wait', 'timeout', 'grace'] as const).map((flag) =>
     millisecondsOf(flag, settings),
   );
   if (!statSync(file, { throwIfNoEntry: false })?.isFile())
@@ -38,7 +38,7 @@ export default function run([path = '', ...args]: readonly string[], settings: S
     throw usageError('--wait needs --lock', 'name the lock to wait for');
   if (settings.lock === '') throw usageError('--lock needs a name', 'write --lock nightly-report');
 
-  return withApplication(settings, { script: file, graceMs }, async ({ scope, signal, abort }) => {
+  return withApplication(settings, { script: file, graceMs }, async ({ scope, signal, abort, awaitLeftovers }) => {
     const lock = settings.lock === undefined ? undefined : await scope.lock(settings.lock, { waitMs, signal });
     lock?.signal.addEventListener('abort', () => abort(lock.signal.reason));
     const late = new BootwrightError({
@@ -47,6 +47,7 @@ export default function run([path = '', ...args]: readonly string[], settings: S
       hint: 'raise --timeout if it needs longer',
     });
     const timer = timeoutMs ? setTimeout(abort, timeoutMs, late) : undefined;
+    awaitLeftovers(graceMs);
     try {
       const script = await importScript(file);
       signal.throwIfAborted();

@@ -1,0 +1,76 @@
+import { writeSync } from 'node:fs';
+
+type Done = (error?: Error | null) => void;
+
+interface Chunk {
+  readonly chunk: string | Uint8Array;
+  readonly encoding: BufferEncoding;
+}
+
+/** What Node's streams know of their queues, and its types leave out. */
+interface Output extends NodeJS.WriteStream {
+  readonly fd: number;
+  readonly writableBuffer: readonly Chunk[];
+  readonly _handle?: { readonly writeQueueSize: number };
+}
+
+const bytesOf = ({ chunk, encoding }: Chunk): Uint8Array =>
+  typeof chunk === 'string' ? Buffer.from(chunk, encoding) : chunk;
+
+/** Throws unless all is written. A full pipe is waited for until its reader has taken nothing for `patienceMs`. */
+function writeAll(fd: number, bytes: Uint8Array, patienceMs = Infinity): void {
+  for (let at = 0, movedAt = Date.now(); at < bytes.length; ) {
+    try {
+      at += writeSync(fd, bytes, at);
+      movedAt = Date.now();
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN' || Date.now() - movedAt > patienceMs) throw error;
+      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+    }
+  }
+}
+
+/**
+ * Tells of each write to a standard stream that fails, as soon as it does: `console.log` swallows the error, and the
+ * `error` event comes too late for `process.exit`. Gives a function that writes all that is still queued, synchronously.
+ */
+export function watchOutput(
+  name: 'stdout' | 'stderr',
+  onError: (error: unknown) => void,
+): (patienceMs: number) => void {
+  const stream = process[name] as unknown as Output;
+  const { _write: write, _writev: writev, fd } = stream;
+  let underWay: readonly Chunk[] = [];
+  const begin = (chunks: readonly Chunk[], done: Done): Done => {
+    underWay = chunks;
+    return (error) => {
+      underWay = [];
+      if (error) onError(error);
+      done(error);
+    };
+  };
+  // For a file, Node would take a short write for a whole one.
+  const writeFile = (chunk: Chunk['chunk'], encoding: BufferEncoding, done: Done): void => {
+    let failure: Error | undefined;
+    try {
+      writeAll(fd, bytesOf({ chunk, encoding }));
+    } catch (error) {
+      failure = error as Error;
+    }
+    done(failure);
+  };
+  stream._write = (chunk, encoding, done) =>
+    (stream._handle ? write : writeFile).call(stream, chunk, encoding, begin([{ chunk, encoding }], done));
+  if (writev) stream._writev = (chunks, done) => writev.call(stream, chunks, begin(chunks, done));
+  stream.on('error', () => {});
+
+  return (patienceMs) => {
+    const begun = Buffer.concat(underWay.map(bytesOf));
+    const rest = begun.subarray(begun.length - (stream._handle?.writeQueueSize ?? 0));
+    try {
+      writeAll(fd, Buffer.concat([rest, ...stream.writableBuffer.map(bytesOf)]), patienceMs);
+    } catch (error) {
+      onError(error);
+    }
+  };
+}

@@ -1,0 +1,212 @@
+import { spawn, spawnSync } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync, readFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import { join } from 'node:path';
+import { sql } from 'kysely';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
+import { INI, project, ROOT, spawnCli, withResources } from '../project.js';
+import { databaseOn } from '../servers.js';
+
+const IMPORTS = `import fs from 'node:fs'; import { execFile } from 'node:child_process';
+  import { setTimeout as sleep } from 'node:timers/promises'; const boom = () => { throw new Error('boom'); };`;
+const script = (body: string) => `${IMPORTS} export default async ({ app, signal }) => { ${body} };`;
+
+/** A job with one resource, whose `dispose` leaves the file `disposed`. */
+function job(body: string, { init = '', dispose = '', lines = '' } = {}) {
+  return project({
+    [INI]: `[production]\npluginPaths.My = res\nresources.a =\n${lines}`,
+    'application/res/A.mjs': `${IMPORTS} export default { init() { ${init} }, dispose() { fs.writeFileSync('disposed', ''); ${dispose} } };`,
+    'job.mjs': script(`await app.resource('a'); ${body}`),
+  });
+}
+
+/** Runs a line of bash in which `bootwright` is the command. */
+function shell(line: string, cwd: string) {
+  const command = `bootwright() { "${process.execPath}" "${join(ROOT, 'dist/cli.js')}" "$@"; }; set -o pipefail; unset NODE_ENV; ${line}`;
+  return spawnSync('bash', ['-c', command], { cwd, encoding: 'utf8', maxBuffer: 2 ** 26 });
+}
+
+describe('what a script leaves behind', () => {
+  test.each([
+    ['(async () => boom())();', {}, 1, 'boom'],
+    ['setTimeout(boom, 100);', {}, 1, 'boom'],
+    ['sleep(100).then(boom);', {}, 1, 'boom'],
+    ['let n = 0; setInterval(() => ++n > 2 && boom(), 10);', {}, 1, 'boom'],
+    ["fs.promises.readFile('none');", {}, 1, 'ENOENT'],
+    ["(await import('node:crypto')).pbkdf2('a', 'b', 100000, 8, 'sha1', boom);", {}, 1, 'boom'],
+    ["execFile('sleep', ['0.1'], boom);", {}, 1, 'boom'],
+    ['', { dispose: 'Promise.reject(new Error("boom"));' }, 1, 'boom'],
+    ['', { dispose: 'setTimeout(boom, 50);' }, 1, 'boom'],
+    ["process.on('exit', boom);", {}, 1, 'boom'],
+    ['setTimeout(() => { process.exitCode = 4; }, 50);', {}, 4, ''],
+    ['', { dispose: 'process.exitCode = 5;' }, 5, ''],
+    ['await new Promise(() => {});', {}, 1, 'can never settle'],
+    ['throw undefined;', {}, 1, 'undefined'],
+    ['Promise.reject(null);', {}, 1, 'null'],
+    ['throw Object.create(null);', {}, 1, 'error'],
+    ['boom();', { dispose: 'process.exit(0);' }, 1, 'boom'],
+    ["process.on('exit', () => { process.exitCode = 0; }); boom();", {}, 1, 'boom'],
+  ])('%s %j exits %i', async (body, plugin, code, text) => {
+    const { cli, path } = job(body, plugin);
+    expect(await cli('run', 'job.mjs', '--grace', '20')).toMatchObject({ code, stderr: expect.stringContaining(text) });
+    expect(existsSync(path('disposed'))).toBe(true);
+  });
+
+  // With this grace, a wait for any of them would outlast the test.
+  test.each([
+    ['setTimeout(boom, 2e6); sleep(2e6).then(boom); setInterval(boom, 2e6);', ''],
+    ['', 'setInterval(() => {}, 10);'],
+    ['setTimeout(boom, 9e5).unref();', ''],
+  ])('is not waited for: %s %s', async (body, init) => {
+    expect(await job(body, { init }).cli('run', 'job.mjs', '--grace', '1000')).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test.each([
+    "setInterval(() => fs.existsSync('disposed') && boom(), 20);",
+    "(await import('node:net')).createServer().listen(0, '127.0.0.1');",
+  ])('is dropped after the grace: %s', async (body) => {
+    expect(await job(body).cli('run', 'job.mjs', '--grace', '0.2')).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test('work that goes on from timer to timer is stopped, with a warning', async () => {
+    const { cli } = job('(async () => { for (;;) await sleep(20); })();');
+    expect(await cli('run', 'job.mjs')).toMatchObject({
+      code: 0,
+      stderr: expect.stringMatching(/^warning\[unfinished/),
+    });
+  });
+
+  test('a request is waited for, and one that gets no answer is a failure', async () => {
+    const server = createServer(({ url }, response) => url === '/late' && setTimeout(() => response.end('late'), 300));
+    await once(server.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => void server.close().closeAllConnections());
+    const asking = (path: string) =>
+      job(`fetch('http://127.0.0.1:${(server.address() as AddressInfo).port}/${path}').then((reply) => reply.text())
+        .then((text) => console.log(text, fs.existsSync('disposed')));`);
+    expect(await asking('late').cli('run', 'job.mjs', '--grace', '20')).toMatchObject({
+      code: 0,
+      stdout: 'late false\n',
+    });
+    expect(await asking('never').cli('run', 'job.mjs', '--grace', '0.3')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('error[unfinished]'),
+    });
+  });
+
+  test.for(['sqlite', 'postgres', 'mysql'])('queries that nobody awaits reach %s', async (kind, context) => {
+    const url = kind === 'sqlite' ? 'sqlite:a.db' : (await databaseOn(kind, context)).url;
+    const { app, cli } = withResources(`db.url = "${url}"`, {
+      'job.mjs': script(`const db = await app.resource('db');
+        const insert = () => db.insertInto('t').values({ n: 1 }).execute();
+        for (let n = 0; n < 30; n++) insert().then(() => sleep(20)).then(insert);`),
+    });
+    const db = await app().resource('db');
+    await sql`create table t (n integer)`.execute(db);
+    expect(await cli('run', 'job.mjs', '--lock', 'job', '--grace', '8')).toMatchObject({ code: 0, stderr: '' });
+    expect(await db.selectFrom('t').selectAll().execute()).toHaveLength(60);
+  });
+});
+
+describe.runIf(process.platform === 'linux')('the output', () => {
+  test.each([
+    'run job.mjs > /dev/full',
+    'run exits.mjs > /dev/full',
+    '--help > /dev/full',
+    '--version > /dev/full',
+    'config > /dev/full',
+    'types --out /dev/full',
+    'run logs.mjs --set resources.log.path=php://stdout > /dev/full',
+  ])('%s is a failure', (line) => {
+    const { root, write } = job("console.log('a');");
+    write('exits.mjs', script("console.log('a'); process.exit(0);"));
+    write('logs.mjs', script("(await app.resource('log')).info('a');"));
+    expect(shell(`bootwright ${line}`, root)).toMatchObject({ status: 1, stderr: expect.stringContaining('ENOSPC') });
+  });
+
+  test('so is a short write', () => {
+    const { root } = job("console.log('a'.repeat(5000));");
+    expect(shell('ulimit -f 1; bootwright run job.mjs > out', root)).toMatchObject({
+      status: 1,
+      stderr: expect.stringContaining('EFBIG'),
+    });
+  });
+
+  test.each([
+    ['2> /dev/full', 1],
+    ['--set resources.log.path=/dev/full 2> /dev/full', 1],
+    ['--set resources.log.path=/dev/full 2>&1 | true', 1],
+    ['--set resources.log.path=/dev/full 2> /dev/null', 0],
+    ['2>&1 | true', 0],
+  ])('a log with %s exits %i', (rest, status) => {
+    const { root, path } = job("const log = await app.resource('log'); for (let n = 0; n < 2000; n++) log.info('a');");
+    expect(shell(`bootwright run job.mjs ${rest}`, root).status).toBe(status);
+    expect(existsSync(path('disposed'))).toBe(true);
+  });
+
+  const LINES = "for (let n = 0; n < 50000; n++) console.log('é', n);";
+  const expected = Array.from({ length: 50000 }, (_, n) => `é ${n}\n`).join('');
+
+  test('a closed pipe is forgiven', () => {
+    expect(shell('bootwright run job.mjs | head -1', job(LINES).root)).toMatchObject({ status: 0, stderr: '' });
+  });
+
+  test.each([
+    [LINES, 0],
+    [`${LINES} process.exit(3);`, 3],
+    [`${LINES} await sleep(510); process.exit(3);`, 3],
+    [`${LINES} boom();`, 1],
+    ["fs.createReadStream('text').pipe(process.stdout);", 0],
+  ])('a slow pipe gets all of %s', (body, status) => {
+    const { root, write } = job(`fs.writeFileSync('begun', ''); ${body}`);
+    write('text', expected);
+    const reader =
+      'until [ -e begun ]; do sleep 0.05; done; sleep 0.5; dd bs=1000 count=70 status=none; sleep 0.5; cat';
+    const result = shell(`bootwright run job.mjs --grace 0.3 | { ${reader}; }`, root);
+    expect([result.status, result.stdout === expected]).toEqual([status, true]);
+  });
+});
+
+describe('signals', () => {
+  const WAITS = "console.log('waiting'); await new Promise((end) => signal.addEventListener('abort', end));";
+
+  test.each([
+    ['SIGHUP', WAITS, 129],
+    ['SIGTERM', `${WAITS} process.exit(0);`, 143],
+    ['SIGINT', "setInterval(() => {}, 10); setTimeout(console.log, 10, 'waiting');", 130],
+  ] as const)('%s during %s exits %i', async (name, body, code) => {
+    const { root, path } = job(body);
+    const { child, done, prints } = spawnCli(['run', 'job.mjs', '--grace', '1000'], root);
+    await prints('waiting');
+    child.kill(name);
+    expect((await done).code).toBe(code);
+    expect(existsSync(path('disposed'))).toBe(!body.includes('process.exit'));
+  });
+
+  test.runIf(existsSync('/usr/bin/script') && process.platform === 'linux')('a terminal that goes away', async () => {
+    const { root, path } = job(
+      `fs.writeFileSync('begun', ''); ${WAITS} console.log('a'); (await app.resource('log')).info('b');`,
+    );
+    const run = `"${process.execPath}" "${join(ROOT, 'dist/cli.js')}" run job.mjs`;
+    // The shell passes the hang-up on, as a login shell does, and outlives it to note the exit code.
+    const line = `${run} < /dev/tty & trap "kill -HUP $!" HUP; wait $!; wait $!; echo $? > code`;
+    const terminal = spawn('script', ['-qc', line, '/dev/null'], {
+      cwd: root,
+      env: { ...process.env, SHELL: '/bin/bash' },
+    });
+    await vi.waitUntil(() => existsSync(path('begun')), 20_000);
+    terminal.kill('SIGKILL');
+    await vi.waitFor(() => expect(readFileSync(path('code'), 'utf8')).toMatch(/\n/), 20_000);
+    expect([readFileSync(path('code'), 'utf8'), existsSync(path('disposed'))]).toEqual(['129\n', true]);
+  });
+});
+
+test("the working folder's config wins over the script's, with a warning that names both", async () => {
+  const shop = project({ [INI]: 'name = shop', 'job.mjs': script("console.log(app.getOption('name'));") });
+  const other = project({ 'config/application.yml': 'name: other' });
+  const { code, stdout, stderr } = await other.cli('run', shop.path('job.mjs'));
+  expect([code, stdout]).toEqual([0, 'other\n']);
+  for (const text of ['warning', other.path('config/application.yml'), shop.path(INI)]) expect(stderr).toContain(text);
+  expect((await other.cli('run', shop.path('job.mjs'), '-c', shop.path(INI))).stderr).toBe('');
+});
