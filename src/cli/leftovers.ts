@@ -66,7 +66,7 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
       await new Promise(setImmediate);
       while (!signal.aborted) {
         if (isOutputHeldUp()) deadline = now() + Math.max(graceMs, PAUSE_MS);
-        if (now() >= deadline || !isBusy()) break;
+        else if (now() >= deadline || !isBusy()) break;
         await new Promise((poll) => setTimeout(poll, POLL_MS));
       }
       settledAt = now();

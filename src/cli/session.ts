@@ -104,16 +104,19 @@ export async function withApplication(
     fail((error as { code?: unknown } | null)?.code === 'lock-taken' ? 75 : 1);
     tellError(error, settings.verbose, (text) => app.maskSecrets(text));
   };
+  const crash = (error: unknown): void => {
+    report(error);
+    controller.abort(error);
+  };
   const abort = (reason: unknown): void => {
     interrupt();
-    report(reason);
-    controller.abort(reason);
+    crash(reason);
   };
   onSignal((name) => {
     tell(`${name}: shutting down`);
     controller.abort(Object.assign(new Error(`stopped by ${name}`), { name: 'AbortError' }));
   });
-  process.on('uncaughtException', abort).on('unhandledRejection', abort);
+  process.on('uncaughtException', crash).on('unhandledRejection', crash);
 
   const stopWatching = watchStart(app);
   const graceOver = new Promise<void>((resolve) =>

@@ -24,7 +24,8 @@ function writeAll(fd: number, bytes: Uint8Array, patienceMs = Infinity): void {
       at += writeSync(fd, bytes, at);
       movedAt = Date.now();
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN' || Date.now() - movedAt > patienceMs) throw error;
+      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      if (Date.now() - movedAt > patienceMs) throw new Error(`its reader has taken nothing for ${patienceMs / 1000} s`);
       Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
     }
   }

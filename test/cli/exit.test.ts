@@ -190,7 +190,7 @@ describe('signals', () => {
     );
     const run = `"${process.execPath}" "${join(ROOT, 'dist/cli.js')}" run job.mjs`;
     // The shell passes the hang-up on, as a login shell does, and outlives it to note the exit code.
-    const line = `${run} < /dev/tty & trap "kill -HUP $!" HUP; wait $!; wait $!; echo $? > code`;
+    const line = `unset NODE_ENV; ${run} < /dev/tty & trap "kill -HUP $!" HUP; wait $!; wait $!; echo $? > code`;
     const terminal = spawn('script', ['-qc', line, '/dev/null'], {
       cwd: root,
       env: { ...process.env, SHELL: '/bin/bash' },
