@@ -1,7 +1,7 @@
 import { subscribe } from 'node:diagnostics_channel';
 import { BootwrightError, messageOf } from '../index.js';
 import { tellError } from './output.js';
-import { watchOutput } from './stdio.js';
+import { closeLostTerminals, watchOutput } from './stdio.js';
 
 export const SIGNALS = { SIGHUP: 129, SIGINT: 130, SIGTERM: 143 } as const;
 
@@ -51,6 +51,7 @@ export function guardExit(): void {
     // No handler can run from here on, and a signal must still end the wait for a reader.
     for (const name of Object.keys(SIGNALS)) process.removeAllListeners(name);
     for (const drain of drains) drain(isInterrupted ? PATIENCE_MS : Infinity);
+    closeLostTerminals();
     return reallyExit.call(process, failure || code || Number(broken.size > 0));
   };
 }

@@ -30,6 +30,10 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
   const isStarting = (): boolean => app.getStartingNames().length > 0;
   const activity = watchActivity(isStarting);
   let [returnedAt, deadline, settledAt] = [0, 0, 0];
+  let isPaused = false;
+
+  /** A timer that was set since the return is a pause in work that goes on. */
+  const isPause = ({ repeats, ofResource, setAt }: Timer): boolean => !repeats && !ofResource && setAt > returnedAt;
 
   const isBusy = (): boolean =>
     isStarting() ||
@@ -42,21 +46,11 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
       .timers()
       .filter((timer) => timer.repeats || dueAt(timer) > (timer.setAt <= settledAt ? deadline : end));
     for (const { timeout } of late) clearTimeout(timeout);
-    // One that was set since the return is a pause in work that goes on. It may be a poll, so it is no failure.
-    if (
-      !late.some(
-        ({ repeats, ofResource, setAt }) => !repeats && !ofResource && setAt > returnedAt && setAt <= settledAt,
-      )
-    )
-      return;
-    tellDiagnostics([
-      {
-        severity: 'warning',
-        code: 'unfinished',
-        message: 'work that the script left behind was stopped at a timer',
-        hint: HINT,
-      },
-    ]);
+    if (!isPaused || !late.some(isPause)) return;
+    isPaused = false;
+    // It may be a mere poll, so it is no failure.
+    const message = 'work that the script left behind was stopped at a timer';
+    tellDiagnostics([{ severity: 'warning', code: 'unfinished', message, hint: HINT }]);
   }
 
   return {
@@ -70,6 +64,7 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
         await new Promise((poll) => setTimeout(poll, POLL_MS));
       }
       settledAt = now();
+      isPaused = activity.timers().some(isPause);
     },
 
     finish(signal) {

@@ -1,4 +1,5 @@
-import { writeSync } from 'node:fs';
+import { closeSync, fstatSync, writeSync } from 'node:fs';
+import { isatty } from 'node:tty';
 
 type Done = (error?: Error | null) => void;
 
@@ -74,4 +75,15 @@ export function watchOutput(
       onError(error);
     }
   };
+}
+
+/** At the exit Node restores the mode of each terminal, and aborts if that has hung up. It skips one that is closed. */
+export function closeLostTerminals(): void {
+  for (const fd of [0, 1, 2]) {
+    try {
+      if (fstatSync(fd).isCharacterDevice() && !isatty(fd)) closeSync(fd);
+    } catch {
+      // The script has closed it.
+    }
+  }
 }
