@@ -2,7 +2,6 @@ import { type Application, BootwrightError } from '../index.js';
 import { now, type Timer, watchActivity } from './activity.js';
 import { tellDiagnostics } from './output.js';
 
-const HINT = 'await it, or raise --grace';
 const POLL_MS = 5;
 /** Work is unfinished if it has had no pause for this long. Even without any grace, it gets this much time. */
 const PAUSE_MS = 250;
@@ -30,10 +29,10 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
   const isStarting = (): boolean => app.getStartingNames().length > 0;
   const activity = watchActivity(isStarting);
   let [returnedAt, deadline, settledAt] = [0, 0, 0];
-  let isPaused = false;
+  let hasTimers = false;
 
-  /** A timer that was set since the return is a pause in work that goes on. */
-  const isPause = ({ repeats, ofResource, setAt }: Timer): boolean => !repeats && !ofResource && setAt > returnedAt;
+  /** Node would wait for it, and what follows it may write or fail. An interval has no end to wait for. */
+  const isPending = ({ repeats, ofResource }: Timer): boolean => !repeats && !ofResource;
 
   const isBusy = (): boolean =>
     isStarting() ||
@@ -46,11 +45,13 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
       .timers()
       .filter((timer) => timer.repeats || dueAt(timer) > (timer.setAt <= settledAt ? deadline : end));
     for (const { timeout } of late) clearTimeout(timeout);
-    if (!isPaused || !late.some(isPause)) return;
-    isPaused = false;
-    // It may be a mere poll, so it is no failure.
-    const message = 'work that the script left behind was stopped at a timer';
-    tellDiagnostics([{ severity: 'warning', code: 'unfinished', message, hint: HINT }]);
+    const dropped = late.find(isPending);
+    if (!hasTimers || !dropped) return;
+    hasTimers = false;
+    // It may be a mere poll or time limit, so it is no failure.
+    const message = `the script left a timer of ${dropped.delayMs} ms behind, which was cancelled`;
+    const hint = 'await it, clear it, or raise --grace';
+    tellDiagnostics([{ severity: 'warning', code: 'unfinished', message, hint }]);
   }
 
   return {
@@ -64,7 +65,7 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
         await new Promise((poll) => setTimeout(poll, POLL_MS));
       }
       settledAt = now();
-      isPaused = activity.timers().some(isPause);
+      hasTimers = activity.timers().some(isPending);
     },
 
     finish(signal) {
@@ -79,7 +80,7 @@ export function watchLeftovers(app: Application, graceMs: number): Leftovers {
           clearInterval(polling);
           const message = `the script left ${work?.what} behind, which did not end in time`;
           if (signal.aborted || now() - pausedAt < PAUSE_MS) resolve();
-          else reject(new BootwrightError({ code: 'unfinished', message, hint: HINT }));
+          else reject(new BootwrightError({ code: 'unfinished', message, hint: 'await it, or raise --grace' }));
         };
         const polling = setInterval(look, POLL_MS).unref();
         process.once('beforeExit', () => {

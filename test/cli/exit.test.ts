@@ -56,7 +56,7 @@ describe('what a script leaves behind', () => {
 
   // With this grace, a wait for any of them would outlast the test.
   test.each([
-    ['setTimeout(boom, 2e6); sleep(2e6).then(boom); setInterval(boom, 2e6);', ''],
+    ['setInterval(boom, 2e6);', ''],
     ['', 'setInterval(() => {}, 10);'],
     ['setTimeout(boom, 9e5).unref();', ''],
   ])('is not waited for: %s %s', async (body, init) => {
@@ -70,13 +70,15 @@ describe('what a script leaves behind', () => {
     expect(await job(body).cli('run', 'job.mjs', '--grace', '0.2')).toMatchObject({ code: 0, stderr: '' });
   });
 
-  test('work that goes on from timer to timer is stopped, with a warning', async () => {
-    const { cli } = job('(async () => { for (;;) await sleep(20); })();');
-    expect(await cli('run', 'job.mjs')).toMatchObject({
-      code: 0,
-      stderr: expect.stringMatching(/^warning\[unfinished/),
-    });
-  });
+  test.each(['setTimeout(boom, 2e6);', 'sleep(2e6).then(boom);', '(async () => { for (;;) await sleep(20); })();'])(
+    'a timer that outlasts the grace is cancelled, with a warning: %s',
+    async (body) => {
+      expect(await job(body).cli('run', 'job.mjs')).toMatchObject({
+        code: 0,
+        stderr: expect.stringMatching(/^warning\[unfinished/),
+      });
+    },
+  );
 
   test('a request is waited for, and one that gets no answer is a failure', async () => {
     const server = createServer(({ url }, response) => url === '/late' && setTimeout(() => response.end('late'), 300));
