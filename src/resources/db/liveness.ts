@@ -1,38 +1,74 @@
-import { CompiledQuery, type DatabaseConnection, type Driver } from 'kysely';
+// A session that says nothing may be working, or out of reach. Only the server can tell, over another connection.
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Connector } from './connector.js';
+import { connectionLost, type Session } from './session.js';
 
-/** A connection that has lain idle for longer may have been dropped without our having heard of it yet. */
-const TRUSTED_MS = 5;
+/** One look could come just between the end of a statement and the arrival of its reply. */
+const LOOKS_BEFORE_GIVING_UP = 2;
+export const TERMINATE_MS = 10_000;
+const POLL_MS = 20;
 
-/** Makes `driver` hand out only connections that are known to be alive. */
-export function checkOnAcquire(driver: Driver, poolSize: number): void {
-  const known = new WeakMap<DatabaseConnection, { aliveAt: number; ping(): Promise<unknown> }>();
-  const acquire = driver.acquireConnection.bind(driver);
+type State = 'working' | 'waiting' | 'gone' | 'unknown';
 
-  const watch = (connection: DatabaseConnection): void => {
-    const execute = connection.executeQuery.bind(connection);
-    const state = { aliveAt: Date.now(), ping: () => execute(CompiledQuery.raw('select 1')) };
-    known.set(connection, state);
-    connection.executeQuery = async <Row>(query: CompiledQuery) => {
-      state.aliveAt = 0;
-      const result = await execute<Row>(query);
-      state.aliveAt = Date.now();
-      return result;
-    };
+async function stateOf(connector: Connector, aside: Session, session: Session): Promise<State> {
+  const { identity, end } = session;
+  const { uptime, activity } = connector.queries;
+  const secondsSince = (time: number): number => (performance.now() - time) / 1000;
+  const isWorking = (rows: Record<string, unknown>[]): boolean => rows.some((row) => Number(row.is_working));
+  if (!identity) return 'unknown';
+  // Any session may be running the statement then, so it is over only when none is working.
+  if (await connector.isMultiplexed(aside)) return isWorking(await aside.ask(activity())) ? 'unknown' : 'gone';
+  // A server that has restarted gives out the same ids again. It counts in whole seconds.
+  const age = secondsSince(session.openedAt);
+  if (Number((await aside.ask(uptime))[0]?.Value) + 1 < age) return 'gone';
+  if (aside.identity?.server !== identity.server) return 'unknown';
+  // A pooler in session mode lends the session of a client that has left to the next.
+  const rows = await aside.ask(activity(identity, end && !identity.isDirect ? secondsSince(end.at) : undefined));
+  return rows.length === 0 ? 'gone' : isWorking(rows) ? 'working' : 'waiting';
+}
+
+/** Waits for `call` as long as bytes move or the server is working on it, and otherwise cuts the session off. */
+export async function watched<Result>(
+  connector: Connector,
+  session: Session,
+  call: () => Promise<Result>,
+): Promise<Result> {
+  let isOver = false;
+  let traffic: string | undefined;
+  let vainLooks = 0;
+  const look = async (): Promise<void> => {
+    const isQuiet = (): boolean => !isOver && session.sockets.traffic() === traffic;
+    const state = isQuiet()
+      ? await connector.aside((aside) => stateOf(connector, aside, session)).catch((): State => 'gone')
+      : 'working';
+    vainLooks = isQuiet() && (state === 'gone' || state === 'waiting') ? vainLooks + 1 : 0;
+    traffic = session.sockets.traffic();
+    if (vainLooks === LOOKS_BEFORE_GIVING_UP) session.cut(connectionLost('has gone silent'));
+    else if (!isOver) timer.refresh();
   };
+  const timer = setTimeout(look, Math.min(Math.max(connector.endpoint.connectTimeoutMs / 2, 500), 5000));
+  try {
+    const calling = session.guard(call);
+    traffic = session.sockets.traffic();
+    return await calling;
+  } finally {
+    isOver = true;
+    clearTimeout(timer);
+  }
+}
 
-  driver.acquireConnection = async () => {
-    for (let dead = 0; ; dead++) {
-      const connection = await acquire();
-      const state = known.get(connection);
-      if (!state) watch(connection);
-      try {
-        if (state && Date.now() - state.aliveAt > TRUSTED_MS) await state.ping();
-        return connection;
-      } catch (error) {
-        await driver.releaseConnection(connection);
-        // A dying connection may come back from the pool once more before it has left it.
-        if (dead > 2 * poolSize) throw error;
-      }
+/** A server runs a statement to its end, and commits it, though its client has left. Gives whether the session is gone. */
+export async function terminate(connector: Connector, session: Session): Promise<boolean> {
+  const { identity } = session;
+  if (!identity) return false;
+  const ending = connector.aside(async (aside) => {
+    for (const deadline = performance.now() + TERMINATE_MS; performance.now() < deadline; await sleep(POLL_MS)) {
+      const state = await stateOf(connector, aside, session);
+      if (state === 'gone' || state === 'unknown') return state === 'gone';
+      // It fails if the session has just ended by itself.
+      await aside.ask(connector.queries.terminate(identity.id)).catch(() => {});
     }
-  };
+    return false;
+  });
+  return (await ending.catch(() => false)) ?? false;
 }

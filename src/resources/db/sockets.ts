@@ -1,12 +1,16 @@
 import { Socket } from 'node:net';
 
-const GRACE_MS = 3000;
-
-/** The sockets of a pool. The drivers report their end before these have closed, and wait for ever on a dead server. */
+/** The sockets of one connection, which may try several. The drivers wait for ever on a dead one. */
 export class Sockets {
   readonly #open = new Map<Socket, Promise<unknown>>();
-
+  readonly #onCreate: () => void;
   #isOver = false;
+  /** The newest: once the connection stands, its own. */
+  last?: Socket;
+
+  constructor(onCreate = (): void => {}) {
+    this.#onCreate = onCreate;
+  }
 
   create(): Socket {
     const socket = new Socket().setNoDelay(true).setKeepAlive(true, 30_000);
@@ -15,9 +19,17 @@ export class Sockets {
       socket,
       closed.then(() => this.#open.delete(socket)),
     );
-    // A pool that is cut off may still try to replace its connections.
+    // A driver that is cut off may still try again.
     if (this.#isOver) process.nextTick(() => socket.destroy());
+    this.last = socket;
+    this.#onCreate();
     return socket;
+  }
+
+  /** Changes whenever bytes come or go. Only the handle knows how much of one large write is left. */
+  traffic(): string {
+    const socket = this.last as (Socket & { _handle?: { writeQueueSize?: number } }) | undefined;
+    return `${socket?.bytesRead} ${socket?._handle?.writeQueueSize}`;
   }
 
   /** Resolves when all that are open now have closed. */
@@ -26,19 +38,7 @@ export class Sockets {
   }
 
   destroy(): void {
-    for (const socket of this.#open.keys()) socket.destroy();
-  }
-
-  /** Waits for the driver's polite `ending`, and cuts off whatever is still open after the grace. */
-  async close(ending: Promise<unknown>): Promise<void> {
-    let timer: NodeJS.Timeout | undefined;
-    const graceOver = new Promise((resolve) => {
-      timer = setTimeout(resolve, GRACE_MS);
-    });
-    await Promise.race([Promise.allSettled([ending]).then(() => this.closed()), graceOver]);
-    clearTimeout(timer);
     this.#isOver = true;
-    this.destroy();
-    await this.closed();
+    for (const socket of this.#open.keys()) socket.destroy();
   }
 }

@@ -1,7 +1,5 @@
 import { createHash } from 'node:crypto';
-import { realpathSync } from 'node:fs';
-import { basename, dirname, join } from 'node:path';
-import { setTimeout } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { OptionsContext } from '../../contract/definition.js';
 import type { Lock, LockOptions } from '../../contract/lock.js';
 import type { Scope } from '../../contract/scope.js';
@@ -11,8 +9,14 @@ import { fileOf, type Target, targetOf } from '../db/target.js';
 import { defaultNameOf } from '../multidb/resource.js';
 import type { Latch } from './latch.js';
 import { localLatch } from './local-latch.js';
+import { markSessions } from './marks.js';
+import { placesOf } from './places.js';
 
 const POLL_MS = 100;
+/** However short the wait, the sessions of a holder that has just ended get this long to go. */
+const DRAIN_MS = 3000;
+/** A holder that has lost its lock keeps its marks for this long, in which it is expected to stop. */
+const LINGER_MS = 5000;
 
 interface Home {
   readonly target: Target;
@@ -32,24 +36,33 @@ async function databaseOf(app: Scope): Promise<Home | undefined> {
   return context && target && { target, context };
 }
 
-/** The same before and after the file has been made. */
-function realPath(path: string): string {
-  try {
-    return realpathSync(path);
-  } catch {
-    return dirname(path) === path ? path : join(realPath(dirname(path)), basename(path));
-  }
-}
-
 async function openLatch(app: Scope, name: string, signal: AbortSignal, onLost: () => void): Promise<Latch> {
   const keyIn = (place = ''): Buffer => createHash('sha256').update(`${place}\0${name}`).digest();
   const home = await databaseOf(app);
   if (!home || home.target.engine === 'sqlite') {
     const file = home && fileOf(home.target, home.context);
-    return localLatch(keyIn(realPath(file ?? app.getPath())));
+    const [place, ...others] = placesOf(file ?? app.getPath());
+    return localLatch([keyIn(place), ...others.map(keyIn)]);
   }
   const { serverLatch } = await import('./server-latch.js');
-  return serverLatch(home.target, { ...home.context, signal }, keyIn(home.target.dbname), onLost);
+  return serverLatch(home.target, home.context, keyIn(home.target.dbname), signal, onLost);
+}
+
+async function take(latch: Latch, title: string, waitMs: number, signal: AbortSignal): Promise<void> {
+  const deadline = performance.now() + waitMs;
+  let drainDeadline = 0;
+  for (signal.throwIfAborted(); ; ) {
+    const state = await latch.tryTake();
+    if (state === 'held') return;
+    if (state === 'draining') drainDeadline ||= performance.now() + DRAIN_MS;
+    const left = Math.max(deadline, drainDeadline) - performance.now();
+    if (!(left > 0)) {
+      const message = `${title} is held by another run${drainDeadline ? ', whose last statement is still running' : ''}`;
+      throw new BootwrightError({ code: 'lock-taken', message, hint: 'try later, or wait with --wait or waitMs' });
+    }
+    // Uneven, so that those who began together do not all ask at once.
+    await sleep(Math.min(left, POLL_MS * (0.5 + Math.random())), undefined, { signal });
+  }
 }
 
 /** Once it has rejected, all that it opened is closed. */
@@ -67,25 +80,22 @@ export async function acquireLock(app: Scope, name: string, { waitMs = 0, signal
   signal?.addEventListener('abort', stopWaiting);
 
   const opening = openLatch(app, name, waiting.signal, onLost);
+  let unmark = async (): Promise<void> => {};
   const taking = opening.then(async (latch) => {
-    const deadline = performance.now() + waitMs;
-    for (waiting.signal.throwIfAborted(); !(await latch.tryTake()); ) {
-      const left = deadline - performance.now();
-      if (!(left > 0)) {
-        const message = `${title} is held by another run`;
-        throw new BootwrightError({ code: 'lock-taken', message, hint: 'try later, or wait with --wait or waitMs' });
-      }
-      // Uneven, so that those who began together do not all ask at once.
-      await setTimeout(Math.min(left, POLL_MS * (0.5 + Math.random())), undefined, { signal: waiting.signal });
-    }
+    await take(latch, title, waitMs, waiting.signal);
+    unmark = markSessions(app, latch, title, lost.signal);
   });
+  // A failure is told by `release`, which calls it again.
+  lost.signal.addEventListener('abort', () =>
+    setTimeout(() => releasing ?? unmark().catch(() => {}), LINGER_MS).unref(),
+  );
 
   let isWaiting = true;
   let releasing: Promise<void> | undefined;
   const release = (): Promise<void> => {
     if (isWaiting) stopWaiting();
     releasing ??= Promise.allSettled([opening, taking]).then(async ([opened]) => {
-      if (opened.status === 'fulfilled') await opened.value.close();
+      if (opened.status === 'fulfilled') await unmark().finally(() => opened.value.close());
     });
     return releasing;
   };

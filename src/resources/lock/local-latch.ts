@@ -1,5 +1,7 @@
+import { createHash } from 'node:crypto';
 import { closeSync, constants, openSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { hostname } from 'node:os';
 import { codeOf } from '../../diagnostics/errors.js';
 import type { Latch } from './latch.js';
 
@@ -7,8 +9,14 @@ import type { Latch } from './latch.js';
 const ABSTRACT_NAME_LENGTH = 108;
 const O_EXLOCK = 0x20;
 
+/** One name that the operating system gives to one process at a time. It can be tried again after `close`. */
+interface Claim {
+  tryTake(): Promise<boolean>;
+  close(): Promise<void>;
+}
+
 /** Only one process can listen at an address, and these addresses are no files: they go when their process does. */
-function addressLatch(path: string): Latch {
+function addressClaim(path: string): Claim {
   const server = createServer((socket) => socket.destroy()).unref();
   return {
     tryTake: () =>
@@ -22,7 +30,7 @@ function addressLatch(path: string): Latch {
 }
 
 /** macOS and the BSDs lock a file as they open it. The file that stays behind means nothing. */
-function flockLatch(file: string): Latch {
+function flockClaim(file: string): Claim {
   let descriptor: number | undefined;
   return {
     async tryTake() {
@@ -35,13 +43,29 @@ function flockLatch(file: string): Latch {
     },
     async close() {
       if (descriptor !== undefined) closeSync(descriptor);
+      descriptor = undefined;
     },
   };
 }
 
-/** A lock of this machine, which the operating system holds. */
-export function localLatch(key: Buffer): Latch {
+function claimOf(key: Buffer): Claim {
   const name = `bootwright-${key.toString('hex')}`;
-  if (process.platform === 'linux') return addressLatch(`\0${name}`.padEnd(ABSTRACT_NAME_LENGTH, '-'));
-  return process.platform === 'win32' ? addressLatch(`\\\\.\\pipe\\${name}`) : flockLatch(`/tmp/${name}.lock`);
+  if (process.platform === 'linux') return addressClaim(`\0${name}`.padEnd(ABSTRACT_NAME_LENGTH, '-'));
+  return process.platform === 'win32' ? addressClaim(`\\\\.\\pipe\\${name}`) : flockClaim(`/tmp/${name}.lock`);
+}
+
+/** A lock of this machine, which the operating system holds: all of `keys`, or none. */
+export function localLatch(keys: readonly [Buffer, ...Buffer[]]): Latch {
+  // In one order for all, so that of two who try at once, one succeeds.
+  const claims = keys.toSorted(Buffer.compare).map(claimOf);
+  const close = async (): Promise<void> => void (await Promise.all(claims.map((claim) => claim.close())));
+  return {
+    // A server is shared with other machines, whose locks these are not.
+    key: createHash('sha256').update(keys[0]).update(hostname()).digest(),
+    async tryTake() {
+      for (const claim of claims) if (!(await claim.tryTake())) return close().then(() => 'refused');
+      return 'held';
+    },
+    close,
+  };
 }

@@ -1,65 +1,99 @@
-import { Kysely, type RawBuilder, sql } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import { Connector } from '../db/connector.js';
+import { terminate } from '../db/liveness.js';
 import type { ConnectionOptions } from '../db/options.js';
-import { serverDialect } from '../db/server-dialect.js';
-import { Sockets } from '../db/sockets.js';
+import { GRACE_MS, settlesWithin } from '../db/patience.js';
+import type { Session } from '../db/session.js';
 import type { Target } from '../db/target.js';
 import type { Latch } from './latch.js';
-import { LOCK_QUERIES } from './queries.js';
+import { isDrained } from './marks.js';
+import { lockQueriesOf } from './queries.js';
 
 const HEARTBEAT_MS = 5000;
 /** Beats without an answer. They are counted and not timed, so that a script which hogs the thread loses nothing. */
 const MOST_MISSED_BEATS = 3;
 
-/** A lock that lives as long as one connection to the server, which no query of the application shares. */
-export async function serverLatch(
-  target: Target,
-  context: OptionsContext<ConnectionOptions> & { readonly signal: AbortSignal },
-  key: Buffer,
-  onLost: () => void,
-): Promise<Latch> {
-  const server = LOCK_QUERIES[target.engine === 'postgres' ? 'postgres' : 'mysql'];
-  const sockets = new Sockets();
-  const dialect = await serverDialect({ ...target, poolSize: 1 }, context, sockets);
-  const driver = dialect.createDriver();
-  await driver.init();
-  const compiler = new Kysely({ dialect });
-  let connecting: ReturnType<typeof driver.acquireConnection> | undefined;
-  let heartbeat: NodeJS.Timeout | undefined;
+function pooled({ name }: OptionsContext): BootwrightError {
+  return new BootwrightError({
+    code: 'lock-pooled',
+    message: `${name} cannot hold a lock: it connects through a pooler that shares sessions, such as PgBouncer in transaction mode`,
+    hint: 'let this run connect to the server itself, or to a pool in session mode',
+  });
+}
 
-  const ask = async <Row>(query: RawBuilder<Row>): Promise<Row | undefined> => {
-    connecting ??= driver.acquireConnection();
-    return (await (await connecting).executeQuery<Row>(query.compile(compiler))).rows[0];
-  };
+/** A lock that lives as long as one connection to the server, which no query of the application shares. */
+export function serverLatch(
+  target: Target,
+  context: OptionsContext<ConnectionOptions>,
+  key: Buffer,
+  signal: AbortSignal,
+  onLost: () => void,
+): Latch {
+  const queries = lockQueriesOf(target);
+  const connector = new Connector(target, context);
+  let session: Session | undefined;
+  /** Until its answer has come, a try may have succeeded. */
+  let mayHold = false;
+  let heartbeat: NodeJS.Timeout | undefined;
+  signal.addEventListener('abort', () => (session ? session.cut(signal.reason) : connector.close()));
+
+  async function connect(): Promise<Session> {
+    const opened = await connector.connect();
+    // If it could not be had at first, this says why.
+    opened.identity ??= await opened.identify();
+    if (await connector.isMultiplexed(opened)) throw pooled(context);
+    await connector.prepareToWatch(opened);
+    return opened;
+  }
   const lose = (): void => {
     if (heartbeat) onLost();
   };
-  const watch = (): void => {
+  const watch = (held: Session): void => {
     let missed = 0;
     // The beat also keeps the server from closing the connection as idle.
     heartbeat = setInterval(() => {
       if (++missed > MOST_MISSED_BEATS) lose();
-      else ask(sql`select 1`).then(() => (missed = 0), lose);
+      if (missed > 1) return;
+      held.identify(Infinity).then(({ id }) => {
+        missed = 0;
+        if (id !== held.identity?.id) lose();
+      }, lose);
     }, HEARTBEAT_MS);
-    void sockets.closed().then(lose);
+    void held.ended.then(lose);
   };
 
   return {
+    key,
+    server: () => session?.identity?.server,
     async tryTake() {
-      const isTaken = Boolean((await ask(server.tryLock(key)))?.taken);
-      if (isTaken) watch();
-      return isTaken;
+      session ??= await connect();
+      if (!mayHold) {
+        mayHold = true;
+        const [{ taken } = {}] = await session.ask(queries.tryLock(key, Number(session.identity?.id)));
+        mayHold = Number(taken) === 1;
+        if (taken === null) throw pooled(context);
+        if (!mayHold) return 'refused';
+      }
+      if (!(await isDrained(connector, session, key))) return 'draining';
+      watch(session);
+      return 'held';
+    },
+    async isUsurped({ connector: { endpoint }, session: asking }) {
+      const own = session?.identity;
+      if (asking.identity?.server !== own?.server || endpoint.dbname !== target.dbname) return false;
+      const holder = Number((await asking.ask(queries.holder(key)))[0]?.id ?? 0);
+      if (holder !== own?.id) lose();
+      return holder !== own?.id && holder !== 0;
     },
     async close() {
-      // Said outright, because a server takes a moment to see that a connection has closed.
-      const unlocking = heartbeat ? ask(server.unlock(key)) : undefined;
       clearInterval(heartbeat);
       heartbeat = undefined;
-      const ending = Promise.allSettled([unlocking]).then(async () => {
-        if (connecting) await connecting.then((connection) => driver.releaseConnection(connection)).catch(() => {});
-        await driver.destroy();
-      });
-      await sockets.close(ending);
+      // Said outright, because a server takes a moment to see that a connection has closed, or never does.
+      const isFreed = !mayHold || (await session?.ask(queries.unlock(key), GRACE_MS).catch(() => false));
+      await session?.close();
+      if (session && !isFreed) await settlesWithin(GRACE_MS, terminate(connector, session));
+      await connector.close();
     },
   };
 }

@@ -1,0 +1,95 @@
+// A statement can outlive its process, and so its lock. The marks tell the next holder which sessions to wait for.
+import { setTimeout } from 'node:timers/promises';
+import type { Scope } from '../../contract/scope.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import type { Connector } from '../db/connector.js';
+import { type Cover, coversOf } from '../db/covers.js';
+import { GRACE_MS, settlesWithin } from '../db/patience.js';
+import type { PooledConnection } from '../db/pooled-connection.js';
+import type { Session } from '../db/session.js';
+import type { Latch } from './latch.js';
+import { lockQueriesOf } from './queries.js';
+
+/** A session of an earlier holder that does nothing for so long has been left behind, perhaps for hours. */
+const ABANDONED_SECONDS = 2;
+const POLL_MS = 100;
+
+/** Whether no session on the server has the mark. Those that are working are left to finish; the others are ended. */
+export async function isDrained(connector: Connector, session: Session, key: Buffer): Promise<boolean> {
+  const marked = await session.ask(lockQueriesOf(connector.endpoint).marked(key));
+  for (const { id, idle } of marked) {
+    // Another user's session cannot be ended, only waited for.
+    if (Number(idle) >= ABANDONED_SECONDS) await session.ask(connector.queries.terminate(Number(id))).catch(() => {});
+  }
+  return marked.length === 0;
+}
+
+/** Marks the application's sessions from now on. Gives the function that ends this, and rejects if one may be working. */
+export function markSessions(app: Scope, latch: Latch, title: string, lost: AbortSignal): () => Promise<void> {
+  const { key } = latch;
+  const covers = coversOf<PooledConnection>(app);
+  const marks = new Map<PooledConnection, { slot?: number; isConfirmed?: boolean }>();
+  const drainings = new Map([[latch.server?.(), Promise.resolve()]]);
+
+  /** Other servers than the lock's own are looked at only when they are used, since the run may not need them. */
+  async function drain(connector: Connector, server: string): Promise<void> {
+    const isOver = await connector
+      .aside(async (aside) => {
+        while (covers.has(cover) && !(await isDrained(connector, aside, key))) await setTimeout(POLL_MS);
+        return true;
+      })
+      .catch(() => false);
+    if (isOver) return;
+    drainings.delete(server);
+    const message = `${connector.context.name} cannot tell whether the last holder of ${title} has finished`;
+    throw new BootwrightError({ code: 'lock-unsettled', message, hint: 'the server must allow one more connection' });
+  }
+
+  const cover: Cover<PooledConnection> = async (connection) => {
+    const { connector, session } = connection;
+    const mark = marks.get(connection) ?? {};
+    if (mark.isConfirmed) return;
+    if (!marks.has(connection)) void session.ended.then(() => connection.mayBeRunning || marks.delete(connection));
+    marks.set(connection, mark);
+    // A mark would stay behind in a session that the pooler lends to others.
+    if (session.identity && !(await connector.isMultiplexed(session))) {
+      const { server } = session.identity;
+      if (!drainings.has(server)) drainings.set(server, drain(connector, server));
+      await session.guard(async () => drainings.get(server));
+      const slot = mark.slot ?? (await session.ask(lockQueriesOf(connector.endpoint).mark(key)))[0]?.slot;
+      if (slot === null) {
+        const message = `${title} cannot cover more connections to one server`;
+        throw new BootwrightError({ code: 'unsupported', message, hint: 'keep the sum of poolSize at 256 or below' });
+      }
+      mark.slot = Number(slot);
+      // The next holder may have looked for marks before this one was made.
+      if (await latch.isUsurped?.(connection)) lost.throwIfAborted();
+    }
+    mark.isConfirmed = true;
+  };
+  covers.add(cover);
+
+  async function unmark(connection: PooledConnection): Promise<void> {
+    const slot = marks.get(connection)?.slot;
+    if (slot === undefined) return;
+    const query = lockQueriesOf(connection.connector.endpoint).unmark(key, slot);
+    await connection.session.ask(query, GRACE_MS).catch(() => (connection.isSpoiled = true));
+  }
+
+  let unmarking: Promise<unknown> | undefined;
+  return async () => {
+    covers.delete(cover);
+    // A statement that is still running may be no part of the locked work, so it is not cancelled. It keeps its mark.
+    unmarking ??= settlesWithin(GRACE_MS, Promise.all([...marks.keys()].map((one) => one.inTurn(() => unmark(one)))));
+    await unmarking;
+    const strays = [...marks.keys()].filter(({ session, mayBeRunning }) => session.end && mayBeRunning);
+    await Promise.all(strays.map((stray) => stray.terminate()));
+    const names = new Set(strays.filter((one) => one.mayBeRunning).map(({ connector }) => connector.context.name));
+    if (names.size === 0) return;
+    throw new BootwrightError({
+      code: 'lock-unsettled',
+      message: `a statement that ${[...names].join(' and ')} ran under ${title} may still be running: its server did not confirm that it has ended`,
+      hint: 'it may yet take effect; look at the sessions of the server',
+    });
+  };
+}
