@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
 import { closeSync, constants, openSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
 import { createServer } from 'node:net';
 import { hostname } from 'node:os';
 import { codeOf } from '../../diagnostics/errors.js';
@@ -7,6 +8,8 @@ import type { Latch } from './latch.js';
 
 /** Some releases of Node pad an abstract name to this length and some do not; at this length they agree. */
 const ABSTRACT_NAME_LENGTH = 108;
+/** Bun takes no name that long, and Node 20 no other. */
+const BUN_NAME_LENGTH = 107;
 const O_EXLOCK = 0x20;
 
 /** One name that the operating system gives to one process at a time. It can be tried again after `close`. */
@@ -27,6 +30,16 @@ function addressClaim(path: string): Claim {
       }),
     close: () => new Promise((resolve) => server.close(() => resolve())),
   };
+}
+
+/** Node and Bun cannot ask for each other's address, so each looks for the other's once it has its own. */
+function abstractClaim(name: string): Claim {
+  const lengths = [ABSTRACT_NAME_LENGTH, BUN_NAME_LENGTH];
+  const [own = 0, other = 0] = process.versions.bun ? lengths.reverse() : lengths;
+  const { tryTake, close } = addressClaim(`\0${name}`.padEnd(own, '-'));
+  const listed = `${`@${name}`.padEnd(other, '-')}\n`;
+  const listening = (): Promise<string> => readFile('/proc/net/unix', 'latin1').catch(() => '');
+  return { tryTake: async () => (await tryTake()) && !(await listening()).includes(listed), close };
 }
 
 /** macOS and the BSDs lock a file as they open it. The file that stays behind means nothing. */
@@ -50,7 +63,7 @@ function flockClaim(file: string): Claim {
 
 function claimOf(key: Buffer): Claim {
   const name = `bootwright-${key.toString('hex')}`;
-  if (process.platform === 'linux') return addressClaim(`\0${name}`.padEnd(ABSTRACT_NAME_LENGTH, '-'));
+  if (process.platform === 'linux') return abstractClaim(name);
   return process.platform === 'win32' ? addressClaim(`\\\\.\\pipe\\${name}`) : flockClaim(`/tmp/${name}.lock`);
 }
 
