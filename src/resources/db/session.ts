@@ -35,6 +35,8 @@ export class Session {
   #onEnded = (): void => {};
   #connectTimer?: NodeJS.Timeout;
   #isParked = false;
+  /** pg takes one query at a time. */
+  #asked: Promise<unknown> = Promise.resolve();
 
   constructor(endpoint: Endpoint) {
     this.#endpoint = endpoint;
@@ -73,14 +75,20 @@ export class Session {
       if (this.end) return reject(this.end.reason);
       this.#calls.add(reject);
       void call()
-        .then(resolve, reject)
+        .then(resolve, (error: unknown) => {
+          reject(error);
+          // So that the caller never finds it open still.
+          if (this.connection && this.sockets.last?.destroyed) this.cut(connectionLost('was closed'));
+        })
         .then(() => this.#calls.delete(reject));
     });
   }
 
   /** For a statement that takes the server no time. Without an answer in time, the session is cut off. */
   async ask(sql: string, limitMs = this.#endpoint.connectTimeoutMs): Promise<Record<string, unknown>[]> {
-    const asking = this.guard(() => this.connection.executeQuery<Record<string, unknown>>(CompiledQuery.raw(sql)));
+    const execute = () => this.connection.executeQuery<Record<string, unknown>>(CompiledQuery.raw(sql));
+    const asking = this.#asked.then(() => this.guard(execute));
+    this.#asked = asking.catch(() => {});
     if (!(await settlesWithin(limitMs, asking))) this.cut(connectionLost(`gave no answer within ${limitMs} ms`));
     return (await asking).rows;
   }
