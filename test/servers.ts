@@ -15,12 +15,11 @@ export function urlOf(server: string, { skip }: TestContext) {
 }
 
 /** A new database on a real server, with a view of its connections from outside. */
-export async function databaseOn(server: string, context: TestContext) {
+export async function databaseOn(server: string, context: TestContext, name = unique()) {
   const url = urlOf(server, context);
   const app = createApplication('test', { resources: { db: { url: url.href } } });
   const admin = await app.resource('db');
   const run = async (text: string) => (await sql.raw(text).execute(admin)).rows;
-  const name = unique();
   const isPostgres = server === 'postgres';
   await run(`create database ${name}${isPostgres ? '' : ' character set latin1'}`);
   const connections = async () =>

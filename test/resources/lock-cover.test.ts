@@ -37,21 +37,21 @@ describe.for(['postgres', 'mysql'])('a lock in %s', (engine) => {
     expect(await ids()).toEqual([]);
   });
 
-  test('the next holder waits for the statement of one that was killed', async (context) => {
+  test('the next holder ends the statement of one that was killed, before it begins', async (context) => {
     const { app, start, running, open, ids } = await setUp(context);
     const run = start();
     await expect.poll(running, WAIT).toBe(1);
     run.child.kill('SIGKILL');
     await run.done;
-    const refusal = await rejection(app().lock('job', { waitMs: 500 }));
-    expect(refusal).toMatchObject({ code: 'lock-taken', message: expect.stringContaining('still running') });
-    const next = app().lock('job', { waitMs: Infinity }).then(ids);
+    expect(await running()).toBe(1);
+    await app().lock('job', { waitMs: Infinity });
+    expect(await running()).toBe(0);
     await open();
-    expect(await next).toEqual([1]);
+    expect(await ids()).toEqual([]);
   });
 
-  test('so does its first statement on another database than that of the lock', async (context) => {
-    const { app, start, running, open } = await setUp(
+  test('on another database than that of the lock, it does so before its first statement there', async (context) => {
+    const { app, start, running } = await setUp(
       context,
       (url) => `multidb.a.url = "sqlite:a.db"\nmultidb.b.url = "${url}"`,
     );
@@ -61,25 +61,53 @@ describe.for(['postgres', 'mysql'])('a lock in %s', (engine) => {
     await run.done;
     const next = app();
     await next.lock('job');
-    const reading = (await next.resource('multidb.b')).selectFrom('notes').selectAll().execute();
-    await Promise.race([reading, new Promise((resolve) => setTimeout(resolve, 500))]);
-    await open();
-    expect(await reading).toEqual([{ id: 1 }]);
+    const rows = await (await next.resource('multidb.b')).selectFrom('notes').selectAll().execute();
+    expect([rows, await running()]).toEqual([[], 0]);
   });
 
-  test('and for that of one which has lost only the connection of its lock', async (context) => {
-    const { app, server, insert, running, open, dropLockConnection } = await setUp(context);
+  test('and it ends that of one which has lost only the connection of its lock', async (context) => {
+    const { app, server, insert, running, dropLockConnection } = await setUp(context);
     const [known, holder] = [await server.connections(), app()];
     const lock = await holder.lock('job');
     const drop = await dropLockConnection(known);
-    const inserting = insert(1).execute(await holder.resource('db'));
+    const inserting = rejection(insert(1).execute(await holder.resource('db')));
     await expect.poll(running, WAIT).toBe(1);
     await drop();
     await vi.waitUntil(() => lock.signal.aborted, WAIT);
+    await app().lock('job', { waitMs: Infinity });
+    expect(await running()).toBe(0);
+    expect(await inserting).toBeInstanceOf(Error);
+  });
+
+  test('a release cancels no statement, and the lock is kept until the last has ended', async (context) => {
+    const { app, insert, running, open, ids } = await setUp(context);
+    const holder = app();
+    const lock = await holder.lock('job');
+    const inserting = insert(1).execute(await holder.resource('db'));
+    await expect.poll(running, WAIT).toBe(1);
+    await lock.release();
     expect(await rejection(app().lock('job'))).toMatchObject({ code: 'lock-taken' });
+    const next = app().lock('job', { waitMs: Infinity }).then(ids);
     await open();
     await inserting;
-    await app().lock('job', { waitMs: Infinity });
+    expect(await next).toEqual([1]);
+  });
+
+  test('the holder of a lock of that name on another server leaves its statements alone', async (context) => {
+    const { server, insert, running, open, ids } = await setUp(context);
+    // The same name of a database gives the same key.
+    const other = await databaseOn(engine === 'postgres' ? 'mysql' : 'postgres', context, server.name);
+    const [holder, stranger] = [server, other].map(({ url }) =>
+      withResources(`db.url = "${url}"\nmultidb.shared.url = "${server.url}"`).app(),
+    );
+    await holder.lock('job');
+    const inserting = insert(1).execute(await holder.resource('multidb.shared'));
+    await expect.poll(running, WAIT).toBe(1);
+    await stranger.lock('job');
+    await sql`select 1`.execute(await stranger.resource('multidb.shared'));
+    await open();
+    await inserting;
+    expect(await ids()).toEqual([1]);
   });
 
   test('a holder that has not heard of its loss cannot write behind the next', async (context) => {

@@ -5,11 +5,12 @@ import type { Lock, LockOptions } from '../../contract/lock.js';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { ConnectionOptions } from '../db/options.js';
+import { GRACE_MS, settlesWithin } from '../db/patience.js';
 import { fileOf, type Target, targetOf } from '../db/target.js';
 import { defaultNameOf } from '../multidb/resource.js';
 import type { Latch } from './latch.js';
 import { localLatch } from './local-latch.js';
-import { markSessions } from './marks.js';
+import { type Marks, markSessions } from './marks.js';
 import { placesOf } from './places.js';
 
 const POLL_MS = 100;
@@ -17,6 +18,8 @@ const POLL_MS = 100;
 const DRAIN_MS = 3000;
 /** A holder that has lost its lock keeps its marks for this long, in which it is expected to stop. */
 const LINGER_MS = 5000;
+/** Long enough for a connection that has gone silent to be given up, which takes `GRACE_MS`. */
+const RELEASE_MS = GRACE_MS + 500;
 
 interface Home {
   readonly target: Target;
@@ -65,6 +68,18 @@ async function take(latch: Latch, title: string, waitMs: number, signal: AbortSi
   }
 }
 
+/**
+ * A shutdown has ended every statement by now. At an earlier release, one may be no part of the locked work, or wait for
+ * the caller's own transaction. So it is not cancelled, and the lock is kept for it while the caller goes on.
+ */
+async function free(latch: Latch, marks: Marks): Promise<void> {
+  const removing = marks.remove();
+  const freeing = removing.then(marks.endStrays).finally(() => latch.close());
+  // If nobody is left to tell, the next holder still finds the stray by its mark.
+  freeing.catch(() => {});
+  if (await settlesWithin(RELEASE_MS, removing)) await freeing;
+}
+
 /** Once it has rejected, all that it opened is closed. */
 export async function acquireLock(app: Scope, name: string, { waitMs = 0, signal }: LockOptions): Promise<Lock> {
   const title = `the lock ${JSON.stringify(name)}`;
@@ -80,22 +95,19 @@ export async function acquireLock(app: Scope, name: string, { waitMs = 0, signal
   signal?.addEventListener('abort', stopWaiting);
 
   const opening = openLatch(app, name, waiting.signal, onLost);
-  let unmark = async (): Promise<void> => {};
+  let marks: Marks | undefined;
   const taking = opening.then(async (latch) => {
     await take(latch, title, waitMs, waiting.signal);
-    unmark = markSessions(app, latch, title, lost.signal);
+    marks = markSessions(app, latch, title, lost.signal);
   });
-  // A failure is told by `release`, which calls it again.
-  lost.signal.addEventListener('abort', () =>
-    setTimeout(() => releasing ?? unmark().catch(() => {}), LINGER_MS).unref(),
-  );
+  lost.signal.addEventListener('abort', () => setTimeout(() => marks?.remove(), LINGER_MS).unref());
 
   let isWaiting = true;
   let releasing: Promise<void> | undefined;
   const release = (): Promise<void> => {
     if (isWaiting) stopWaiting();
     releasing ??= Promise.allSettled([opening, taking]).then(async ([opened]) => {
-      if (opened.status === 'fulfilled') await unmark().finally(() => opened.value.close());
+      if (opened.status === 'fulfilled') await (marks ? free(opened.value, marks) : opened.value.close());
     });
     return releasing;
   };

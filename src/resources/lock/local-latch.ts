@@ -73,8 +73,7 @@ export function localLatch(keys: readonly [Buffer, ...Buffer[]]): Latch {
   const claims = keys.toSorted(Buffer.compare).map(claimOf);
   const close = async (): Promise<void> => void (await Promise.all(claims.map((claim) => claim.close())));
   return {
-    // A server is shared with other machines, whose locks these are not.
-    key: createHash('sha256').update(keys[0]).update(hostname()).digest(),
+    markKey: () => createHash('sha256').update(keys[0]).update(hostname()).digest(),
     async tryTake() {
       for (const claim of claims) if (!(await claim.tryTake())) return close().then(() => 'refused');
       return 'held';

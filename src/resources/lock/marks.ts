@@ -1,32 +1,40 @@
-// A statement can outlive its process, and so its lock. The marks tell the next holder which sessions to wait for.
+// A statement can outlive its process, and so its lock. The marks tell the next holder which sessions to end.
 import { setTimeout } from 'node:timers/promises';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Connector } from '../db/connector.js';
 import { type Cover, coversOf } from '../db/covers.js';
-import { GRACE_MS, settlesWithin } from '../db/patience.js';
+import { GRACE_MS } from '../db/patience.js';
 import type { PooledConnection } from '../db/pooled-connection.js';
 import type { Session } from '../db/session.js';
 import type { Latch } from './latch.js';
 import { lockQueriesOf } from './queries.js';
 
-/** A session of an earlier holder that does nothing for so long has been left behind, perhaps for hours. */
+/** An idle session goes by itself if its client has left, and a pooler may then lend it to another. */
 const ABANDONED_SECONDS = 2;
 const POLL_MS = 100;
 
-/** Whether no session on the server has the mark. Those that are working are left to finish; the others are ended. */
+/** Whether no session on the server has the mark. Only for the holder of the lock: it ends those that have. */
 export async function isDrained(connector: Connector, session: Session, key: Buffer): Promise<boolean> {
   const marked = await session.ask(lockQueriesOf(connector.endpoint).marked(key));
   for (const { id, idle } of marked) {
+    if (idle !== null && Number(idle) < ABANDONED_SECONDS) continue;
     // Another user's session cannot be ended, only waited for.
-    if (Number(idle) >= ABANDONED_SECONDS) await session.ask(connector.queries.terminate(Number(id))).catch(() => {});
+    await session.ask(connector.queries.terminate(Number(id))).catch(() => {});
   }
   return marked.length === 0;
 }
 
-/** Marks the application's sessions from now on. Gives the function that ends this, and rejects if one may be working. */
-export function markSessions(app: Scope, latch: Latch, title: string, lost: AbortSignal): () => Promise<void> {
-  const { key } = latch;
+export interface Marks {
+  /** Marks no more, and takes each mark off once its statement has ended. */
+  remove(): Promise<void>;
+  /** Ends in the server the statements whose connections were lost. Rejects if one may still be running. */
+  endStrays(): Promise<void>;
+}
+
+/** Marks the application's sessions from now on, each before its next statement. */
+export function markSessions(app: Scope, latch: Latch, title: string, lost: AbortSignal): Marks {
+  const key = latch.markKey();
   const covers = coversOf<PooledConnection>(app);
   const marks = new Map<PooledConnection, { slot?: number; isConfirmed?: boolean }>();
   const drainings = new Map([[latch.server?.(), Promise.resolve()]]);
@@ -35,7 +43,9 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
   async function drain(connector: Connector, server: string): Promise<void> {
     const isOver = await connector
       .aside(async (aside) => {
-        while (covers.has(cover) && !(await isDrained(connector, aside, key))) await setTimeout(POLL_MS);
+        // Once the lock is lost, the marks may be those of the next holder.
+        while (covers.has(cover) && !lost.aborted && !(await isDrained(connector, aside, key)))
+          await setTimeout(POLL_MS);
         return true;
       })
       .catch(() => false);
@@ -76,12 +86,12 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
     await connection.session.ask(query, GRACE_MS).catch(() => (connection.isSpoiled = true));
   }
 
-  let unmarking: Promise<unknown> | undefined;
-  return async () => {
+  async function remove(): Promise<void> {
     covers.delete(cover);
-    // A statement that is still running may be no part of the locked work, so it is not cancelled. It keeps its mark.
-    unmarking ??= settlesWithin(GRACE_MS, Promise.all([...marks.keys()].map((one) => one.inTurn(() => unmark(one)))));
-    await unmarking;
+    await Promise.all([...marks.keys()].map((connection) => connection.inTurn(() => unmark(connection))));
+  }
+
+  async function endStrays(): Promise<void> {
     const strays = [...marks.keys()].filter(({ session, mayBeRunning }) => session.end && mayBeRunning);
     await Promise.all(strays.map((stray) => stray.terminate()));
     const names = new Set(strays.filter((one) => one.mayBeRunning).map(({ connector }) => connector.context.name));
@@ -91,5 +101,8 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
       message: `a statement that ${[...names].join(' and ')} ran under ${title} may still be running: its server did not confirm that it has ended`,
       hint: 'it may yet take effect; look at the sessions of the server',
     });
-  };
+  }
+
+  let removing: Promise<void> | undefined;
+  return { remove: () => (removing ??= remove()), endStrays };
 }

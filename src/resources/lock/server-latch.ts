@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { Connector } from '../db/connector.js';
@@ -63,9 +64,12 @@ export function serverLatch(
     void held.ended.then(lose);
   };
 
+  const server = (): string | undefined => session?.identity?.server;
+  const markKey = (): Buffer => createHash('sha256').update(key).update(`${server()}`).digest();
+
   return {
-    key,
-    server: () => session?.identity?.server,
+    markKey,
+    server,
     async tryTake() {
       session ??= await connect();
       if (!mayHold) {
@@ -75,7 +79,7 @@ export function serverLatch(
         if (taken === null) throw pooled(context);
         if (!mayHold) return 'refused';
       }
-      if (!(await isDrained(connector, session, key))) return 'draining';
+      if (!(await isDrained(connector, session, markKey()))) return 'draining';
       watch(session);
       return 'held';
     },
