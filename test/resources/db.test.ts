@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { inspect } from 'node:util';
 import { sql } from 'kysely';
 import { describe, expect, test, vi } from 'vitest';
+import dbResource from '../../src/resources/db/resource.js';
 import { faultsOf, INI, project, rejection, withResources } from '../project.js';
 import { databaseOn, freePort, relayTo, unique } from '../servers.js';
 
@@ -198,6 +199,12 @@ describe.for(['postgres', 'mysql'])('%s', (server) => {
     await vi.waitUntil(() => app.getStartingNames().length > 0);
     await app.shutdown();
     expect(await starting).toMatchObject({ code: 'aborted' });
+  });
+
+  test('so does one that comes while the driver is being imported', async () => {
+    const app = withResources(`db.url = "${server}://u@127.0.0.1:${await freePort()}/a"\ndb.retry = 1000`).app();
+    const context = { ...(await app.getPluginResource('db')).getContext(), signal: AbortSignal.abort() };
+    await expect(dbResource.init(context)).rejects.toThrow('destroyed');
   });
 
   test('it survives dropped connections: idle, busy and in a transaction', async (context) => {

@@ -14,6 +14,7 @@ export async function serverDialect(target: Target, context: ResourceContext<Con
   const unused = dialect.createDriver();
   await unused.init();
   await unused.destroy();
+  // The start may have been given up during the imports, and then no event is to come.
   if (context.signal.aborted) await connector.close();
   context.signal.addEventListener('abort', () => connector.close());
   const pool = new Pool(connector);
