@@ -84,22 +84,23 @@ export class PooledConnection implements DatabaseConnection {
 
   async *streamQuery<Row>(query: CompiledQuery, chunkSize?: number): AsyncIterableIterator<QueryResult<Row>> {
     const endTurn = await this.#takeTurn();
-    let chunks: AsyncIterableIterator<QueryResult<Row>> | undefined;
+    let unread: AsyncIterableIterator<QueryResult<Row>> | undefined;
     try {
       await this.#begin();
-      const opened = this.session.connection.streamQuery<Row>(query, chunkSize);
-      chunks = opened;
+      const chunks = this.session.connection.streamQuery<Row>(query, chunkSize);
       for (;;) {
-        const chunk = await this.#await(() => opened.next());
+        const chunk = await this.#await(() => chunks.next());
         if (chunk.done) break;
+        unread = chunks;
         yield chunk.value;
+        unread = undefined;
       }
       // Kysely takes a MySQL stream that was cut short for one that has ended. A session that answers was not cut.
       await this.#await(() => this.session.ask('select 1'));
       this.#done();
     } finally {
-      await this.#await(async () => chunks?.return?.()).catch(() => {});
-      endTurn();
+      // The reader has left early. A write is committed only now, and that may fail.
+      await (unread ? this.#await(async () => unread?.return?.()) : Promise.resolve()).finally(endTurn);
     }
   }
 
