@@ -1,23 +1,49 @@
 import { createHash, randomInt, randomUUID } from 'node:crypto';
-import { access, constants, mkdir, readdir, readFile, rename, rm, stat, unlink, writeFile } from 'node:fs/promises';
+import {
+  access,
+  chmod,
+  constants,
+  mkdir,
+  readdir,
+  readFile,
+  rename,
+  rm,
+  stat,
+  unlink,
+  writeFile,
+} from 'node:fs/promises';
 import { join } from 'node:path';
+import type { OptionsContext } from '../../contract/definition.js';
 import { codeOf } from '../../diagnostics/errors.js';
 import { connectionError } from '../servers.js';
-import { expiryOf, type OpenStore, SWEPT_PER_WRITE } from './store.js';
+import { DEFAULT_FOLDER, type FileSettings } from './parameters.js';
+import { expiryOf, type Store, SWEPT_PER_WRITE } from './store.js';
 
 const ABANDONED_MS = 3_600_000;
 
 const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-/** The first line has the format's version, the expiry, and the hash of both that and the value which follows. */
-function encode(value: string, expires: number): string {
-  return `bootwright-cache 1 ${expires} ${hashOf(`${expires} ${value}`)}\n${value}`;
+interface Entry {
+  readonly value: string;
+  readonly expires: number;
+  /** Written by version 0.1, which gave its files the same names whatever the `file_name_prefix`. */
+  readonly isOld: boolean;
 }
 
-function decode(text: string): { value: string; expires: number } | undefined {
+/**
+ * The first line has the format's version, the expiry, and the hash of both that and the value which follows.
+ * The line end after the value tells the entry from one of version 0.1, which can still read it.
+ */
+function encode(value: string, expires: number): string {
+  return `bootwright-cache 1 ${expires} ${hashOf(`${expires} ${value}\n`)}\n${value}\n`;
+}
+
+async function readEntry(file: string): Promise<Entry> {
+  const text = await readFile(file, 'utf8');
   const [header = '', expires, hash] = /^bootwright-cache 1 (\S+) (\w+)\n/.exec(text) ?? [];
   const value = text.slice(header.length);
-  return hash === hashOf(`${expires} ${value}`) ? { value, expires: Number(expires) } : undefined;
+  if (hash !== hashOf(`${expires} ${value}`)) throw new Error(`the cache entry ${file} is damaged`);
+  return { value: value.replace(/\n$/, ''), expires: Number(expires), isOld: !value.endsWith('\n') };
 }
 
 function unlessMissing<Value>(value: Value): (error: unknown) => Value {
@@ -27,8 +53,13 @@ function unlessMissing<Value>(value: Value): (error: unknown) => Value {
   };
 }
 
-export const openFileStore: OpenStore = async (namespace, { cache_dir }, context) => {
-  const folder = context.resolvePath(cache_dir || '../data/cache');
+export async function openFileStore(
+  namespace: string,
+  settings: Partial<FileSettings>,
+  context: OptionsContext,
+): Promise<Store> {
+  const { prefix, mode } = settings;
+  const folder = context.resolvePath(settings.folder ?? DEFAULT_FOLDER);
   const makeFolder = (): Promise<unknown> => mkdir(folder, { recursive: true });
   await makeFolder()
     .then(() => access(folder, constants.W_OK))
@@ -37,42 +68,69 @@ export const openFileStore: OpenStore = async (namespace, { cache_dir }, context
       throw connectionError(context, { server: `the folder ${folder}`, option, hint, cause });
     });
   // Hashed, so that no key can leave the folder, and two that differ in case are two files everywhere.
-  const stem = `cache-${hashOf(namespace).slice(0, 16)}-`;
-  const fileOf = (key: string): string => join(folder, stem + hashOf(key));
-  const read = (file: string): Promise<ReturnType<typeof decode>> =>
-    readFile(file, 'utf8').then(decode, () => undefined);
-  const list = async (): Promise<string[]> =>
+  const stemOf = (start: string, text: string): string => `${start}-${hashOf(text).slice(0, 16)}-`;
+  const plainStem = stemOf('cache', namespace);
+  const stem = prefix ? stemOf(prefix.replace(/\W/g, '_').slice(0, 100), `${prefix}\0${namespace}`) : plainStem;
+  const fileOf = (key: string, start = stem): string => join(folder, start + hashOf(key));
+  const list = async (start: string): Promise<string[]> =>
     (await readdir(folder).catch(unlessMissing([]))).flatMap((name) =>
-      name.startsWith(stem) ? join(folder, name) : [],
+      name.startsWith(start) ? join(folder, name) : [],
     );
+  const remove = (file: string): Promise<boolean> => unlink(file).then(() => true, unlessMissing(false));
+
+  // Under a prefix, an entry of version 0.1 is read until it is replaced. Other files of that name are not this cache's.
+  async function readOld(file: string): Promise<Entry | undefined> {
+    if (!prefix) return undefined;
+    const entry = await readEntry(file).catch((error: unknown) => {
+      // One that is missing, damaged or another user's can never be read; after any other failure it might come back.
+      if (!['ENOENT', 'EACCES', ''].includes(codeOf(error))) throw error;
+      return undefined;
+    });
+    return entry?.isOld ? entry : undefined;
+  }
+  const removeOld = async (file: string): Promise<boolean> => (await readOld(file)) !== undefined && remove(file);
 
   let unswept: string[] = [];
   async function sweep(): Promise<void> {
-    if (unswept.length === 0) unswept = await list();
+    if (unswept.length === 0) unswept = [...(await list(stem)), ...(prefix ? await list(plainStem) : [])];
     // From a random place, so that short runs do not all look at the same few.
     for (const file of unswept.splice(randomInt(unswept.length || 1), SWEPT_PER_WRITE)) {
-      const expires = file.endsWith('.tmp') ? (await stat(file)).mtimeMs + ABANDONED_MS : (await read(file))?.expires;
-      if (expires !== undefined && expires < Date.now()) await unlink(file);
+      const expires = file.endsWith('.tmp')
+        ? (await stat(file)).mtimeMs + ABANDONED_MS
+        : await readEntry(file).then(
+            ({ expires }) => expires,
+            () => Infinity,
+          );
+      if (expires < Date.now()) await unlink(file);
     }
   }
 
   return {
-    get: async (key) => (await read(fileOf(key)))?.value,
+    async get(key) {
+      const entry = await readEntry(fileOf(key)).catch(unlessMissing(undefined));
+      return (entry ?? (await readOld(fileOf(key, plainStem))))?.value;
+    },
     async set(key, value, ttlMs) {
       const draft = `${fileOf(key)}.${randomUUID()}.tmp`;
       try {
         await makeFolder();
-        await writeFile(draft, encode(value, expiryOf(ttlMs)));
+        await writeFile(draft, encode(value, expiryOf(ttlMs)), { mode });
+        // The umask has had its say in the mode of a new file.
+        if (mode !== undefined) await chmod(draft, mode);
         await rename(draft, fileOf(key));
       } catch (error) {
         await rm(draft, { force: true });
         throw error;
       }
+      await removeOld(fileOf(key, plainStem));
       await sweep().catch(() => {});
     },
-    delete: (key) => unlink(fileOf(key)).then(() => true, unlessMissing(false)),
+    // The old entry goes first, or a reader would fall back on it in between.
+    delete: async (key) => [await removeOld(fileOf(key, plainStem)), await remove(fileOf(key))].includes(true),
     async clear() {
-      for (const file of await list()) if (!file.endsWith('.tmp')) await rm(file, { force: true });
+      const isEntry = (file: string): boolean => !file.endsWith('.tmp');
+      if (prefix) for (const file of (await list(plainStem)).filter(isEntry)) await removeOld(file);
+      for (const file of (await list(stem)).filter(isEntry)) await remove(file);
     },
   };
-};
+}

@@ -1,7 +1,9 @@
 import * as z from 'zod/mini';
-import type { CheckContext } from '../../contract/definition.js';
+import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
-import { flag, option, port, text, whole } from '../fields.js';
+import { flag, option, text, whole } from '../fields.js';
+import { expectTlsFiles } from '../tls-parameters.js';
+import { BACKEND_FIELDS, type Backend, readBackend, SERVER_FIELDS } from './backend.js';
 
 const lifetime = option(
   z.union([z.number().check(z.gte(0)), z.null(), z.literal(false)]),
@@ -11,7 +13,13 @@ const prefix = option(
   text.check(z.regex(/^[\w.:-]*$/, 'may hold only letters, digits and _ . : -')),
   'Keeps the keys apart from those of other applications.',
 );
-const SERVER = { host: option(text, 'Default: localhost.'), port: option(port, 'Default: 6379 or 11211.') };
+const SERVER = {
+  ...SERVER_FIELDS,
+  host: option(text, 'Default: localhost. It may start with tls://, or be the path of a socket.'),
+  port: option(whole.check(z.lte(65_535)), 'Default: 6379 or 11211.'),
+  username: option(text, 'The user.'),
+  password: option(text, 'The password.'),
+};
 const server = z.looseObject(SERVER);
 
 export const schema = z.looseObject({
@@ -34,12 +42,19 @@ export const schema = z.looseObject({
       name: option(text, 'Memory, File, Redis or Memcached. Default: File if there is a cache_dir, or else Memory.'),
       options: z.optional(
         z.looseObject({
+          ...BACKEND_FIELDS,
           cache_dir: option(text, 'File: the folder. Default: APPLICATION_PATH/../data/cache.'),
+          file_name_prefix: option(z.unknown(), 'File: keeps the entries apart from those of other applications.'),
+          cache_file_perm: option(z.unknown(), 'File: the permissions of an entry, such as 0640.'),
           url: option(text, 'Redis: redis:// or rediss://, in place of host and port.'),
           ...SERVER,
           server: option(text, 'The same as host.'),
-          username: option(text, 'Redis: the user.'),
-          password: option(text, 'Redis: the password.'),
+          tls: option(
+            z.unknown(),
+            'On, or a map with ca, cert, key and so on: encrypts, and verifies the certificate.',
+          ),
+          connectTimeout: option(z.unknown(), 'Milliseconds to connect. Default: 10000 at the start, later 3000.'),
+          commandTimeout: option(z.unknown(), 'Milliseconds that the server may take to answer. Default: 3000.'),
           database: option(whole, 'Redis: the number of the database.'),
           servers: option(
             z.union([z.array(server), z.catchall(z.object(SERVER), z.union([server, text, z.number(), flag]))]),
@@ -52,7 +67,6 @@ export const schema = z.looseObject({
 });
 
 export type CacheOptions = z.output<typeof schema>;
-export type BackendOptions = NonNullable<NonNullable<CacheOptions['backend']>['options']>;
 
 const BACKENDS = new Choices('backend', /^(?:zend|cm)cachebackend/, {
   Memory: 'memory',
@@ -65,21 +79,38 @@ const BACKENDS = new Choices('backend', /^(?:zend|cm)cachebackend/, {
   BlackHole: 'none',
 } as const);
 
-export function backendOf({ backend, frontend }: CacheOptions): ReturnType<typeof BACKENDS.find> {
-  if (frontend?.options?.caching === false) return 'none';
-  return BACKENDS.find(backend?.name || (backend?.options?.cache_dir ? 'File' : 'Memory'));
+function kindOf({ backend }: CacheOptions): Backend['kind'] {
+  return BACKENDS.find(backend?.name || (backend?.options?.cache_dir ? 'File' : 'Memory')) ?? 'none';
+}
+
+export function backendOf(options: CacheOptions): Backend {
+  return readBackend(options.frontend?.options?.caching === false ? 'none' : kindOf(options), options.backend?.options);
+}
+
+/** What sets a cache's keys apart. A module's own cache of the same name is another cache: `blog.pages`. */
+export function namespaceOf(resource: string, options: CacheOptions): string {
+  const prefix = options.prefix ?? options.frontend?.options?.cache_id_prefix ?? '';
+  return prefix + resource.toLowerCase().replace('cachemanager.', '').replace(':', '.');
+}
+
+export function checkCacheFiles(context: FileCheckContext<CacheOptions>): void {
+  const backend = backendOf(context.options);
+  for (const server of 'servers' in backend ? backend.servers : [])
+    if (server.isEncrypted) expectTlsFiles(context, server);
 }
 
 export function checkCache(context: CheckContext<CacheOptions>): void {
-  const { backend, frontend } = context.options;
-  if (backend?.name) BACKENDS.check(context, 'backend.name', backend.name);
-  const url = backend?.options?.url;
-  if (url && backendOf(context.options) === 'redis' && !(/^rediss?:\/\//.test(url) && URL.canParse(url))) {
-    const [message, hint] = ['is not the URL of a Redis server', 'write redis://host:6379/0'];
-    context.report('backend.options.url', { code: 'invalid-option', message, hint });
+  const { options, report } = context;
+  const { backend, frontend } = options;
+  const isKnown = !backend?.name || BACKENDS.check(context, 'backend.name', backend.name);
+  if (isKnown && frontend?.options?.caching !== false) readBackend(kindOf(options), backend?.options, report);
+  const address = (['url', 'host', 'server', 'servers'] as const).find((key) => backend?.options?.[key]);
+  if (address && !backend?.name) {
+    const [message, hint] = ['is not set, so no server is used', 'set it to Redis or Memcached'];
+    report('backend.name', { severity: 'warning', code: 'missing-option', message, hint });
   }
   if (frontend?.name && !/core$/i.test(frontend.name)) {
     const [message, hint] = ['this frontend exists only in PHP, and acts as Core', 'use get, set and remember'];
-    context.report('frontend.name', { severity: 'notice', code: 'php-only', message, hint });
+    report('frontend.name', { severity: 'notice', code: 'php-only', message, hint });
   }
 }

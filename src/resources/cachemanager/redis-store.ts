@@ -1,54 +1,49 @@
-import { messageOf } from '../../diagnostics/errors.js';
+import type { ResourceContext } from '../../contract/definition.js';
+import { missingDriver } from '../servers.js';
+import type { Server } from './backend.js';
+import { Link, socketOptionsOf } from './link.js';
+import type { Store } from './store.js';
 
-import { addressOf, connectionError, missingDriver } from '../servers.js';
-import { answered, type OpenStore } from './store.js';
-
-const CONNECT_MS = 10_000;
-
-export const openRedisStore: OpenStore = async (namespace, options, context) => {
-  const { default: KeyvRedis, createClient } = await import('@keyv/redis').catch(missingDriver('@keyv/redis'));
-  const { url, username, password, database } = options;
-  const [host, port] = [options.host || options.server || 'localhost', options.port ?? 6379];
-  let wasUp = false;
-  const client = createClient({
-    url: url || `redis://${addressOf(host, port)}`,
-    ...(username && { username }),
-    ...(password && { password }),
-    database,
-    // While the server is away, a read is a miss at once.
-    disableOfflineQueue: true,
-    socket: { reconnectStrategy: (tries, cause) => (wasUp ? Math.min(50 * 2 ** tries, 1000) : cause) },
-  }).on('error', () => {});
-  const destroy = (): void => {
-    if (client.isOpen) client.destroy();
+export async function openStore(
+  namespace: string,
+  servers: readonly Server[],
+  context: ResourceContext,
+): Promise<Store> {
+  // The adapter connects again by itself and hides failures, so only its client is used.
+  const { createClient } = await import('@keyv/redis').catch(missingDriver('@keyv/redis'));
+  const server = servers[0] as Server;
+  const { username, password, database, clientName: name, disableClientInfo } = server.settings;
+  const socket = {
+    ...socketOptionsOf(server, context),
+    tls: server.isEncrypted,
+    reconnectStrategy: false,
+    connectTimeout: 0,
   };
-  try {
-    await answered(
-      client.connect().then(() => client.ping()),
-      CONNECT_MS,
-    );
-    wasUp = true;
-  } catch (cause) {
-    destroy();
-    const isLogin = /AUTH|PASS/.test(messageOf(cause));
-    throw connectionError(context, {
-      server: `Redis at ${url ? new URL(url).host : addressOf(host, port)}`,
-      option: ['backend', 'options', url ? 'url' : isLogin ? 'password' : 'host'],
-      hint: isLogin ? 'check the username and the password' : 'check the address and that the server is up',
-      cause,
-    });
-  }
-  const redis = new KeyvRedis<string>(client, { namespace, keyPrefixSeparator: ':', throwOnErrors: true });
-  redis.on('error', () => {});
+  const link = new Link('Redis', server, context, async (life) => {
+    const options = { username, password, database, name, disableClientInfo, disableOfflineQueue: true };
+    // The signal reaches a socket that is still connecting, which `destroy` does not.
+    const client = createClient({ ...options, socket: { ...socket, signal: life.signal } as object });
+    client.on('error', (error) => life.abort(error));
+    life.signal.addEventListener('abort', () => client.isOpen && client.destroy());
+    return client.connect();
+  });
+  await link.start((client) => client.ping());
+
+  const keyOf = (key: string): string => `${namespace}:${key}`;
+  const scan = { MATCH: `${namespace.replace(/[*?[\]\\]/g, '\\$&')}:*`, COUNT: 1000, TYPE: 'string' };
   return {
-    get: (key) => answered(redis.get(key)),
-    set: (key, value, ttlMs) => answered(redis.set(key, value, ttlMs && Math.ceil(ttlMs))),
-    delete: (key) => answered(redis.delete(key)),
-    clear: () => redis.clear(),
-    async disconnect() {
-      // A ping comes back after all that was sent before it.
-      await answered(client.ping()).catch(() => {});
-      destroy();
+    get: async (key) => (await link.call((client) => client.get(keyOf(key)))) ?? undefined,
+    set: (key, value, ttlMs) =>
+      link.call((client) => client.set(keyOf(key), value, ttlMs ? { PX: Math.max(Math.ceil(ttlMs), 1) } : {})),
+    delete: async (key) => (await link.call((client) => client.unlink(keyOf(key)))) > 0,
+    async clear() {
+      let next = '0';
+      do {
+        const { cursor, keys } = await link.call((client) => client.scan(next, scan));
+        if (keys.length > 0) await link.call((client) => client.unlink(keys));
+        next = cursor;
+      } while (next !== '0');
     },
+    disconnect: async () => link.close(),
   };
-};
+}

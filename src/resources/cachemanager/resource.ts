@@ -2,7 +2,8 @@ import { defineResource } from '../../contract/definition.js';
 import { withNamed } from '../fields.js';
 import { Parts, partsOf } from '../parts.js';
 import { CacheManager } from './cache-manager.js';
-import { checkCache, schema } from './options.js';
+import { checkCache, checkCacheFiles, schema } from './options.js';
+import { checkOverlaps } from './overlap.js';
 
 export default defineResource({
   type: 'cachemanager',
@@ -12,10 +13,12 @@ export default defineResource({
     ignoreCase: true,
     schema,
     check: checkCache,
+    checkFiles: checkCacheFiles,
     init: async (context) => (await import('./open.js')).openCache(context),
     dispose: (cache) => cache.disconnect(),
     health: (cache) => cache.ping(),
   }),
+  check: checkOverlaps,
   dependsOn: (options) => partsOf('cachemanager', options),
   init: ({ deps }) => new CacheManager(new Parts('cachemanager', deps)),
 });
