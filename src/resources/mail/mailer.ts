@@ -1,10 +1,11 @@
 import type { SendMailOptions } from 'nodemailer';
-import type { OptionsContext } from '../../contract/definition.js';
+import type { ResourceContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import type { Layout } from '../layout/layout.js';
-import type { View } from '../view/view.js';
-import { addressOf, type MailOptions } from './options.js';
-import { openTransport, type SentMail, type Transport } from './transports.js';
+import { fileTransport } from './file.js';
+import { addressOf, kindOf, type MailOptions } from './options.js';
+import { sendmailTransport } from './sendmail.js';
+import { smtpTransport } from './smtp.js';
+import type { SentMail, Transport } from './transport.js';
 
 /** nodemailer's message, whose bodies may come from view scripts. */
 export interface Mail extends SendMailOptions {
@@ -17,6 +18,7 @@ export interface Mail extends SendMailOptions {
   readonly layout?: string;
 }
 
+const TRANSPORTS = { smtp: smtpTransport, sendmail: sendmailTransport, file: fileTransport };
 const ADDRESS_FIELDS = ['from', 'sender', 'to', 'cc', 'bcc', 'replyTo', 'envelope'] as const;
 
 /** A name is encoded, but a parser may read what follows a line break in an address as one more recipient. */
@@ -36,14 +38,16 @@ function refuseFaults(message: SendMailOptions): void {
 }
 
 export class Mailer {
-  readonly #context: OptionsContext<MailOptions>;
+  readonly #context: ResourceContext<MailOptions>;
   readonly #transport: Transport;
   readonly #sending = new Set<Promise<unknown>>();
+  #isClosed = false;
 
   /** @internal */
-  constructor(context: OptionsContext<MailOptions>) {
+  constructor(context: ResourceContext<MailOptions>) {
     this.#context = context;
-    this.#transport = openTransport(context);
+    const { transport = {} } = context.options;
+    this.#transport = TRANSPORTS[kindOf(transport) ?? 'sendmail'](transport, context);
   }
 
   sendMail(mail: Mail): Promise<SentMail> {
@@ -53,29 +57,49 @@ export class Mailer {
   }
 
   async #send({ template, textTemplate, vars, layout, ...given }: Mail): Promise<SentMail> {
-    const { app, options } = this.#context;
+    this.#refuseIfClosed();
+    const context = this.#context;
+    const { options } = context;
     const message = {
       ...given,
       from: given.from ?? addressOf(options.defaultFrom ?? ''),
       replyTo: given.replyTo ?? addressOf(options.defaultReplyTo ?? ''),
     };
     refuseFaults(message);
-    // Looked up only now, so that a mail without a template starts no view.
-    const view = (): Promise<View> => app.resource('view');
-    const layouts = (): Promise<Layout> => app.resource('layout');
-    if (textTemplate) message.text = await (await view()).render(textTemplate, vars, { escape: false });
-    if (template && layout) message.html = await (await layouts()).render(template, vars, { layout });
-    else if (template) message.html = await (await view()).render(template, vars);
+    // Asked for only now, so that a mail without a template starts no view; and at once, so that they stop after the mail.
+    const [view, layouts] = await Promise.all([
+      textTemplate || (template && !layout) ? context.resource('view') : undefined,
+      template && layout ? context.resource('layout') : undefined,
+    ]);
+    if (textTemplate) message.text = await view?.render(textTemplate, vars, { escape: false });
+    if (template)
+      message.html = await (layouts ? layouts.render(template, vars, { layout }) : view?.render(template, vars));
     return this.#transport.send(message);
   }
 
   /** Throws unless a mail could be handed over: for SMTP it connects and logs in. */
   async verify(): Promise<void> {
+    this.#refuseIfClosed();
     await this.#transport.verify();
   }
 
   /** Waits for the mails that are on their way. */
   async flush(): Promise<void> {
     await Promise.allSettled(this.#sending);
+  }
+
+  /**
+   * Takes no further mail, sends those that it has taken, and closes its connections.
+   * @internal
+   */
+  async close(): Promise<void> {
+    this.#isClosed = true;
+    await this.flush();
+    this.#transport.close?.();
+  }
+
+  #refuseIfClosed(): void {
+    const [message, hint] = [`${this.#context.name} has been shut down`, 'send the mail before the shutdown'];
+    if (this.#isClosed) throw new BootwrightError({ code: 'aborted', message, hint });
   }
 }

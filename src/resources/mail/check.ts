@@ -1,0 +1,88 @@
+import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import {
+  isKnown,
+  noEffect,
+  type Parameter,
+  parametersOf,
+  type Report,
+  readParameters,
+  reportAt,
+  reportUnknown,
+  seemsToAskForTls,
+} from '../parameters.js';
+import { expectTlsFiles } from '../tls-parameters.js';
+import { kindOf, type MailOptions, sendmailLimitOf, TRANSPORTS, type TransportOptions } from './options.js';
+import { LOGINS, readSmtp, SMTP, TRANSPORT_FIELDS } from './smtp-parameters.js';
+
+/** What each transport reads, apart from the table of SMTP. */
+const READ_BY = { smtp: ['type'], sendmail: ['type', 'path', 'parameters', 'timeoutMs'], file: ['type', 'path'] };
+const OF_ZEND = [
+  noEffect('register', 'there is one transport, and every mail goes through it'),
+  noEffect('callback', 'a file is named by its time'),
+];
+
+/** An environment may well inherit the options of another transport. */
+function reportUnread(
+  kind: keyof typeof READ_BY,
+  parameters: readonly Parameter[],
+  isTlsSettled: boolean,
+  report: Report,
+): void {
+  for (const parameter of readParameters(parameters, OF_ZEND, report).unknown) {
+    const { name, source } = parameter;
+    if (source === 'option' && READ_BY[kind].includes(name)) continue;
+    if (!isKnown(SMTP, parameter) && !Object.hasOwn(TRANSPORT_FIELDS, name)) {
+      reportUnknown(report, parameter, TRANSPORT_FIELDS, isTlsSettled);
+    } else if (kind === 'sendmail' && seemsToAskForTls(parameter)) {
+      const [message, hint] = [
+        'is not an option of sendmail, whose own config decides on TLS',
+        'set transport.type = smtp',
+      ];
+      reportAt(report, parameter, { severity: 'warning', code: 'unknown-option', message, hint });
+    } else {
+      const [message, hint] = [`has no effect: the transport is ${kind}`, 'remove it, or change transport.type'];
+      reportAt(report, parameter, { severity: 'notice', code: 'no-effect', message, hint });
+    }
+  }
+}
+
+function checkSmtp(context: CheckContext<MailOptions>, transport: TransportOptions): void {
+  const { report } = context;
+  const { auth } = transport;
+  const [option, method] = typeof auth === 'object' ? ['transport.auth.type', auth.type] : ['transport.auth', auth];
+  if (method && !LOGINS.check(context, option, method)) return;
+  const { settings, unknown, isEncrypted } = readSmtp(transport, report);
+  reportUnread('smtp', unknown, isEncrypted || settings.tls === false, report);
+  if (settings.username !== undefined || transport.username !== undefined) return;
+  if (method)
+    report('transport.username', { code: 'missing-option', message: 'is required', hint: 'set it, or remove auth' });
+  else if (settings.password) {
+    const [message, hint] = ['is not set, so the password is ignored', 'set it, or remove the password'];
+    report('transport.username', { severity: 'warning', code: 'missing-option', message, hint });
+  }
+}
+
+export function checkMailFiles(context: FileCheckContext<MailOptions>): void {
+  const { transport = {} } = context.options;
+  const smtp = readSmtp(transport);
+  if (kindOf(transport) === 'smtp' && smtp.isEncrypted) expectTlsFiles(context, smtp);
+}
+
+export function checkMail(context: CheckContext<MailOptions>): void {
+  const { options, report } = context;
+  const { transport = {} } = options;
+  const kind = transport.type ? TRANSPORTS.check(context, 'transport.type', transport.type) : kindOf(transport);
+  if (kind === 'smtp') checkSmtp(context, transport);
+  else if (kind) reportUnread(kind, parametersOf(transport, ['transport']), true, report);
+  if (kind === 'sendmail') sendmailLimitOf(transport, report);
+  for (const key of ['defaultFrom', 'defaultReplyTo'] as const) {
+    const given = options[key];
+    const email = typeof given === 'object' ? given.email : given;
+    const path = typeof given === 'object' ? [key, 'email'] : [key];
+    const hint = 'write an address such as shop@example.com';
+    if (typeof given === 'object' && email === undefined)
+      report(path, { severity: 'warning', code: 'missing-option', message: `is not set, so ${key} is ignored`, hint });
+    else if (email && /[\r\n]/.test(email))
+      report(path, { code: 'invalid-option', message: 'holds a line break', hint });
+  }
+}
