@@ -72,11 +72,11 @@ export const TLS_ROWS: readonly Row<TlsSettings>[] = [
 /** Whether the connection must be encrypted. To say how, or whom to trust, asks for it, unless it is switched off. */
 export function demandsTls({ settings, origins }: Reading<TlsSettings>, report: Report): boolean {
   const keys = [...FILES, ...TEXTS, ...(settings.rejectUnauthorized ? (['rejectUnauthorized'] as const) : [])];
-  // Without a certificate, a bare `key` is more likely the application's own.
-  const stray = origins.key?.name.toLowerCase() === 'key' && !origins.cert ? origins.key : undefined;
+  const lone = origins.cert ? undefined : origins.key;
   const [message, hint] = ['is ignored, since there is no cert', 'set cert, or ignore this if the key is your own'];
-  if (stray) reportAt(report, stray, { severity: 'warning', code: 'unknown-option', message, hint });
-  const wishes = keys.flatMap((key) => origins[key] ?? []).filter((wish) => wish !== stray);
+  if (lone) reportAt(report, lone, { severity: 'warning', code: 'unknown-option', message, hint });
+  // Without a certificate, a bare `key` is more likely the application's own.
+  const wishes = keys.flatMap((key) => origins[key] ?? []).filter((wish) => wish !== lone || wish.name !== 'key');
   if (settings.tls === false && origins.tls) for (const wish of wishes) reportOverruled(report, wish, origins.tls);
   return settings.tls ?? wishes.length > 0;
 }
