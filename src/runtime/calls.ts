@@ -5,7 +5,7 @@ import { abortError, errorOf, failureIn } from './failure.js';
 import type { Phase } from './host.js';
 import { type Instance, isModuleStart, type Want } from './instance.js';
 import type { Performer } from './performer.js';
-import { type Actions, circleOf, claimedBy, keptBy, reconcile } from './reconcile.js';
+import { type Actions, behindOtherStops, circleOf, claimedBy, keptBy, reconcile } from './reconcile.js';
 import { errorOfFailed, Starter } from './starter.js';
 import { Stopper } from './stopper.js';
 import type { Wanted } from './wanted.js';
@@ -89,7 +89,7 @@ export class Calls {
       }
       const claimed = call.hasSpared ? claimedBy(call, this.#performer.instances) : [];
       call.planned.length = 0;
-      if (asker?.state !== 'starting') await Promise.all([this.release(claimed), ...this.#tidying]);
+      if (asker?.state !== 'starting') await Promise.all([this.release(claimed, call), ...this.#tidying]);
     };
     const working = work();
     call.work = working.catch(() => {});
@@ -197,7 +197,7 @@ export class Calls {
       stop?.then(
         () => [],
         () => [],
-      ) ?? this.release(claimedBy(call, this.#performer.instances));
+      ) ?? this.release(claimedBy(call, this.#performer.instances), call);
     // A `dispose` may be waiting for the caller, as a server does for a request.
     if (call.wasStopped && !mayRestart) return;
     const errors = await rollback;
@@ -217,8 +217,11 @@ export class Calls {
     void tidying.then(() => this.#tidying.delete(tidying));
   }
 
-  /** Lets go of `instances`, and stops those that nothing else keeps alive. Gives the failures. */
-  async release(instances: readonly Instance[]): Promise<BootstrapError[]> {
+  /**
+   * Lets go of `instances`, and stops those that nothing else keeps alive. Gives the failures. A `dispose` may be waiting
+   * for a request, so `by` one it does not wait for what lies behind another stop.
+   */
+  async release(instances: readonly Instance[], by?: Call): Promise<BootstrapError[]> {
     if (instances.length === 0) return [];
     // A call that is still planning may turn out to need them.
     await Promise.all([...this.all].map(({ planning }) => planning));
@@ -232,7 +235,10 @@ export class Calls {
     ];
     const { stop } = reconcile(all, { release: { instances, kept } });
     this.stopper.giveUp(stop, 'unwanted');
-    return this.stopper.stop(stop);
+    const behind = by && !by.mayRestart ? behindOtherStops(stop) : new Set<Instance>();
+    const errors = await this.stopper.stop(stop.filter((instance) => !behind.has(instance)));
+    void this.stopper.stop([...behind]);
+    return errors;
   }
 
   /** Gives up `instances` and their dependants for good, whoever wants them. `stopper.stop` then stops what it gives. */

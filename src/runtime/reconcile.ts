@@ -81,6 +81,15 @@ export function stopsBefore({ dependants }: Instance): Instance | undefined {
   return undefined;
 }
 
+/** Those of one stop that must wait for an instance of another. */
+export function behindOtherStops(stop: readonly Instance[]): Set<Instance> {
+  const own = new Set(stop);
+  const isOther = (dependant: Instance): boolean => isLeaving(dependant) && !own.has(dependant);
+  const behind = new Set(stop.filter(({ dependants }) => [...dependants].some(isOther)));
+  for (const instance of behind) for (const need of instance.needs.keys()) if (own.has(need)) behind.add(need);
+  return behind;
+}
+
 /** Whether `from` is `to`, or needs it however indirectly. */
 export function needsPath(from: Instance, to: Instance): boolean {
   const reached = new Set([from]);

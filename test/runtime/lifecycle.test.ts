@@ -1,35 +1,8 @@
-import { BootstrapError, createApplication, defineResource } from 'bootwright';
+import { BootstrapError, createApplication } from 'bootwright';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { rejection } from '../project.js';
+import { fail, gate, rig } from './rig.js';
 
-function gate() {
-  let open: (value?: unknown) => void;
-  const opened = new Promise((resolve) => (open = resolve));
-  return Object.assign(opened, { open: (value?: unknown) => open(value) });
-}
-
-/** An application whose resources write what happens to them into `events`. */
-function rig(specs: Record<string, object>, options = {}) {
-  const events: string[] = [];
-  const resources = Object.entries(specs).map(([type, { init, dispose, ...rest }]) =>
-    defineResource({
-      type,
-      ...rest,
-      init(context) {
-        events.push(`+${type}`);
-        return init ? init(context) : type;
-      },
-      dispose(value) {
-        events.push(`-${type}`);
-        return dispose?.(value);
-      },
-    }),
-  );
-  const until = (event: string) => vi.waitFor(() => expect(events).toContain(event), { interval: 1 });
-  return { app: createApplication('production', {}, { resources, ...options }), events, until };
-}
-
-const fail = () => Promise.reject(new Error('boom'));
 const aborted = ({ signal }) => new Promise((resolve) => signal.addEventListener('abort', () => resolve('half')));
 
 afterEach(() => vi.useRealTimers());

@@ -1,6 +1,7 @@
 import { createApplication, defineResource } from 'bootwright';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
+import { pass } from './rig.js';
 
 const turns = fc.nat(3);
 const sometimes = fc.nat(7).map((n) => n === 0);
@@ -24,10 +25,6 @@ const calls = fc.array(
   }),
   { minLength: 1, maxLength: 4 },
 );
-
-async function pass(count: number) {
-  for (let turn = 0; turn < count; turn++) await new Promise(setImmediate);
-}
 
 function build(nodes, askAnyone = false) {
   const state = nodes.map(() => 'down');
