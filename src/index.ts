@@ -15,12 +15,15 @@ export {
   type CheckContext,
   defineResource,
   type FileCheckContext,
+  type OptionFault,
+  type OptionPath,
+  type OptionsContext,
   type ResourceContext,
   type ResourceDefinition,
 } from './contract/definition.js';
 export type { LifecycleEvent } from './contract/events.js';
 export type { Lock, LockOptions } from './contract/lock.js';
-export type { Options, Resources } from './contract/resources.js';
+export type { Options, ResourceOf, Resources } from './contract/resources.js';
 export type { ApplicationState, Container, HealthReport, Plan, Scope } from './contract/scope.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';

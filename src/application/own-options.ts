@@ -4,8 +4,8 @@ import { type ConfigTree, guardUnset, isPlainData, maskOnInspect, secretsIn, toP
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
-import { checkOptions, shapeOf } from '../plan/check-options.js';
-import { OptionReport } from '../plan/option-report.js';
+import { checkOptions, shapeOf } from '../options/check-options.js';
+import { OptionReport } from '../options/option-report.js';
 
 /** The top-level keys that Bootwright reads itself. */
 export const RESERVED_KEYS = [

@@ -3,10 +3,10 @@ import type { Place } from '../config/source.js';
 import type { CheckContext, Names } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
-import { checkOptions } from './check-options.js';
-import { OptionReport } from './option-report.js';
+import { checkOptions } from '../options/check-options.js';
+import { OptionReport } from '../options/option-report.js';
+import { splitOptions } from '../options/split-options.js';
 import type { Binding } from './resolve.js';
-import { splitOptions } from './split-options.js';
 
 export interface Dependency {
   readonly name: string;

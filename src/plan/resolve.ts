@@ -2,6 +2,7 @@
 import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
 import { didYouMean } from '../diagnostics/spelling.js';
+import { splitOptions } from '../options/split-options.js';
 import {
   type Absence,
   type Catalog,
@@ -14,7 +15,6 @@ import {
   type Plugin,
   registeredAs,
 } from './catalog.js';
-import { splitOptions } from './split-options.js';
 
 /** A plugin with the config that it would start from. */
 export interface Binding extends Plugin {

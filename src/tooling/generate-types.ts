@@ -3,7 +3,7 @@ import type { Setup } from '../application/setup.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { isPlainData } from '../config/plain.js';
 import { isStandardSchema } from '../contract/standard-schema.js';
-import { shapeOf } from '../plan/check-options.js';
+import { shapeOf } from '../options/check-options.js';
 import { BUILT_INS } from '../resources/built-ins.js';
 import { describeApplication } from './describe.js';
 import type { ValidateOptions } from './survey.js';

@@ -297,3 +297,12 @@ test('bootstrap(null) starts everything, and a listener that rejects does no har
   expect(app.getResource('a')).toBe(1);
   await expect(app.bootstrap(5)).rejects.toMatchObject({ code: 'invalid-config' });
 });
+
+test('an init that reads many options is restarted for any one of them', async () => {
+  const config = { keys: Object.fromEntries(Array.from({ length: 20_000 }, (_, n) => [`k${n}`, n])) };
+  const init = ({ app }) => Object.keys(config.keys).map((key) => app.getOption(`keys.${key}`));
+  const { app } = rig({ reader: { init } }, {}, config);
+  await app.bootstrap();
+  config.keys.k12345 = -1;
+  expect([await app.reload(), app.getResource('reader')[12_345]]).toEqual([['reader'], -1]);
+});

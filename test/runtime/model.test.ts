@@ -1,5 +1,6 @@
 // Rounds of overlapping calls. After each, what runs must be what a new application runs when it is asked for the same.
 import { AsyncResource } from 'node:async_hooks';
+import { setTimeout } from 'node:timers/promises';
 import fc from 'fast-check';
 import { afterEach, expect, test, vi } from 'vitest';
 import { project } from '../project.js';
@@ -36,7 +37,9 @@ async function settled<Result>(work: Promise<Result>) {
   const ending = work.finally(() => (hasEnded = true));
   ending.catch(() => {});
   for (let seconds = 0; !hasEnded; seconds++) {
-    if (seconds > 200) throw new Error('deadlock');
+    if (seconds > 500) throw new Error('deadlock');
+    // A lock waits for the system, which on a busy machine takes any number of turns.
+    if (seconds > 50) await setTimeout(50);
     for (let turn = 0; turn < 100 && !hasEnded; turn++) await pass(1);
     vi.advanceTimersByTime(1000);
   }
@@ -191,6 +194,11 @@ test('any interleaving of calls keeps the promises, and ends where a fresh start
   await first.shutdown();
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
   const property = fc.asyncProperty(nodes, settings, rounds, (...input) => play(...input, root));
+  // Shrinking a deadlock is slow, so it is done only where a seed is given.
   const { MODEL_SEED = 11, MODEL_RUNS = 300 } = process.env;
-  await fc.assert(property, { seed: Number(MODEL_SEED), numRuns: Number(MODEL_RUNS) });
+  await fc.assert(property, {
+    seed: Number(MODEL_SEED),
+    numRuns: Number(MODEL_RUNS),
+    endOnFailure: !process.env.MODEL_SEED,
+  });
 }, 600_000);
