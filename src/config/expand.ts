@@ -12,6 +12,7 @@ function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
   if (!leaf.parts) return leaf;
   let unset: Leaf['unset'];
   let secrets: string[] | undefined;
+  let variables: string[] | undefined;
   let text = '';
   for (const part of leaf.parts) {
     if (typeof part === 'string' || part.kind === 'environment') {
@@ -19,10 +20,12 @@ function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
       continue;
     }
     const found = lookup(part);
+    if (found !== undefined && part.kind === 'variable') variables = [...(variables ?? []), part.name];
     // As in a shell, `:-` also stands in for a variable that is set but empty.
     if (!found && part.fallback?.includes('${')) {
       const inner = expandLeaf(leafOfParts(leaf.place, splitPlaceholders(part.fallback)), lookup);
       if (inner.secrets) secrets = [...(secrets ?? []), ...inner.secrets];
+      if (inner.variables) variables = [...(variables ?? []), ...inner.variables];
       unset ??= inner.unset;
       text += inner.text;
       continue;
@@ -32,7 +35,7 @@ function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
     if (filled === undefined) unset ??= part;
     text += filled ?? partText(part);
   }
-  return { ...leaf, parts: undefined, text, value: text, unset, secrets };
+  return { ...leaf, parts: undefined, text, value: text, unset, secrets, variables };
 }
 
 /** Fills the placeholders of the values that won, and settles which resources are switched on. */

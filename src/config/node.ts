@@ -24,6 +24,8 @@ export interface Leaf extends Written {
   readonly unset?: Placeholder & { readonly name: string };
   /** What `${file:…}` gave. */
   readonly secrets?: readonly string[];
+  /** The variables that gave all or part of the text. */
+  readonly variables?: readonly string[];
 }
 
 export interface Branch extends Written {
