@@ -15,7 +15,8 @@ const nodes = fc.array(
   { minLength: 2, maxLength: MOST },
 );
 const values = (...choices: unknown[]) => fc.array(fc.constantFrom(...choices), { minLength: MOST, maxLength: MOST });
-const settings = fc.tuple(values(0, 0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 2, 'off'), values(0, 0, 1), values(0, 1, 2));
+const settings = fc.tuple(values(0, 0, 0, 1), values(0, 0, 1), values(0, 1, 2));
+const edit = fc.record({ scope: fc.nat(2), pick: fc.nat(MOST), value: fc.constantFrom(0, 1, 2, 3, 'off') });
 const calls = fc.record({
   verb: fc.constantFrom(
     ...['all', 'bootstrap', 'bootstrap', 'resource', 'resource', 'resource', 'reload', 'reload', 'reload'],
@@ -24,7 +25,7 @@ const calls = fc.record({
   module: fc.constantFrom(undefined, undefined, ...MODULES),
   pick: fc.nat(MOST),
   after: fc.nat(8),
-  settings,
+  edits: fc.array(edit, { maxLength: 2 }),
 });
 const rounds = fc.array(fc.record({ calls: fc.array(calls, { minLength: 1, maxLength: 5 }), failing: picks(1) }), {
   minLength: 1,
@@ -101,8 +102,12 @@ async function play(graph, first, script, folder: string) {
     health: () => health(true),
     probe: () => health(false),
     lock: ({ name }) => app.lock(name).then((lock) => locks.push(lock), isRefusal),
-    reload({ settings }) {
-      write(settings);
+    reload({ edits }) {
+      const next = structuredClone(inFile);
+      for (const { scope, pick, value } of edits)
+        next[scope][scope === 0 ? pick % graph.length : configuredIn(graph, scope - 1).at(-(pick % 2))] =
+          scope > 0 && value === 'off' ? 0 : value;
+      write(next);
       return app.reload().catch((error) => doubts.add('reload') && isRefusal(error));
     },
     shutdown() {
@@ -195,7 +200,7 @@ test('any interleaving of calls keeps the promises, and ends where a fresh start
   vi.useFakeTimers({ toFake: ['setInterval', 'clearInterval'] });
   const property = fc.asyncProperty(nodes, settings, rounds, (...input) => play(...input, root));
   // Shrinking a deadlock is slow, so it is done only where a seed is given.
-  const { MODEL_SEED = 11, MODEL_RUNS = 300 } = process.env;
+  const { MODEL_SEED = 11, MODEL_RUNS = 1000 } = process.env;
   await fc.assert(property, {
     seed: Number(MODEL_SEED),
     numRuns: Number(MODEL_RUNS),
