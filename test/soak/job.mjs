@@ -45,7 +45,7 @@ export default async function ({ app, args: [engine, seed, run, counter], signal
     const write = choice < 0.5 ? count : choice > 0.97 && engine in SLEEPS ? insertSlowly : insert;
     await write(id).then(
       () => console.log(`wrote ${id}`),
-      () => console.log(`failed ${id}`),
+      (error) => console.log(`failed ${id} ${error.code}`),
     );
     await setTimeout(random() * 5);
   }

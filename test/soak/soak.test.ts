@@ -44,6 +44,8 @@ test.for([
 
   const printed: string[] = [];
   const hung: string[] = [];
+  /** Nobody keeps the file locked for as long as a write waits. */
+  const busy: string[] = [];
   const figures: Record<string, number> = { runs: 0, holders: 0, failedWrites: 0 };
 
   async function runOnce(run: string, isLocked: boolean) {
@@ -85,6 +87,7 @@ test.for([
     proxy?.close();
     figures.runs++;
     figures.failedWrites += output.match(/^failed /gm)?.length ?? 0;
+    busy.push(...(output.match(/^failed \S+ SQLITE_BUSY/gm) ?? []));
     printed.push(...[...output.matchAll(/^wrote (\S+)\n/gm)].map(([, id]) => id));
   }
 
@@ -109,8 +112,9 @@ test.for([
     overlaps: overlapsIn(writes.filter(({ counter }) => counter === 'locked')),
     miscounted: counters.filter(({ name, n }) => writes.filter((row) => row.counter === name && row.n).length !== n),
     hung,
+    busy,
   };
   const counts = Object.fromEntries(Object.entries(faults).map(([name, { length }]) => [name, length]));
   console.log(engine, mode, JSON.stringify({ seed: SEED, ...figures, printed: printed.length, ...counts }));
-  expect(faults).toEqual({ lost: [], overlaps: [], miscounted: [], hung: [] });
+  expect(faults).toEqual({ lost: [], overlaps: [], miscounted: [], hung: [], busy: [] });
 });
