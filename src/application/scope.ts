@@ -5,6 +5,7 @@ import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
 import type {
   ApplicationState,
   BootstrapOptions,
+  Caller,
   CheckOptions,
   Container,
   HealthOptions,
@@ -24,6 +25,7 @@ import { ScopeLoader } from '../plugins/class-loader.js';
 import { Call } from '../runtime/call.js';
 import { isAvailable, type Want } from '../runtime/instance.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { callerOf } from './caller.js';
 import { inItsScope, Kernel, type KernelOptions } from './kernel.js';
 import { schedule, sound } from './schedule.js';
 import type { Setup } from './setup.js';
@@ -99,6 +101,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   #startedNames(): string[] {
     return this.#runtime.performer.all().flatMap((instance) => (isAvailable(instance) ? instance.step.name : []));
+  }
+
+  getCaller(): Caller | undefined {
+    const { asker } = this.#runtime.performer.tracker;
+    return asker && !asker.result ? callerOf(this.#kernel, asker) : undefined;
   }
 
   getContainer(): Container {
@@ -230,6 +237,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     const { unusedOverrides } = await import('./overrides.js');
     const unused = await unusedOverrides(kernel, setup.root, [...steps.values()], isWhole && setup === setup.root);
     const found = sound({ diagnostics: distinctFaults([...setup.diagnostics, ...diagnostics, ...unused]) }, setup);
+    for (const step of [...steps.values()].filter(({ definition }) => definition.planChecksFiles)) {
+      const onDisk = await (await import('./validate.js')).checkFilesOf(kernel, step);
+      const warnings = onDisk.filter(({ severity }) => severity === 'warning');
+      found.diagnostics = distinctFaults([...found.diagnostics, ...warnings]);
+    }
     const resources = [...steps.values()].map(({ name, options, needs, origin }) => ({
       name,
       options,

@@ -20,7 +20,7 @@ import type { Setup } from './setup.js';
 
 const MISSING_PATH_HINT = 'create it, or correct the path; --no-files skips this check';
 
-async function checkFilesOf(
+export async function checkFilesOf(
   kernel: Kernel,
   { module, name, definition, options, origin }: Step,
 ): Promise<Diagnostic[]> {

@@ -64,6 +64,8 @@ export interface ResourceDefinition<
   check?(context: CheckContext<Options>): void;
   /** Finds faults on disk. Only `validate` runs it, and not under `--no-files`. */
   checkFiles?(context: FileCheckContext<Options>): void | Promise<void>;
+  /** Makes `plan` run `checkFiles` too, and list its warnings. */
+  readonly planChecksFiles?: boolean;
   /**
    * Imports what `init` will import. It runs before the start, and never under `validate`; its failure is ignored. On
    * Node 20 and 22 a large package loads a fifth faster there than inside an `init`.

@@ -81,6 +81,15 @@ export interface HealthOptions {
   readonly start?: boolean;
 }
 
+/** One start of a resource. What its `init` has added to another resource can be kept for as long as it counts. */
+export interface Caller {
+  /** Without its module. */
+  readonly name: string;
+  readonly module: string | undefined;
+  /** It is `outdated` once it has failed, a later start has taken its place, or the config has dropped it. */
+  readonly state: 'starting' | 'running' | 'stopped' | 'outdated';
+}
+
 export type ResourceNames = string | readonly string[];
 
 /** What an application and each of its modules can do. */
@@ -100,6 +109,8 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   hasResource(name: string): boolean;
   /** Whether a full `bootstrap()` of the application, or of this module, would start it. Needs `load()`. */
   isConfigured(name: string): boolean;
+  /** The resource whose `init` has led to this call, if one has. */
+  getCaller(): Caller | undefined;
   getContainer(): Container;
   /** Whether config or `registerPluginResource` has switched a plugin of that name on. Needs `load()`. */
   hasPluginResource(name: string): boolean;

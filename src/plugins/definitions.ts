@@ -10,6 +10,7 @@ const FIELDS = [
   'part',
   'check',
   'checkFiles',
+  'planChecksFiles',
   'preload',
   'init',
   'dispose',

@@ -11,6 +11,8 @@ import { Tracker } from './tracker.js';
 /** The instances of one application, and what starting and stopping them have in common. */
 export class Performer {
   readonly instances = new Map<string, Instance[]>();
+  /** By id: the instance that came up last, whether or not it still runs. */
+  readonly lastStarted = new Map<string, WeakRef<Instance>>();
   readonly tracker = new Tracker();
   readonly host: Host;
 
