@@ -4,7 +4,7 @@ import { nodeAt } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { pluginNames, type Registration } from '../plan/catalog.js';
+import { hasPlugin, pluginNames, type Registration } from '../plan/catalog.js';
 import { attachHost, Bootstrap, type BootstrapHost } from '../plugins/bootstrap.js';
 import { methodsOf } from '../plugins/bootstrap-file.js';
 import { toDefinition } from '../plugins/definitions.js';
@@ -63,6 +63,7 @@ export class Bootstraps {
       scope,
       methodNames: () => [...bootstrap.methods.values()].map(({ name }) => name),
       pluginNames: () => pluginNames((this.#setupOf(scope.getModuleName()) as Setup).catalog),
+      hasPlugin: (name) => hasPlugin((this.#setupOf(scope.getModuleName()) as Setup).catalog, name),
       onShutdown: (hook) => this.#runtime.onShutdown(hook),
       register: (resource, options) => add(registrationOf(resource, options)),
       unregister: (key) => add({ key }),

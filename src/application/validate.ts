@@ -109,7 +109,7 @@ function misspeltKeys({ config }: Setup): Diagnostic[] {
 
 function unsetOwnKeys({ config, modules, catalog }: Setup, severity: Severity): Diagnostic[] {
   const isOwn = (key: string): boolean =>
-    key.toLowerCase() !== 'resources' && (catalog.parent !== undefined || !modules.find(key));
+    key.toLowerCase() !== 'resources' && (catalog.parent !== undefined || !modules.ownerOf(key));
   return [...config.root.children].flatMap(([key, node]) => {
     const unset = unsetValues(node, [key], severity);
     return unset.length > 0 && isOwn(key) ? unset : [];

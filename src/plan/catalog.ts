@@ -118,6 +118,13 @@ export function registeredAs(catalog: Catalog, id: string): { key: string; plugi
   });
 }
 
+/** Whether `name` is one of `pluginNames`: as it is written there, by its short name, or by its type. */
+export function hasPlugin(catalog: Catalog, name: string): boolean {
+  const id = idOf(catalog, name);
+  const keys = registeredAs(catalog, id).map(({ key }) => key);
+  return pluginNames(catalog).some((key) => idOf(catalog, key) === id || keys.includes(key));
+}
+
 export function isConfigured(catalog: Catalog, name: string): boolean {
   const id = idOf(catalog, name);
   if (catalog.methods.has(id) || catalog.overrides.has(id)) return true;

@@ -7,6 +7,7 @@ export interface BootstrapHost {
   readonly scope: Scope;
   methodNames(): string[];
   pluginNames(): string[];
+  hasPlugin(name: string): boolean;
   register(resource: string | ResourceDefinition, options?: object): void;
   unregister(name: string): void;
   onShutdown(hook: () => unknown): void;
@@ -89,8 +90,9 @@ export class Bootstrap {
     return this;
   }
 
+  /** Whether this Bootstrap's own config or code switches the plugin on, by its short name or by its full one. */
   hasPluginResource(name: string): boolean {
-    return this.getPluginResourceNames().some((known) => known.toLowerCase() === name.toLowerCase());
+    return hostOf(this).hasPlugin(name);
   }
 
   getPluginResourceNames(): string[] {

@@ -53,7 +53,7 @@ export class ScopeLoader implements ClassLoader {
   readonly #classes = new Map<string, unknown>();
   #before: Autoloader[] = [];
   #behind: Autoloader[] = [];
-  #defaultType?: string;
+  #defaultType = 'model';
 
   constructor(scope: Scope) {
     this.#scope = scope;
@@ -131,7 +131,7 @@ export class ScopeLoader implements ClassLoader {
     const parts = partsOf(name);
     const { lifetime } = this.#scope;
     await this.#scope.load();
-    const type = (given === undefined ? (this.#defaultType ?? '') : typeOrName).toLowerCase();
+    const type = (given === undefined ? this.#defaultType : typeOrName).toLowerCase();
     const owners = this.#lineage().filter((loader) => loader.#types.has(type));
     const { prefix } = (owners[0] ?? this).#typeOf(type);
     const spots = owners.flatMap((owner) => owner.#ownSpots([...partsOf(owner.#typeOf(type).prefix), ...parts]));
@@ -160,10 +160,8 @@ export class ScopeLoader implements ClassLoader {
   #typeOf(type: string): ResourceType {
     const found = this.#types.get(type.toLowerCase());
     if (found) return found;
-    const message = type ? `the loader has no resource type ${type}` : 'the loader has no default resource type';
-    const hint = type
-      ? (didYouMean(type, this.#types.keys()) ?? 'add it with addResourceType')
-      : 'name a type, or call setDefaultResourceType';
+    const message = `the loader has no resource type ${type}`;
+    const hint = didYouMean(type, this.#types.keys()) ?? 'add it with addResourceType';
     throw new BootwrightError({ code: 'unknown-resource-type', message, hint });
   }
 

@@ -1,7 +1,8 @@
 import { join, resolve } from 'node:path';
 import type { Config, ConfigSet } from '../config/config-set.js';
 import { markerOf } from '../config/markers.js';
-import { type Branch, leavesOf, nodeAt } from '../config/node.js';
+import { merge } from '../config/merge.js';
+import { type Branch, childOf, copyBranch, leavesOf, nodeAt, setChild } from '../config/node.js';
 import { formatOf } from '../config/read-file.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import { didYouMean } from '../diagnostics/spelling.js';
@@ -12,6 +13,9 @@ export interface ModuleFolder {
   readonly name: string;
   readonly folder: string;
 }
+
+/** In lower case. Zend takes it from the prefix of the module's classes: `UserAdmin` for the folder `user-admin`. */
+export const zendNameOf = (folder: string): string => folder.toLowerCase().replace(/[-_]/g, '');
 
 /** Which modules there are. Looking one up costs the same however many lie beside it. */
 export class ModuleIndex {
@@ -47,6 +51,11 @@ export class ModuleIndex {
     return direct ?? this.all().find((found) => found.name.toLowerCase() === name.toLowerCase());
   }
 
+  /** The module whose options a top-level key of the application holds. */
+  ownerOf(key: string): ModuleFolder | undefined {
+    return this.find(key) ?? this.all().find(({ name }) => zendNameOf(name) === key.toLowerCase());
+  }
+
   require(name: string): ModuleFolder {
     const found = this.find(name);
     if (!found) throw this.missing(name);
@@ -67,7 +76,7 @@ export class ModuleIndex {
 }
 
 /** A module's `module.*` or else its `application.*`, from `configs` or `config`. A sample file is not taken. */
-function configFilesOf(folder: string): string[] {
+export function configFilesOf(folder: string): string[] {
   const files = ['configs', 'config'].flatMap((name) =>
     listFolder(join(folder, name)).map((entry) => ({ entry, file: join(folder, name, entry) })),
   );
@@ -77,12 +86,24 @@ function configFilesOf(folder: string): string[] {
   return file ? [file] : [];
 }
 
+/** `application`, with the keys under a module's Zend name merged into those under its folder's name, which win. */
+function withZendKeys(application: Config, { name }: ModuleFolder, modules: ModuleIndex): Config {
+  const alias = zendNameOf(name);
+  const [theirs, ours] = [childOf(application.root, alias), childOf(application.root, name)];
+  if (theirs?.kind !== 'branch' || theirs === ours || modules.find(alias)) return application;
+  const root = copyBranch(application.root);
+  setChild(root, name, ours?.kind === 'branch' ? merge(merge(undefined, theirs, 'root'), ours, 'root') : theirs);
+  return { ...application, root };
+}
+
 /** The application's `<module>.*` keys, overlaid by the module's own file. */
 export async function readModuleConfig(
   outer: ConfigSet,
   application: Config,
-  { name, folder }: ModuleFolder,
+  module: ModuleFolder,
 ): Promise<{ configSet: ConfigSet; config: Config }> {
+  const { name, folder } = module;
   const configSet = outer.forModule(configFilesOf(folder), folder);
-  return { configSet, config: await configSet.resolve(application.environment, { config: application, key: name }) };
+  const config = withZendKeys(application, module, new ModuleIndex(application.root, outer.applicationPath));
+  return { configSet, config: await configSet.resolve(application.environment, { config, key: name }) };
 }

@@ -98,3 +98,19 @@ test.each([
       .validate(),
   ).toMatchObject([{ severity, code }]);
 });
+
+test('hasPluginResource knows a plugin by its short name and by its full one', async () => {
+  const app = await project({
+    [INI]: `pluginPaths.My_Resource = res
+      resources.Zend_Application_Resource_View =
+      resources.My_Resource_Search =
+      resources.layout =
+      resources.Zend_Application_Resource_Mail = off`,
+    'application/res/Search.mjs': 'export default { init() {} };',
+  })
+    .app()
+    .load();
+  const names = ['View', 'search', 'My_Resource_Search', 'Zend_Application_Resource_Layout', 'mail', 'db'];
+  for (const asked of [app, app.getBootstrap()])
+    expect(names.map((name) => asked.hasPluginResource(name))).toEqual([true, true, true, true, false, false]);
+});

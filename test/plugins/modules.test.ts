@@ -34,6 +34,17 @@ test("a module's options are the application's keys under its own file, by rank"
   expect(testing.getOption('blog.pages')).toBe(1);
 });
 
+test("a module's keys are also found under the name that Zend gives it", async () => {
+  const lines = `UserAdmin.resources.store.name = admin\nuseradmin.a = 1\nUserAdmin.b = 1\nuser-admin.b = 2
+    Users.a = 3\nUserAdmin.unset = \${NOT_SET}`;
+  const app = setUp(lines, { [`${MODULES}/user-admin/.keep`]: '', [`${MODULES}/use-rs/.keep`]: '' }).app();
+  const admin = app.module('user-admin');
+  expect(await admin.resource('store')).toEqual({ name: 'admin', size: 1 });
+  expect([admin.getOption('a'), admin.getOption('b')]).toEqual([1, 2]);
+  expect((await app.module('use-rs').load()).hasOption('a')).toBe(false);
+  expect((await app.validate()).filter(({ message }) => message.includes('NOT_SET'))).toHaveLength(1);
+});
+
 test('it shares a resource unless its config or a dependency differs', async () => {
   const app = await setUp().app().bootstrap();
   const [blog, shop] = [app.module('blog'), app.module('shop')];
@@ -137,6 +148,12 @@ describe('the class loader', () => {
     expect((await app.getLoader().getForm('login')).scope).toBe(app);
     await app.shutdown();
     expect(await blog.getModel('post')).not.toBe(post);
+  });
+
+  test('the default type is model', async () => {
+    const loader = appOf().getLoader();
+    expect(loader.getDefaultResourceType()).toBe('model');
+    expect(await loader.get('user')).toBe(await loader.getModel('user'));
   });
 
   test('takes types, loaders and a class map of the user', async () => {
