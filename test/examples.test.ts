@@ -58,6 +58,8 @@ test('the modules use their own databases, and a fourth is installed by copying 
   );
   cpSync(path('application/modules/blog'), path('application/modules/news'), { recursive: true });
   expect((await cli('dispatch', 'news/post/list')).stdout).toContain('<h2 id="how-a-boot-is-made">');
+  expect((await cli('dispatch', 'news/post/DRAFTS')).stderr).toContain('log in to see the drafts');
+  expect((await cli('dispatch', 'news/post/drafts', 'user=ann')).stdout).toContain('ann has no drafts');
   const running = app();
   const [shop, blog, news, catalog] = await Promise.all(
     [running, ...['blog', 'news', 'catalog'].map((name) => running.module(name))].map((scope) => scope.resource('db')),

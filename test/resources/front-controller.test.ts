@@ -21,6 +21,10 @@ const FILES = {
     pingAction() { this.forward('pong'); }
     pongAction() { this.forward({ action: 'ping' }); }
     failAction() { this.render('list-all'); throw new Error('boom'); }
+    segmentAction() { this.render('list-all', 'default'); this.render('index/index', null); this.actionStack({ controller: 'index' }, 'default'); }
+    bareAction() { this.render('bare', null, true); }
+    variableAction() { this.view.layout = 'x'; this.layout.setLayout('other'); this.render('index/index', 'side'); }
+    paramsAction() { this.setNoRender(); return ['page', 'zero', 'none'].flatMap((name) => [this.getParam(name, 1), this.getParam(name)]); }
     embedAction() { this.view.assign({ id: 'outer' }); }
     selfAction() {}
     helpAction() { this.setNoRender(); return [this.helper('param', 'id'), this.helper('tally'), this.helper('Tally')]; }
@@ -32,6 +36,7 @@ const FILES = {
   'controllers/helpers/Param.js': 'export default function (name) { return this.getParam(name); }',
   'more/Tally.js': 'export default class { n = 0; direct() { return ++this.n; } }',
   'views/scripts/index/index.eta': 'home',
+  'views/scripts/bare.eta': 'bare',
   'views/scripts/admin/user/index.eta': 'users',
   'views/scripts/blog-post/list-all.eta': 'list <%= it.id %>;',
   'views/scripts/blog-post/embed.eta':
@@ -82,6 +87,9 @@ test.each([
   ['stack', { id: 1 }, { segments: { content: 'list 1;', side: 'list s;' }, result: 7 }],
   ['fail', { deny: true }, { body: '[home|]', result: 'home' }],
   ['zend', {}, { body: '[list member;home|]' }],
+  ['segment', { id: 1 }, { body: '[list ;homehome|]', segments: { content: 'list ;homehome' } }],
+  ['bare', {}, { body: '[bare|]' }],
+  ['params', { page: '', zero: 0 }, { result: [1, '', 0, 0, 1, undefined] }],
   ['embed', {}, { body: '[list &lt;;home outer|]' }],
   ['help', { id: 5 }, { result: [5, 1, 2] }],
 ])('the action %s', async (action, params, outcome) =>
@@ -90,6 +98,8 @@ test.each([
 
 test('noViewRenderer renders no script, and a layout that a method did not return is an error', async () => {
   expect((await setUp('frontController.noViewRenderer = 1').dispatch({})).body).toBe('[|]');
+  expect((await setUp('frontController.params.noViewRenderer = 1').dispatch({})).body).toBe('[|]');
+  expect((await setUp('frontController.params.noViewRenderer = "0"').dispatch({})).body).toBe('[home|]');
   const app = withResources('layout =', inApplication(FILES)).app('production', { overrides: { layout: undefined } });
   expect(await rejection(app.run())).toMatchObject({ code: 'invalid-plugin' });
 });
@@ -128,7 +138,7 @@ test('plugins run by stackIndex around the loop and each action; those that are 
   ]);
   expect((await app.validate()).map(({ line, severity, code }) => `${line} ${severity} ${code}`)).toEqual([
     '9 notice php-only',
-    '10 notice php-only',
+    '10 warning php-only',
   ]);
 });
 

@@ -1,128 +1,105 @@
-import { basename, dirname, join, relative, sep } from 'node:path';
+import { join, relative, sep } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
-import { findCodeFile, listCodeFiles, loosely } from '../../plugins/find-file.js';
-import { importDefault } from '../../plugins/import-file.js';
+import { findCodeFile, listCodeFiles, listFolder } from '../../plugins/find-file.js';
 import { type Callable, importHelpers } from '../view/own-helpers.js';
-import type { Controller } from './controller.js';
-import { checkName, dashed } from './names.js';
+import { Actions } from './actions.js';
+import { capitalized, dashed } from './names.js';
 
 export interface ControllerFile {
   readonly file: string;
-  /** Its folder below the view scripts. */
-  readonly scripts: string;
-  readonly Class: typeof Controller;
-  /** The names of its action methods, by the key of the action. */
-  readonly actions: ReadonlyMap<string, string>;
+  /** Its one spelling: `admin_user` for `Admin/UserController.ts`. */
+  readonly name: string;
 }
 
 export interface AreaSettings {
-  readonly name: string;
+  /** As its folder or the config spells it. */
+  readonly id: string;
   readonly scope: Scope;
   /** Where its `views` and `layouts` lie, unless they are the application's. */
   readonly folder: string | undefined;
+  /** Whether `folder` lies in a `moduleDirectory`. */
+  readonly isModule: boolean;
   /** The first wins. */
   readonly controllerFolders: readonly string[];
+  /** The last wins. */
   readonly helperFolders: readonly string[];
 }
 
-/** Only methods count, and only those whose names end in `Action`. */
-export function actionsOf(object: object | null, actions = new Map<string, string>()): Map<string, string> {
-  for (const [name, { value }] of Object.entries(object ? Object.getOwnPropertyDescriptors(object) : {})) {
-    const key = loosely(name.slice(0, -'Action'.length));
-    if (/^[^_].*Action$/.test(name) && typeof value === 'function' && !actions.has(key)) actions.set(key, name);
-  }
-  return actions;
+const ENDING = /-?controller(?:\.\w+)?$/i;
+
+export const isInside = (path: string, folder: string): boolean => (path + sep).startsWith(join(folder, sep));
+
+export const controllerName = (folder: string, file: string): string =>
+  relative(folder, file).replace(ENDING, '').split(sep).map(dashed).join('_');
+
+/** The names of the controllers in a folder and below it. The depth is limited, since links may form a circle. */
+function controllersIn(folder: string, depth = 4): string[] {
+  const own = listCodeFiles(folder).flatMap((stem) => (ENDING.test(stem) ? dashed(stem.replace(ENDING, '')) : []));
+  const inner = listFolder(folder).filter((entry) => depth > 0 && !entry.includes('.'));
+  return own.concat(
+    inner.flatMap((entry) => controllersIn(join(folder, entry), depth - 1).map((name) => `${dashed(entry)}_${name}`)),
+  );
 }
 
 /** The controllers of one module, or of the application itself. */
 export class Area {
+  /** Its one spelling. */
   readonly name: string;
-  readonly scope: Scope;
-  readonly folder: string | undefined;
-  readonly viewFolder: string | undefined;
-  helpers: ReadonlyMap<string, Callable> = new Map();
-  readonly #settings: AreaSettings;
-  readonly #controllers = new Map<string, ControllerFile>();
-  #importing?: Promise<Map<string, Callable>>;
+  readonly settings: AreaSettings;
+  /** By their one spelling alone, since there is no end to the others. */
+  readonly #found = new Map<string, ControllerFile>();
+  readonly #actions = new Map<string, Actions>();
+  #helpers?: Promise<Map<string, Callable>>;
 
   constructor(settings: AreaSettings) {
-    this.#settings = settings;
-    this.name = settings.name;
-    this.scope = settings.scope;
-    this.folder = settings.folder;
-    this.viewFolder = settings.folder && join(settings.folder, 'views');
+    this.settings = settings;
+    this.name = dashed(settings.id);
   }
 
-  /** Starts its module, unless that is up. */
-  async start(): Promise<void> {
-    if (this.scope.getModuleName() !== undefined) await this.scope.bootstrap(undefined, { restart: false });
-    this.#importing ??= importHelpers(this.#settings.helperFolders);
-    this.helpers = await this.#importing;
+  helpers(): Promise<ReadonlyMap<string, Callable>> {
+    this.#helpers ??= importHelpers(this.settings.helperFolders);
+    return this.#helpers;
   }
 
-  /** A module's own config may name its default controller and action. */
-  defaultOf(option: 'defaultControllerName' | 'defaultAction'): string | undefined {
-    const own = this.scope.getModuleName() && this.scope.getOption(`resources.frontController.${option}`);
-    return own ? String(own) : undefined;
+  controllerNames(): string[] {
+    return this.settings.controllerFolders.flatMap((folder) => controllersIn(folder));
   }
 
-  #locate(name: string, extensions?: string[]): { file: string; folder: string } | undefined {
+  #locate(name: string, extensions?: string[]): ControllerFile | undefined {
     // As in Zend, `admin_user` is `Admin/UserController`.
-    const parts = `${name}Controller`.split('_');
-    for (const folder of this.#settings.controllerFolders) {
+    const parts = `${name}Controller`.split('_').map(capitalized);
+    for (const folder of this.settings.controllerFolders) {
       const file = findCodeFile(folder, parts, extensions);
-      if (file) return { file, folder };
+      if (file) return { file, name: controllerName(folder, file) };
     }
     return undefined;
   }
 
-  hasController(name: string): boolean {
-    return this.#controllers.has(loosely(name)) || this.#locate(name) !== undefined;
+  find(name: string): ControllerFile | undefined {
+    const found = this.#found.get(name) ?? this.#locate(name);
+    if (found?.name === name) this.#found.set(name, found);
+    return found;
   }
 
-  async controller(name: string): Promise<ControllerFile> {
-    checkName('controller', name);
-    const controller = this.#controllers.get(loosely(name)) ?? (await this.#import(name));
-    this.#controllers.set(loosely(name), controller);
-    return controller;
-  }
-
-  async #import(name: string): Promise<ControllerFile> {
-    const found = this.#locate(name);
-    if (!found) throw this.#missing(name);
-    const { file, folder } = found;
-    const Class = (await importDefault(file, 'the controller')) as typeof Controller | undefined;
-    // By its methods, not by `instanceof`: a file may have been given another copy of the package.
-    if (typeof Class?.prototype?.setNoRender !== 'function') {
-      const hint = "import { Controller } from 'bootwright', and export default class extends Controller { … }";
-      throw new BootwrightError({
-        code: 'invalid-class',
-        message: `${file} has no default export that extends Controller`,
-        hint,
-      });
-    }
-    const actions = new Map<string, string>();
-    for (let owner: object | null = Class.prototype; owner; owner = Object.getPrototypeOf(owner))
-      actionsOf(owner, actions);
-    const stem = join(dirname(relative(folder, file)), basename(file).replace(/-?controller\.\w+$/i, ''));
-    return { file, Class, actions, scripts: stem.split(sep).map(dashed).join('/') };
-  }
-
-  #missing(name: string): BootwrightError {
-    const folders = this.#settings.controllerFolders;
-    const names = folders
-      .flatMap(listCodeFiles)
-      .flatMap((stem) => /^(.+?)-?controller$/i.exec(stem)?.[1] ?? [])
-      .map(dashed);
+  require(name: string): ControllerFile {
+    const found = this.find(name);
+    if (found) return found;
+    const names = this.controllerNames();
     const php = this.#locate(name, ['.php'])?.file;
-    return new BootwrightError({
+    throw new BootwrightError({
       code: 'unknown-controller',
-      message: `no controller is called ${name}; searched ${folders.join(', ')}`,
+      message: `no controller is called ${name}; searched ${this.settings.controllerFolders.join(', ')}`,
       hint: php
         ? `${php} is PHP; put a .ts or .js file beside it`
         : (didYouMean(name, names) ?? `the controllers are: ${names.join(', ') || 'none'}`),
     });
+  }
+
+  async actionsOf({ file }: ControllerFile): Promise<Actions> {
+    const actions = this.#actions.get(file) ?? (await Actions.import(file));
+    this.#actions.set(file, actions);
+    return actions;
   }
 }

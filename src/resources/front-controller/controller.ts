@@ -46,9 +46,10 @@ export class Controller {
     return turnOf(this).request;
   }
 
-  /** A param of the request, or else of the front controller. */
+  /** A param of the request, or else of the front controller. As in Zend, `fallback` also stands in for empty text. */
   getParam<Value = unknown>(name: string, fallback?: Value): Value {
-    return (turnOf(this).dispatch.getParam(name) ?? fallback) as Value;
+    const value = turnOf(this).dispatch.getParam(name);
+    return (value === '' ? (fallback ?? value) : (value ?? fallback)) as Value;
   }
 
   /** The application, or the module that this controller belongs to. */
@@ -66,9 +67,12 @@ export class Controller {
     return this.getScope().getModel(name);
   }
 
-  /** Renders a script in place of the action's own. A name without a `/` lies in this controller's folder. */
-  render(script?: string, segment?: string): Promise<void> {
-    return turnOf(this).render(script, segment);
+  /**
+   * Renders a script in place of the action's own. A name without a `/` lies in this controller's folder, unless
+   * `noController` is set. The segment `default` is the content.
+   */
+  render(script?: string | null, segment?: string | null, noController?: boolean): Promise<void> {
+    return turnOf(this).render(script ?? undefined, segment ?? undefined, noController);
   }
 
   setNoRender(noRender = true): void {

@@ -3,7 +3,7 @@ import type { PageLayout } from '../view/page-layout.js';
 import type { Request } from '../view/request.js';
 import type { View } from '../view/view.js';
 
-/** A request with its defaults filled in. A plugin may change it before the action runs. */
+/** A request with its defaults filled in, and each name in its one spelling. A plugin may change it. */
 export interface ResolvedRequest {
   module: string;
   controller: string;
@@ -34,7 +34,7 @@ export interface Dispatch {
   readonly errors: readonly unknown[];
   /** The finished page. It is set for `dispatchLoopShutdown`, which may change it. */
   body: string;
-  /** A param of the request, or else of the front controller. */
+  /** A param of the request, or else of the front controller. `module`, `controller` and `action` are the request's. */
   getParam(name: string): unknown;
   /** Runs another action in place of the rest of this one. What `request` leaves out stays as it is. */
   forward(request: Request): void;
@@ -46,12 +46,21 @@ export interface Dispatch {
   callHelper(name: string, controller: object, args: readonly unknown[]): unknown;
 }
 
+/** The first three hooks run once in a dispatch. Only `preDispatch` sees every action, so a guard belongs there. */
 export interface ControllerPlugin {
+  routeStartup?(request: ResolvedRequest, dispatch: Dispatch): unknown;
+  routeShutdown?(request: ResolvedRequest, dispatch: Dispatch): unknown;
   dispatchLoopStartup?(request: ResolvedRequest, dispatch: Dispatch): unknown;
   preDispatch?(request: ResolvedRequest, dispatch: Dispatch): unknown;
   postDispatch?(request: ResolvedRequest, dispatch: Dispatch): unknown;
   dispatchLoopShutdown?(request: ResolvedRequest, dispatch: Dispatch): unknown;
 }
+
+export const STARTUP = ['routeStartup', 'routeShutdown', 'dispatchLoopStartup'] as const;
+
+export type Hook = keyof ControllerPlugin;
+
+export const HOOKS: readonly Hook[] = [...STARTUP, 'preDispatch', 'postDispatch', 'dispatchLoopShutdown'];
 
 /** What a controller has of its one action, besides the dispatch. */
 export interface Turn {
@@ -61,5 +70,5 @@ export interface Turn {
   readonly scope: Scope;
   /** Whether the action's own script is still to be rendered. */
   rendersScript: boolean;
-  render(script: string | undefined, segment: string | undefined): Promise<void>;
+  render(script?: string, segment?: string, noController?: boolean): Promise<void>;
 }

@@ -1,72 +1,65 @@
 import type { ResourceContext } from '../../contract/definition.js';
-import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Request } from '../view/request.js';
-import { requireReturned } from '../view/returned.js';
 import type { View } from '../view/view.js';
-import { Areas } from './areas.js';
 import type { ControllerPlugin, Outcome } from './dispatch.js';
-import { type Front, Loop } from './loop.js';
-import { type FrontOptions, isZendPlugin, paramsOf, pluginsOf } from './options.js';
-import { loadPlugin, PluginStack } from './plugins.js';
+import { type Front, loopFrontOf, openFront, outerOf } from './front.js';
+import { Members } from './hooks.js';
+import { Loop } from './loop.js';
+import type { FrontOptions } from './options.js';
+import { mayBePlugin } from './plugins.js';
+import { register } from './registrations.js';
+import { paramOf } from './settings.js';
 
+/** The application's, or a module's own. What is set on a module's own applies to that module's actions. */
 export class FrontController {
   readonly #front: Front;
-  readonly #params: Map<string, unknown>;
-  readonly #plugins = new PluginStack();
 
-  private constructor(context: ResourceContext<FrontOptions>) {
-    const { app, options, deps } = context;
-    this.#params = paramsOf(options);
-    this.#front = {
-      app,
-      view: requireReturned('view', deps.view as View),
-      areas: new Areas(context),
-      params: this.#params,
-      defaultControllerName: options.defaultControllerName || 'index',
-      defaultAction: options.defaultAction || 'index',
-      throwExceptions: Boolean(options.throwExceptions || options.noErrorHandler),
-      rendersScripts: !options.noViewRenderer,
-    };
+  private constructor(front: Front) {
+    this.#front = front;
   }
 
   /** @internal */
   static async open(context: ResourceContext<FrontOptions>): Promise<FrontController> {
-    const front = new FrontController(context);
-    for (const entry of pluginsOf(context.options).filter((plugin) => !isZendPlugin(plugin))) {
-      try {
-        front.#plugins.add(await loadPlugin(context.app, entry), entry.stackIndex);
-      } catch (error) {
-        if (codeOf(error) !== 'php-only') throw error;
-      }
-    }
-    return front;
+    return new FrontController(await openFront(context));
   }
 
   async dispatch<Result = unknown>(request: Request = {}): Promise<Outcome<Result>> {
-    if (typeof request !== 'object') {
+    if (typeof request !== 'object' || request === null) {
       const hint = 'pass { module, controller, action, params }';
       throw new BootwrightError({ code: 'invalid-name', message: `${JSON.stringify(request)} is no request`, hint });
     }
-    return (await new Loop(this.#front, this.#plugins.instances()).run(request)) as Outcome<Result>;
+    const front = this.#front;
+    const { lifetime } = front.scope;
+    // One that is kept past a shutdown has its plugins still, and gets those of what starts again.
+    const loop = new Loop(await loopFrontOf(front), { lifetime, members: new Members([front.lifetime, lifetime]) });
+    const { controller, action, params } = request;
+    const module = request.module || front.context.options.defaultModule;
+    return (await loop.run({ module, controller, action, params })) as Outcome<Result>;
   }
 
   /** Runs an action as a part of `view`'s render, with no plugin and no layout, and gives what it renders. */
-  renderAction(request: Request, view: View): Promise<string> {
-    return new Loop(this.#front, [], view).runPart(request);
+  async renderAction(request: Request, view: View): Promise<string> {
+    const { lifetime } = this.#front.scope;
+    return new Loop(await loopFrontOf(this.#front), { lifetime, within: view }).runPart(request);
   }
 
-  /** Unlike a plugin from config, this one object serves every dispatch. */
-  registerPlugin(plugin: ControllerPlugin, stackIndex?: number): this {
-    this.#plugins.add(() => plugin, stackIndex);
+  /** An object serves every dispatch. A class is constructed for each, as one from config is. */
+  registerPlugin(plugin: ControllerPlugin | (new () => ControllerPlugin), stackIndex?: number): this {
+    if (!mayBePlugin(plugin)) {
+      const hint = 'pass an object or a class with a hook such as preDispatch, and await it if it is a promise';
+      throw new BootwrightError({ code: 'invalid-plugin', message: `${String(plugin)} is no controller plugin`, hint });
+    }
+    register(this.#front.scope, { source: plugin, stackIndex: stackIndex ?? undefined });
     return this;
   }
 
   getParam(name: string): unknown {
-    return this.#params.get(name);
+    return paramOf(outerOf(this.#front), this.#front, name);
   }
 
   setParam(name: string, value: unknown): this {
-    this.#params.set(name, value);
+    this.#front.setParams.set(name, value);
     return this;
   }
 }

@@ -2,7 +2,7 @@ import { BootwrightError } from '../../diagnostics/errors.js';
 
 const NAME = /^[\p{L}\p{N}]+(?:[-_][\p{L}\p{N}]+)*$/u;
 
-export function checkName(kind: 'module' | 'controller' | 'action', name: unknown): void {
+export function checkName(kind: 'module' | 'controller' | 'action', name: unknown): asserts name is string {
   if (typeof name === 'string' && name.length <= 200 && NAME.test(name)) return;
   throw new BootwrightError({
     code: 'invalid-name',
@@ -11,5 +11,10 @@ export function checkName(kind: 'module' | 'controller' | 'action', name: unknow
   });
 }
 
+/** The one spelling of a folder, a file or a method: `blog-post` for `BlogPost`. */
 export const dashed = (name: string): string =>
   name.replace(/(?<=[\p{Ll}\p{N}])(?=\p{Lu})|(?<=\p{Lu})(?=\p{Lu}\p{Ll})/gu, '-').toLowerCase();
+
+/** `BlogPost` for `blog-post`. */
+export const capitalized = (name: string): string =>
+  name.replace(/(?:^|-)(.)/gu, (_, letter: string) => letter.toUpperCase());

@@ -1,4 +1,5 @@
 import * as z from 'zod/mini';
+import type { Scope } from '../../contract/scope.js';
 import { flag, option, text, texts } from '../fields.js';
 import { folders } from '../folders.js';
 
@@ -48,14 +49,24 @@ export interface PluginEntry {
   readonly path: readonly string[];
 }
 
-export function pluginsOf({ plugins = {} }: FrontOptions): PluginEntry[] {
+/** Also those that are switched off. */
+export function entriesOf({ plugins = {} }: FrontOptions): PluginEntry[] {
   const entries = typeof plugins === 'string' ? [[undefined, plugins] as const] : Object.entries(plugins);
-  return entries.flatMap(([key, given]) => {
+  return entries.map(([key, given]) => {
     const { class: name, stackIndex, options } = typeof given === 'string' ? ({ class: given } as never) : given;
     const path = ['plugins', key, typeof given === 'string' ? undefined : 'class'].filter((part) => part !== undefined);
-    // A child section takes an inherited plugin out with `plugins.name = off`.
-    return /^(?:|off|false|no|null|0)$/i.test(name) ? [] : [{ name, stackIndex, options, path }];
+    return { name, stackIndex, options, path };
   });
 }
 
+/** A child section takes an inherited plugin out with `plugins.name = off`. */
+export const isSwitchedOff = ({ name }: PluginEntry): boolean => /^(?:|off|false|no|null|0)$/i.test(name);
+
+export const pluginsOf = (options: FrontOptions): PluginEntry[] =>
+  entriesOf(options).filter((entry) => !isSwitchedOff(entry));
+
 export const isZendPlugin = ({ name }: PluginEntry): boolean => /^\\?ZendX?_/.test(name);
+
+/** Whether a scope's own config sets an option. A module's options also hold those that it inherits. */
+export const isWrittenIn = (scope: Scope, path: readonly string[]): boolean =>
+  scope.hasOption(['resources.frontController', ...path].join('.'));

@@ -1,17 +1,27 @@
+// Loads the controller plugins that config names.
 import { resolve } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
-import { findCodeFile } from '../../plugins/find-file.js';
+import { findCodeFile, kindOf } from '../../plugins/find-file.js';
 import { importDefault } from '../../plugins/import-file.js';
-import type { ControllerPlugin } from './dispatch.js';
 import type { PluginEntry } from './options.js';
 
-/** Gives the plugin for one dispatch. */
-export type PluginMaker = () => ControllerPlugin;
+export interface Plugin {
+  /** A class, which is constructed for each dispatch, or an object that serves them all. */
+  readonly source: object;
+  readonly options?: unknown;
+  readonly stackIndex?: number;
+}
+
+const phpOnly = (file: string): BootwrightError =>
+  new BootwrightError({ code: 'php-only', message: `${file} is PHP`, hint: 'put a .ts or .js file beside it' });
 
 /** By its file, by the class loader, or as `My/Plugin/Acl.ts` under `includePaths`. */
 async function findExport(app: Scope, name: string): Promise<unknown> {
-  if (/\.[cm]?[jt]s$/.test(name)) return importDefault(resolve(app.getApplication().getPath(), name), 'the plugin');
+  if (/\.[cm]?[jt]s$/.test(name)) {
+    const [usual, own] = [resolve(app.getApplication().getPath(), name), resolve(app.getPath(), name)];
+    return importDefault(kindOf(own) && !kindOf(usual) ? own : usual, 'the plugin');
+  }
   try {
     return await app.getLoader().load(name);
   } catch (error) {
@@ -21,32 +31,17 @@ async function findExport(app: Scope, name: string): Promise<unknown> {
       app.searchPaths('.').flatMap((folder) => findCodeFile(folder, parts, extensions) ?? [])[0];
     const [file, php] = [find(), find(['.php'])];
     if (file) return importDefault(file, 'the plugin');
-    if (!php) throw error;
-    throw new BootwrightError({ code: 'php-only', message: `${php} is PHP`, hint: 'put a .ts or .js file beside it' });
+    throw php ? phpOnly(php) : error;
   }
 }
+
+/** A promise is an object too, and would pass for a plugin that has no hooks. */
+export const mayBePlugin = (value: unknown): value is object => Object(value) === value && !(value instanceof Promise);
 
 /** Rejects with the code `php-only` for a plugin that exists only as PHP. */
-export async function loadPlugin(app: Scope, { name, options }: PluginEntry): Promise<PluginMaker> {
-  const found = await findExport(app, name);
-  if (typeof found === 'function')
-    return () => new (found as new (options: unknown) => ControllerPlugin)(options ?? {});
-  if (typeof found === 'object' && found !== null) return () => found;
+export async function loadPlugin(app: Scope, { name, options, stackIndex }: PluginEntry): Promise<Plugin> {
+  const source = await findExport(app, name);
+  if (mayBePlugin(source)) return { source, options, stackIndex };
   const hint = 'export default class { preDispatch(request, dispatch) { … } }';
   throw new BootwrightError({ code: 'invalid-plugin', message: `${name} has no usable default export`, hint });
-}
-
-/** As in Zend, a plugin without an index takes the first free one from the count of those before it. */
-export class PluginStack {
-  #entries: { readonly index: number; readonly make: PluginMaker }[] = [];
-
-  add(make: PluginMaker, stackIndex?: number): void {
-    let index = stackIndex ?? this.#entries.length;
-    while (stackIndex === undefined && this.#entries.some((entry) => entry.index === index)) index++;
-    this.#entries = [...this.#entries, { index, make }].sort((a, b) => a.index - b.index);
-  }
-
-  instances(): ControllerPlugin[] {
-    return this.#entries.map(({ make }) => make());
-  }
 }

@@ -7,4 +7,8 @@ export default class extends Controller {
     this.view.headTitle(this.getScope().getOption('title'));
     this.view.assign({ posts: await posts.latest() });
   }
+
+  draftsAction() {
+    this.view.assign({ user: this.getParam('user') });
+  }
 }
