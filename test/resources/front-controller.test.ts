@@ -148,6 +148,12 @@ test('a plugin or folder that is not there is a fault', async () => {
   ).toEqual([expect.stringMatching(/^3 error missing-path/), expect.stringMatching(/^2 error class-not-found/)]);
 });
 
+test("Zend's switches for its dispatcher get a notice", async () => {
+  expect(
+    await faultsOf('frontController.dispatcher.class = My_Own\nfrontController.params.useDefaultControllerAlways = 1'),
+  ).toEqual([expect.stringMatching(/^2 notice no-effect/), expect.stringMatching(/^3 notice no-effect/)]);
+});
+
 describe('failures', () => {
   test.each([
     [{ module: 'defualt' }, 'unknown-module', /searched \S*modules.*did you mean default\?/s],
