@@ -8,6 +8,7 @@ import { BootwrightError } from '../diagnostics/errors.js';
 import { locate } from '../options/option-report.js';
 import { type Catalog, fullName } from '../plan/catalog.js';
 import type { StepOrigin } from '../plan/step.js';
+import { importerOf } from '../plugins/import-file.js';
 import { BUILT_INS } from '../resources/built-ins.js';
 import { ResourceMap } from '../runtime/container.js';
 import type { Instance, Want } from '../runtime/instance.js';
@@ -57,7 +58,9 @@ export class Kernel {
     const overrides = overridesIn(options);
     this.options = options;
     this.#createScope = createScope;
+    const importFile = importerOf(options.import);
     this.given = {
+      importFile,
       environment,
       definitions: definitionsIn(options),
       overrides,
@@ -67,7 +70,7 @@ export class Kernel {
       construct: (setup) => this.#reading(setup, () => this.#bootstraps.construct(setup, this.scopeOf(setup.module))),
     };
     this.planner = new Planner({
-      plugins: { builtIns: BUILT_INS, definitions: new Map() },
+      plugins: { builtIns: BUILT_INS, definitions: new Map(), importFile },
       trustDisk: checking?.files ?? true,
       unset: 'error',
       contextOf: (setup, ...rest) => this.optionsContext(setup.module, ...rest),

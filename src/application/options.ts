@@ -18,6 +18,8 @@ export interface ApplicationOptions<Definitions = readonly ResourceDefinition[],
   /** For each `init` and `dispose`. Default: 30 000. */
   readonly timeoutMs?: number;
   readonly onEvent?: (event: LifecycleEvent) => void;
+  /** Loads all code on disk, by its absolute path: `(file) => import(file)` keeps it in the module graph of vitest. */
+  readonly import?: (file: string) => unknown;
 }
 
 /** One key of the `overrides` option. */

@@ -1,3 +1,4 @@
+import { isAbsolute, resolve } from 'node:path';
 import { nodeAt, sameContent } from '../config/node.js';
 import type { ClassLoader } from '../contract/class-loader.js';
 import type { Lock, LockOptions } from '../contract/lock.js';
@@ -322,6 +323,10 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   searchPaths(folder: string): string[] {
     return this.#read(`paths ${folder}`, (root) => (root.of(this.#module) ?? root).paths.searchPaths(folder));
+  }
+
+  async importFile(file: string): Promise<Readonly<Record<string, unknown>>> {
+    return this.#kernel.given.importFile(isAbsolute(file) ? file : resolve(this.getPath(), file));
   }
 
   getLoader(): ClassLoader {

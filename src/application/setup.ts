@@ -8,6 +8,7 @@ import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, circleOf, formatChain, messageOf } from '../diagnostics/errors.js';
 import { type Catalog, createCatalog, type Findings, type Registration } from '../plan/catalog.js';
 import { type BootstrapFile, importBootstrap, type Method } from '../plugins/bootstrap-file.js';
+import type { Importer } from '../plugins/import-file.js';
 import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 import { PluginPaths } from '../plugins/plugin-paths.js';
 import type { Override } from './options.js';
@@ -26,6 +27,7 @@ export interface SetupOptions {
   readonly environment: string;
   readonly definitions: ReadonlyMap<string, ResourceDefinition>;
   readonly overrides: readonly Override[];
+  readonly importFile: Importer;
   readonly schema?: Schema;
   /** Under `validate`: a setup with faults is still used, so that the faults behind them are found too. */
   readonly checking?: { readonly files: boolean };
@@ -106,6 +108,7 @@ export class Setup {
     const moduleFolder = this.module === undefined ? undefined : this.folder;
     this.bootstrapFile = await importBootstrap(
       { root, applicationPath, moduleFolder, trustDisk: checking?.files ?? true, lenient: checking !== undefined },
+      this.#given.importFile,
       this.diagnostics,
     );
     this.schema = schema ?? this.bootstrapFile?.schema;

@@ -1,7 +1,6 @@
-import { existsSync } from 'node:fs';
 import { isAbsolute, relative } from 'node:path';
-import { fileURLToPath } from 'node:url';
-import { BootwrightError, ConfigError, type Diagnostic, formatDiagnostic, messageOf } from '../index.js';
+import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
+import { BootwrightError, ConfigError, type Diagnostic, formatDiagnostic, messageOf, ShutdownError } from '../index.js';
 
 const STYLES = { error: 31, warning: 33, notice: 36, ok: 32, bold: 1 } as const;
 
@@ -46,16 +45,14 @@ function stacksOf(error: unknown): string[] {
   return [...chain].map((link) => (link instanceof Error && link.stack) || messageOf(link));
 }
 
-/** The line of the user's own code from which an error came. Bootwright's errors say for themselves where they are. */
-function placeOf(error: unknown): string {
-  const { stack = '', message = '' } = error instanceof Error && !(error instanceof BootwrightError) ? error : {};
-  const own = fileURLToPath(new URL('..', import.meta.url));
-  const frames = [...stack.replace(message, '').matchAll(/(?:file:\/\/)?((?:[A-Z]:)?[\\/][^()\n]*?:\d+):\d+\)?$/gm)];
-  const place = frames.find(
-    ([frame, path = '']) =>
-      !/node_modules/.test(frame) && !path.startsWith(own) && existsSync(path.replace(/:\d+$/, '')),
-  )?.[1];
-  return place ? `\n  --> ${shortPath(place)}` : '';
+/** With the line of the user's own code from which it came. Bootwright's own errors say for themselves where they are. */
+function describe(error: unknown): string {
+  if (error instanceof ShutdownError) return error.errors.map(describe).join('\n');
+  const message = messageOf(error);
+  const thrown = error instanceof BootwrightError ? error.cause : error;
+  const isPlaced = message.includes('\n  --> ') || thrown instanceof BootwrightError;
+  const text = isPlaced ? message : message + pointerTo(userFrameOf(thrown));
+  return text.replace(/(?<=^ {2}--> ).*/gm, shortPath);
 }
 
 export function tellError(error: unknown, verbose: boolean | undefined, mask = (text: string): string => text): void {
@@ -65,7 +62,7 @@ export function tellError(error: unknown, verbose: boolean | undefined, mask = (
   }
   const code = (error as { code?: unknown } | null)?.code;
   const heading = paint('error', typeof code === 'string' ? `error[${code}]` : 'error', process.stderr);
-  tell(`${heading}: ${mask(verbose ? stacksOf(error).join('\ncaused by: ') : messageOf(error) + placeOf(error))}`);
+  tell(`${heading}: ${mask(verbose ? stacksOf(error).join('\ncaused by: ') : describe(error))}`);
 }
 
 /** Rows with their columns lined up. `colour` may wrap a cell once it is padded. */

@@ -147,6 +147,8 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   getPath(): string;
   /** Where a folder of code may lie: a relative one is tried under `includePaths`, then `APPLICATION_PATH`. */
   searchPaths(folder: string): string[];
+  /** Imports a file as the application's plugins are, by its `import` option. A relative path starts at `getPath()`. */
+  importFile(file: string): Promise<Readonly<Record<string, unknown>>>;
   getLoader(): ClassLoader;
   getModel<Instance = unknown>(name: string): Promise<Instance>;
 }

@@ -11,7 +11,7 @@ import { Bootstrap } from './bootstrap.js';
 import { resourceName } from './definitions.js';
 import { findCodeFile, kindOf } from './find-file.js';
 import { importFault } from './import-fault.js';
-import { type Exports, importFile } from './import-file.js';
+import type { Exports, Importer } from './import-file.js';
 
 export interface BootstrapFile {
   readonly file: string;
@@ -78,7 +78,11 @@ function isBootstrapClass(value: unknown): value is typeof Bootstrap {
   return typeof value === 'function' && typeof value.prototype?.getClassResourceNames === 'function';
 }
 
-export async function importBootstrap(search: Search, diagnostics: Diagnostic[]): Promise<BootstrapFile | undefined> {
+export async function importBootstrap(
+  search: Search,
+  importFile: Importer,
+  diagnostics: Diagnostic[],
+): Promise<BootstrapFile | undefined> {
   const file = locate(search, diagnostics);
   if (!file) return undefined;
   let exports: Exports;

@@ -220,7 +220,7 @@ export class ScopeLoader implements ClassLoader {
   }
 
   async #import(file: string, name: string): Promise<unknown> {
-    if (!this.#classes.has(file)) this.#classes.set(file, await importClass(file, name));
+    if (!this.#classes.has(file)) this.#classes.set(file, await importClass(this.#scope, file, name));
     return this.#classes.get(file);
   }
 
@@ -253,8 +253,8 @@ async function firstOf(loaders: readonly Autoloader[], name: string): Promise<un
   return undefined;
 }
 
-async function importClass(file: string, name: string): Promise<unknown> {
-  const Class = await importDefault(file, `${name}:`);
+async function importClass(scope: Scope, file: string, name: string): Promise<unknown> {
+  const Class = await importDefault(scope, file, `${name}:`);
   if (Class !== undefined) return Class;
   throw new BootwrightError({
     code: 'invalid-class',

@@ -1,26 +1,54 @@
 import { readFileSync } from 'node:fs';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { messageOf } from '../diagnostics/errors.js';
+import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
+import { BootwrightError, messageOf } from '../diagnostics/errors.js';
 import { excerptOf } from '../diagnostics/excerpt.js';
 import { redact } from '../diagnostics/secrets.js';
+import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
 
-/** Why a file of the user's could not be imported, at its own line where the error gives one. */
+/** A file that cannot be compiled, or not rightly. None of it has run. */
+export class CompileError extends BootwrightError {
+  readonly origin: Origin;
+
+  constructor(message: string, origin: Origin, hint = 'correct the file') {
+    super({ code: 'import-failed', message: message + pointerTo(origin), hint });
+    this.origin = origin;
+  }
+}
+
+function explain(what: string, file: string, error: unknown): { message: string; hint: string; origin?: Origin } {
+  // A line that ends in a colon only announces the next.
+  const reason = (messageOf(error).replace(':\n', ': ').split('\n')[0] ?? '').trim();
+  const isMissing = /Cannot find (?:module|package)/.test(reason);
+  return {
+    message: `${what} ${file} cannot be imported: ${reason}`,
+    hint:
+      (error instanceof BootwrightError && error.hint) ||
+      (isMissing ? 'install it, or correct the import' : 'correct the file'),
+    origin: error instanceof CompileError ? error.origin : userFrameOf(error, { callers: false }),
+  };
+}
+
+/** Why a file of the user's could not be imported, at the line where it failed. That may be in a file that it imports. */
 export function importFault(what: string, file: string, error: unknown, secrets: readonly string[]): Diagnostic {
-  const cause = redact(messageOf(error).split('\n')[0] ?? '', secrets).trim();
-  const trace = `${messageOf(error)}\n${error instanceof Error ? error.stack : ''}`;
-  const [, line, column] =
-    /^:(\d+):(\d+)/.exec(trace.split(file).find((rest, index) => index > 0 && /^:\d/.test(rest)) ?? '') ?? [];
-  const hint = /Cannot find (?:module|package)/.test(cause) ? 'install it, or correct the import' : 'correct the file';
+  const { message, hint, origin } = explain(what, file, error);
+  const { line, column = 1 } = origin ?? {};
   const fault = {
     severity: 'error',
     code: 'import-failed',
-    message: `${what} ${file} cannot be imported: ${cause}`,
+    message: redact(message, secrets),
     hint,
     file,
+    ...origin,
   } as const;
-  // Only a parse error's line is that of the source; others count in the transpiled text.
-  if (!line || !cause.startsWith('ParseError')) return fault;
-  const lines = readFileSync(file, 'utf8').split(/\r?\n/);
-  const position = { line: Number(line), column: Number(column) + 1 };
-  return { ...fault, ...position, ...excerptOf((n) => lines[n - 1] ?? '', position.line, position.column, false) };
+  if (!line) return fault;
+  const lines = readFileSync(fault.file, 'utf8').split(/\r?\n/);
+  return { ...fault, ...excerptOf((n) => redact(lines[n - 1] ?? '', secrets), line, column, false) };
+}
+
+/** The same as an error. */
+export function importError(what: string, file: string, cause: unknown): BootwrightError {
+  const { hint, origin } = explain(what, file, cause);
+  const reason = cause instanceof BootwrightError ? cause.reason : messageOf(cause).split('\nRequire stack')[0];
+  const message = `${what} ${file} cannot be imported: ${reason}${reason?.includes('\n  --> ') ? '' : pointerTo(origin)}`;
+  return new BootwrightError({ code: 'import-failed', message, hint, cause });
 }

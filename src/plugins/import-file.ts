@@ -2,9 +2,12 @@ import { existsSync, readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { BootwrightError, codeOf, messageOf } from '../diagnostics/errors.js';
+import type { Scope } from '../contract/scope.js';
+import { codeOf } from '../diagnostics/errors.js';
+import { importError } from './import-fault.js';
 
 export type Exports = Readonly<Record<string, unknown>>;
+export type Importer = (file: string) => Promise<Exports>;
 
 const IMPORTS_BOOTWRIGHT = /(?:from|import|require)\s*\(?\s*["']bootwright["']/;
 const ES_SYNTAX = /(?:^|;)\s*(?:export\s|import[\s{*"'])/m;
@@ -42,13 +45,22 @@ function suitsNode(file: string): boolean {
   return source !== undefined && !wouldGetOtherCopy(file, source) && !wouldWarn(file, source);
 }
 
+/** Of what `import` or `require` gave. As under Node, the `module.exports` of a CommonJS file is its default export. */
+function exportsOf(loaded: unknown): Exports {
+  const exports = Object(loaded) as Exports;
+  // By `in`, since a mock of vitest throws for a name that it lacks.
+  const inner = 'default' in exports ? (exports.default as Exports | undefined) : undefined;
+  // CommonJS compiled from ESM has its default export one level down.
+  if (inner?.__esModule) return inner;
+  const isModule = 'default' in exports || '__esModule' in exports || Symbol.toStringTag in exports;
+  return isModule ? exports : { ...exports, default: loaded };
+}
+
 /** Imports a TypeScript or JavaScript file with no build step. Its `bootwright` is the copy that is running. */
 export async function importFile(file: string): Promise<Exports> {
   if (suitsNode(file)) {
     try {
-      const exports = (await import(pathToFileURL(file).href)) as Exports;
-      // CommonJS compiled from ESM has its default export one level down.
-      return (exports.default as Exports | undefined)?.__esModule ? (exports.default as Exports) : exports;
+      return exportsOf(await import(pathToFileURL(file).href));
     } catch (error) {
       if (!(error instanceof SyntaxError) && !BEYOND_NODE.test(codeOf(error))) throw error;
     }
@@ -56,11 +68,15 @@ export async function importFile(file: string): Promise<Exports> {
   return (await import('./transpile.js')).transpileAndImport(file);
 }
 
+/** What imports an application's files: its `import` option, or else `importFile`. */
+export function importerOf(option: ((file: string) => unknown) | undefined): Importer {
+  return option ? async (file) => exportsOf(await option(file)) : importFile;
+}
+
 /** The default export of a file. `what` says what it is, for the error if it cannot be imported. */
-export async function importDefault(file: string, what: string): Promise<unknown> {
-  const exports = await importFile(file).catch((cause: unknown) => {
-    const message = `${what} ${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
-    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
+export async function importDefault(scope: Scope, file: string, what: string): Promise<unknown> {
+  const exports = await scope.importFile(file).catch((cause: unknown) => {
+    throw importError(what, file, cause);
   });
   return exports.default;
 }

@@ -5,7 +5,7 @@ import { didYouMean } from '../diagnostics/spelling.js';
 import type { Absence, Plugin } from '../plan/catalog.js';
 import { resourceName, toDefinition } from './definitions.js';
 import { importFault } from './import-fault.js';
-import { type Exports, importFile } from './import-file.js';
+import type { Exports, Importer } from './import-file.js';
 import type { PluginPaths } from './plugin-paths.js';
 
 export type BuiltIns = Readonly<Record<string, () => Promise<ResourceDefinition>>>;
@@ -15,6 +15,7 @@ const WEB_ONLY = new Set(['session', 'router', 'navigation', 'dojo', 'jquery', '
 /** What one application has imported. A class is constructed once, so a reload sees the same definition. */
 export interface PluginCache {
   readonly builtIns: BuiltIns;
+  readonly importFile: Importer;
   readonly definitions: Map<unknown, ResourceDefinition | undefined>;
 }
 
@@ -52,7 +53,7 @@ export class PluginLoader {
   async #import(file: string, short: string, pick: (exports: Exports) => unknown): Promise<Plugin | Absence> {
     let definition: ResourceDefinition | undefined;
     try {
-      definition = this.#definitionOf(pick(await importFile(file)));
+      definition = this.#definitionOf(pick(await this.#cache.importFile(file)));
     } catch (error) {
       return { reason: 'broken', diagnostics: [importFault('the plugin', file, error, this.#secrets())] };
     }

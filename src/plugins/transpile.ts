@@ -1,6 +1,8 @@
 import { AsyncLocalStorage } from 'node:async_hooks';
 import { readFileSync, realpathSync } from 'node:fs';
+import { messageOf } from '../diagnostics/errors.js';
 import { loadCommonJs } from './common-js.js';
+import { CompileError } from './import-fault.js';
 
 type Exports = Readonly<Record<string, unknown>>;
 
@@ -18,7 +20,12 @@ async function evaluate(file: string): Promise<Exports> {
   const jiti = createJiti(file, { fsCache: false, virtualModules: self ? { [PACKAGE]: self } : {} });
   const cached = jiti.cache[file];
   if (cached?.loaded) return withDefault(cached.exports);
-  await jiti.evalModule(readFileSync(file, 'utf8'), { filename: file, async: true, forceTranspile: true });
+  try {
+    await jiti.evalModule(readFileSync(file, 'utf8'), { filename: file, async: true, forceTranspile: true });
+  } catch (error) {
+    const [, message, at, line, column] = /^(ParseError.*)\n (.*):(\d+):(\d+)/.exec(messageOf(error)) ?? [];
+    throw message ? new CompileError(message, { file: at, line: Number(line), column: Number(column) + 1 }) : error;
+  }
   return withDefault(jiti.cache[file]?.exports);
 }
 

@@ -1,5 +1,6 @@
 import { BootstrapError, type ErrorDetails, formatChain, messageOf } from '../diagnostics/errors.js';
 import { redact, redactError } from '../diagnostics/secrets.js';
+import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
 import type { Step } from '../plan/step.js';
 
 /** What went wrong in one resource. Each caller gets an error of its own from it, with its own chain. */
@@ -29,6 +30,12 @@ export function safeMessage(thrown: unknown, secrets: readonly string[]): string
   return redact(messageOf(thrown), secrets);
 }
 
+/** Where a resource on disk threw. Its caller never named that file, and may show no more than the message. */
+export function whereThrown({ origin: { kind, source } }: Step, thrown: unknown): string {
+  if (kind !== 'file' && kind !== 'method') return '';
+  return messageOf(thrown).includes('\n  --> ') ? '' : pointerTo(userFrameOf(thrown) ?? { file: source });
+}
+
 /** `resource` is the one whose start was given up, if that is known. */
 export function abortError(why: string, resource = '', cause?: unknown): BootstrapError {
   const message = `the start${resource && ` of ${resource}`} was given up: ${why}`;
@@ -39,7 +46,7 @@ export function abortError(why: string, resource = '', cause?: unknown): Bootstr
 export function initFailure(step: Step, thrown: unknown, secrets: readonly string[]): Failure {
   const inner = thrown instanceof BootstrapError ? failures.get(thrown) : undefined;
   if (inner) return inner.chain[0] === step.name ? inner : { ...inner, chain: [step.name].concat(inner.chain) };
-  const reason = safeMessage(thrown, secrets);
+  const reason = safeMessage(thrown, secrets) + whereThrown(step, thrown);
   return failureIn(step, {
     code: 'init-failed',
     message: `${step.name} failed to start: ${reason.startsWith(`${step.name} cannot`) ? `it${reason.slice(step.name.length)}` : reason}`,

@@ -99,7 +99,7 @@ test('bootstrap prints what started, and doctor what is well', async () => {
   expect(await cli('bootstrap')).toEqual({
     code: 1,
     stdout: '+a\n-a\n',
-    stderr: 'error[init-failed]: b failed to start: down\n',
+    stderr: 'error[init-failed]: b failed to start: down\n  --> application/res/B.mjs:1\n',
   });
   expect(await cli('doctor')).toMatchObject({
     code: 1,

@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { BootwrightError, importFile, messageOf, type ScriptContext } from '../../index.js';
+import { BootwrightError, type Scope, type ScriptContext } from '../../index.js';
+import { importDefault } from '../../plugins/import-file.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';
 
@@ -13,11 +14,8 @@ function millisecondsOf(flag: 'wait' | 'timeout' | 'grace', settings: Settings):
   throw usageError(`--${flag} takes a number of seconds, up to ${LONGEST_SECONDS}`, `write --${flag} 30`);
 }
 
-async function importScript(file: string): Promise<(context: ScriptContext) => unknown> {
-  const { default: script } = await importFile(file).catch((cause: unknown) => {
-    const message = `the script ${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
-    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
-  });
+async function importScript(scope: Scope, file: string): Promise<(context: ScriptContext) => unknown> {
+  const script = await importDefault(scope, file, 'the script');
   if (typeof script === 'function') return script as (context: ScriptContext) => unknown;
   const hint = 'export default async function ({ app, args, signal }) { … }';
   throw new BootwrightError({
@@ -49,7 +47,7 @@ export default function run([path = '', ...args]: readonly string[], settings: S
     const timer = timeoutMs ? setTimeout(abort, timeoutMs, late) : undefined;
     awaitLeftovers(graceMs);
     try {
-      const script = await importScript(file);
+      const script = await importScript(scope, file);
       signal.throwIfAborted();
       await script({ app: scope, args, signal });
     } finally {

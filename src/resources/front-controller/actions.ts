@@ -1,3 +1,4 @@
+import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { loosely } from '../../plugins/find-file.js';
@@ -43,8 +44,8 @@ export class Actions {
     }
   }
 
-  static async import(file: string): Promise<Actions> {
-    const Class = (await importDefault(file, 'the controller')) as typeof Controller | undefined;
+  static async import(scope: Scope, file: string): Promise<Actions> {
+    const Class = (await importDefault(scope, file, 'the controller')) as typeof Controller | undefined;
     // By its methods, not by `instanceof`: a file may have been given another copy of the package.
     if (typeof Class?.prototype?.setNoRender === 'function') return new Actions(Class, file);
     throw new BootwrightError({

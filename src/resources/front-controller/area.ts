@@ -59,7 +59,7 @@ export class Area {
   }
 
   helpers(): Promise<ReadonlyMap<string, Callable>> {
-    this.#helpers ??= importHelpers(this.settings.helperFolders);
+    this.#helpers ??= importHelpers(this.settings.scope, this.settings.helperFolders);
     return this.#helpers;
   }
 
@@ -98,7 +98,7 @@ export class Area {
   }
 
   async actionsOf({ file }: ControllerFile): Promise<Actions> {
-    const actions = this.#actions.get(file) ?? (await Actions.import(file));
+    const actions = this.#actions.get(file) ?? (await Actions.import(this.settings.scope, file));
     this.#actions.set(file, actions);
     return actions;
   }

@@ -20,7 +20,7 @@ const phpOnly = (file: string): BootwrightError =>
 async function findExport(app: Scope, name: string): Promise<unknown> {
   if (/\.[cm]?[jt]s$/.test(name)) {
     const [usual, own] = [resolve(app.getApplication().getPath(), name), resolve(app.getPath(), name)];
-    return importDefault(kindOf(own) && !kindOf(usual) ? own : usual, 'the plugin');
+    return importDefault(app, kindOf(own) && !kindOf(usual) ? own : usual, 'the plugin');
   }
   try {
     return await app.getLoader().load(name);
@@ -30,7 +30,7 @@ async function findExport(app: Scope, name: string): Promise<unknown> {
     const find = (extensions?: string[]): string | undefined =>
       app.searchPaths('.').flatMap((folder) => findCodeFile(folder, parts, extensions) ?? [])[0];
     const [file, php] = [find(), find(['.php'])];
-    if (file) return importDefault(file, 'the plugin');
+    if (file) return importDefault(app, file, 'the plugin');
     throw php ? phpOnly(php) : error;
   }
 }

@@ -20,7 +20,11 @@ function create(context: Context, environment: Environment, outer: View | undefi
     return foldersOf(context, kind).filter((folder) => !known.includes(folder));
   };
   if (outer) return outer.derive(environment, folders('scripts'), folders('helpers'));
-  const workshop = { templates: context.options.cache === false ? undefined : new Map(), install: View.install };
+  const workshop = {
+    scope: context.app,
+    templates: context.options.cache === false ? undefined : new Map(),
+    install: View.install,
+  };
   const site = new Site(workshop, View, []).with(folders('scripts'), folders('helpers'));
   return new site.View(environment, site, new Page(), environment.vars);
 }

@@ -1,3 +1,4 @@
+import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { resourceName } from '../../plugins/definitions.js';
 import { findCodeFile, listCodeFiles } from '../../plugins/find-file.js';
@@ -10,9 +11,9 @@ export const helperName = (stem: string): string =>
   resourceName(stem).replace(/[-_](.)/g, (_, letter: string) => letter.toUpperCase());
 
 /** A broken helper stops only those who call it: it is a function that throws its `fault`. */
-async function importHelper(file: string): Promise<Callable> {
+async function importHelper(scope: Scope, file: string): Promise<Callable> {
   try {
-    const helper = await importDefault(file, 'the helper');
+    const helper = await importDefault(scope, file, 'the helper');
     if (typeof helper === 'function') return helper as Callable;
     const message = `the helper ${file} has no function or class as its default export`;
     throw new BootwrightError({ code: 'invalid-plugin', message, hint: 'export default function () { … }' });
@@ -27,12 +28,12 @@ async function importHelper(file: string): Promise<Callable> {
 }
 
 /** The default exports of the files in `folders`, by name. The last folder wins. It never rejects. */
-export async function importHelpers(folders: readonly string[]): Promise<Map<string, Callable>> {
+export async function importHelpers(scope: Scope, folders: readonly string[]): Promise<Map<string, Callable>> {
   const helpers = new Map<string, Callable>();
   for (const folder of folders) {
     for (const stem of new Set(listCodeFiles(folder))) {
       const file = findCodeFile(folder, stem);
-      if (file) helpers.set(helperName(stem), await importHelper(file));
+      if (file) helpers.set(helperName(stem), await importHelper(scope, file));
     }
   }
   return helpers;

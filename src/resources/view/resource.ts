@@ -17,7 +17,7 @@ export default defineResource({
   },
   async checkFiles(context) {
     for (const option of ['basePath', 'scriptPath', 'helperPath'] as const) expectFolders(context, option);
-    for (const { code, reason, hint } of faultsOf(await importHelpers(foldersOf(context, 'helpers'))))
+    for (const { code, reason, hint } of faultsOf(await importHelpers(context.app, foldersOf(context, 'helpers'))))
       context.report('helperPath', { code, message: reason, hint });
   },
   init: async (context) => (await import('./open.js')).openView(context),

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import type { Scope } from '../../contract/scope.js';
 import { listCodeFiles } from '../../plugins/find-file.js';
 import { type Callable, importHelpers } from './own-helpers.js';
 import { findScript, missingScript } from './scripts.js';
@@ -6,6 +7,8 @@ import { Template } from './template.js';
 
 /** What all sites of one view resource share. */
 export interface Workshop {
+  /** Imports the helpers. */
+  readonly scope: Scope;
   /** By file. Without it, a script is read and compiled at each use. */
   readonly templates: Map<string, Template> | undefined;
   /** Makes a helper a method of `prototype`. */
@@ -45,7 +48,7 @@ export class Site<Class extends new (...args: never[]) => object> {
       const View = hasHelpers ? this.#subclass() : this.View;
       const loading = !hasHelpers
         ? this.loading
-        : Promise.all([importHelpers(helperPaths), this.loading]).then(([helpers]) => {
+        : Promise.all([importHelpers(this.#workshop.scope, helperPaths), this.loading]).then(([helpers]) => {
             for (const [name, helper] of helpers) this.#workshop.install(View.prototype, name, helper);
           });
       const paths = [...new Set([...scriptPaths.toReversed(), ...this.scriptPaths])];

@@ -1,0 +1,35 @@
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+import type { Origin } from './diagnostic.js';
+
+const FRAME = /^\s+at (?:.*? \(|async )?((?:file:|[A-Z]:)?[\\/].*?):(\d+):(\d+)\)?$/gm;
+/** The folder of Bootwright's own code. In an application's bundle there is none. */
+const OWN_FOLDER = /^file:.*\/(?=(?:chunks|cjs|diagnostics)\/[^/]+$)/;
+
+const pathOf = (place: string): string => (place.startsWith('file:') ? fileURLToPath(place) : place);
+
+/**
+ * The innermost line of the user's own code in an error's stack, or else in that of its cause. Without `callers`, code
+ * that only waits for Bootwright does not count.
+ */
+export function userFrameOf(error: unknown, { callers = true } = {}): Origin | undefined {
+  const [own] = OWN_FOLDER.exec(import.meta.url) ?? [];
+  const chain = new Set([error]);
+  for (const link of chain) {
+    if (!(link instanceof Error)) continue;
+    for (const [frame, place = '', line, column] of String(link.stack).replace(link.message, '').matchAll(FRAME)) {
+      const file = pathOf(place);
+      const isOwn = own !== undefined && file.startsWith(pathOf(own));
+      if (isOwn && !callers && frame.includes('at async ')) break;
+      const isLibrary = isOwn || /[\\/]node_modules[\\/]/.test(file);
+      if (!isLibrary && existsSync(file)) return { file, line: Number(line), column: Number(column) };
+    }
+    chain.add(link.cause);
+  }
+  return undefined;
+}
+
+/** A line for the end of a message, or nothing. */
+export function pointerTo(origin: Origin | undefined): string {
+  return origin?.file ? `\n  --> ${origin.file}${origin.line ? `:${origin.line}` : ''}` : '';
+}
