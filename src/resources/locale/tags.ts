@@ -26,6 +26,16 @@ export function isKnownTag(tag: string): boolean {
   return Intl.NumberFormat.supportedLocalesOf(tag).length > 0;
 }
 
+/** Strict, for a value that may also be any text: `de` and `de_AT` are locales, but `Dan`, `may` and `no.5` are not. */
+export function isLocaleName(value: unknown): value is string | Intl.Locale {
+  if (value instanceof Intl.Locale) return true;
+  const [, language] =
+    /^([a-z]{2,3})(?:[-_][A-Z][a-z]{3})?(?:[-_](?:[A-Za-z]{2}|\d{3}))?$/.exec(typeof value === 'string' ? value : '') ??
+    [];
+  const tag = language && tagOf(value as string);
+  return !!tag && isKnownTag(tag) && tag.split('-')[0]?.length === language.length;
+}
+
 export function checkTag({ report }: Pick<CheckContext, 'report'>, option: OptionPath, written?: string): void {
   const tag = written && tagOf(written);
   if (!written || (tag && isKnownTag(tag))) return;

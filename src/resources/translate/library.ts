@@ -2,7 +2,7 @@ import { CATEGORIES, type Catalogue, type Message } from './catalogue.js';
 
 interface Shelved {
   readonly message: Message;
-  readonly formOf: Catalogue['formOf'];
+  readonly formOf?: Catalogue['formOf'];
 }
 
 /** `de-AT`, then `de`. */
@@ -53,13 +53,18 @@ export class Library {
   find(chain: readonly string[], id: string, count = 1): string | undefined {
     for (const locale of chain) {
       const found = this.#shelves.get(locale)?.get(id);
-      const text = found && this.#formOf(found, locale, count);
+      const text = found && this.formOf(found, locale, count);
       if (text) return text;
     }
     return undefined;
   }
 
-  #formOf({ message, formOf }: Shelved, locale: string, count: number): string | undefined {
+  messagesOf(chain: readonly string[]): Record<string, Message> {
+    const shelved = chain.toReversed().flatMap((locale) => [...(this.#shelves.get(locale) ?? [])]);
+    return Object.fromEntries(shelved.map(([id, { message }]) => [id, structuredClone(message)]));
+  }
+
+  formOf({ message, formOf }: Shelved, locale: string, count: number): string | undefined {
     if (typeof message === 'string') return message;
     const { rules, listed } = this.#rulesOf(locale);
     if (!Array.isArray(message)) {

@@ -1,6 +1,6 @@
 import type { ResourceContext } from '../../contract/definition.js';
 import { requireTag } from '../locale/tags.js';
-import type { Log } from '../log/levels.js';
+import { LEVEL_NAMES, type LEVELS, type Log, priorityOf } from '../log/levels.js';
 import { Library } from './library.js';
 import { type TranslateOptions, tuningOf } from './options.js';
 import { loadCatalogues } from './sources.js';
@@ -8,13 +8,16 @@ import { Translator } from './translator.js';
 
 const MOST_MISSES = 10_000;
 
-function missLogger(log: Log): (id: string, locale: string) => void {
+function missLogger(log: Log, options: TranslateOptions): (id: string, locale: string) => void {
+  const { logMessage, logPriority = '' } = tuningOf(options);
+  const level = (LEVEL_NAMES[priorityOf(logPriority) ?? -1] ?? 'notice') as keyof typeof LEVELS;
   const told = new Set<string>();
   return (id, locale) => {
     const key = `${locale} ${id}`;
     if (told.has(key) || told.size >= MOST_MISSES) return;
     told.add(key);
-    log.notice({ locale, id }, 'untranslated message');
+    const message = logMessage?.replace(/%message%|%locale%/g, (name) => (name === '%locale%' ? locale : id));
+    log[level]({ locale, id }, message || 'untranslated message');
   };
 }
 
@@ -24,7 +27,8 @@ export async function openTranslator(context: ResourceContext<TranslateOptions>)
   const locale = requireTag(String(isStated ? options.locale : (deps.locale ?? 'auto')));
   const routes = Object.entries(options.route ?? {}).map(([from, to]) => [requireTag(from), requireTag(to)] as const);
   const library = new Library((options.fallback ?? []).filter(Boolean).map(requireTag), new Map(routes));
-  for (const loaded of await loadCatalogues(context)) library.add(loaded.locale ?? locale, loaded.catalogue);
+  for (const loaded of (await loadCatalogues(context, locale)).loaded)
+    library.add(loaded.locale ?? locale, loaded.catalogue);
   const logs = tuningOf(options).logUntranslated && deps.log;
-  return new Translator(library, locale, logs ? missLogger(deps.log as Log) : undefined);
+  return new Translator(library, locale, logs ? missLogger(deps.log as Log, options) : undefined);
 }

@@ -3,6 +3,9 @@ import type { CheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
 import { flag, option, text, texts } from '../fields.js';
 import { checkTag } from '../locale/tags.js';
+import { priorityOf } from '../log/levels.js';
+import { fieldsOf, noEffect, unsupported } from '../parameters.js';
+import { reportUnread } from '../unread-options.js';
 
 const content = option(
   z.union([text, texts, z.record(text, z.unknown())]),
@@ -11,13 +14,28 @@ const content = option(
 
 const TUNING = {
   scan: option(text, "Whether a file's locale is its directory's name or its filename. Default: either."),
-  ignore: option(z.union([texts, z.record(text, text)]), 'Beginnings of names that a scan passes over.'),
+  ignore: option(
+    z.union([texts, z.record(text, text)]),
+    'Beginnings of names that a scan passes over; under a key with regex in it, a pattern for paths.',
+  ),
   delimiter: option(text, 'CSV: default ; or else a tab or a comma.'),
   enclosure: option(text, 'CSV: default ".'),
   logUntranslated: option(flag, 'Logs each id that has no text, once.'),
+  logMessage: option(text, 'The line for that, with %message% and %locale%.'),
+  logPriority: option(text, 'Its level. Default: notice.'),
 };
 
-export const schema = z.looseObject({
+const UNREAD = [
+  noEffect('cache tag reload', 'catalogues are read once, at the start'),
+  noEffect('registry_key', 'there is no registry; ask the application for translate'),
+  noEffect('disableNotices', 'a locale without a catalogue gives no notice'),
+  noEffect('length', 'a row may have any length'),
+  noEffect('useId defined_language', 'it is for an adapter that only Zend has'),
+  unsupported('clear', 'the texts of all catalogues are kept; list only those that you want'),
+  unsupported('log', 'untranslated messages go to the resource log'),
+];
+
+const FIELDS = {
   adapter: option(text, 'json, ini, csv or gettext. Default: each file by its extension.'),
   content,
   data: content,
@@ -25,8 +43,13 @@ export const schema = z.looseObject({
   fallback: option(texts, 'Locales to try where that one has no text.'),
   route: option(z.record(text, text), 'For a locale, the one to try next.'),
   ...TUNING,
-  options: option(z.looseObject(TUNING), 'Zend also takes scan and the options after it here.'),
-});
+  options: option(
+    z.looseObject({ ...TUNING, ...fieldsOf(UNREAD) }),
+    'Zend also takes scan and the options after it here.',
+  ),
+};
+
+export const schema = z.looseObject({ ...FIELDS, ...fieldsOf(UNREAD) });
 
 export type TranslateOptions = z.output<typeof schema>;
 
@@ -47,6 +70,10 @@ export function tuningOf(options: TranslateOptions): z.output<z.ZodMiniObject<ty
   return { ...options, ...options.options };
 }
 
+/** Where an option that may also stand under `options` was set. */
+export const tuningPath = ({ options }: TranslateOptions, name: keyof typeof TUNING): string[] =>
+  options?.[name] === undefined ? [name] : ['options', name];
+
 export function checkTranslate(context: CheckContext<TranslateOptions>): void {
   const { options, report } = context;
   if (options.adapter && ADAPTERS.check(context, 'adapter', options.adapter) === 'array') {
@@ -55,9 +82,18 @@ export function checkTranslate(context: CheckContext<TranslateOptions>): void {
     if (typeof source !== 'object' || Array.isArray(source))
       report('adapter', { severity: 'notice', code: 'php-only', message, hint });
   }
-  const { scan } = tuningOf(options);
-  if (scan && !/^(?:null|false|off|no|none|0)$/i.test(scan))
-    SCANS.check(context, options.options?.scan ? 'options.scan' : 'scan', scan);
+  reportUnread(context, FIELDS, UNREAD);
+  reportUnread({ options: options.options ?? {}, report }, TUNING, UNREAD, ['options']);
+  if (options.content !== undefined && options.data !== undefined) {
+    const [message, hint] = ['is ignored, since content is set too', 'list both in content'];
+    report('data', { severity: 'warning', code: 'conflicting-options', message, hint });
+  }
+  const { scan, logPriority } = tuningOf(options);
+  if (logPriority && priorityOf(logPriority) === undefined) {
+    const [message, hint] = ['is no level, so notice is used', 'write one such as warn, or its number'];
+    report(tuningPath(options, 'logPriority'), { severity: 'warning', code: 'invalid-option', message, hint });
+  }
+  if (scan && !/^(?:null|false|off|no|none|0)$/i.test(scan)) SCANS.check(context, tuningPath(options, 'scan'), scan);
   checkTag(context, 'locale', options.locale);
   for (const [index, locale] of (options.fallback ?? []).entries()) checkTag(context, ['fallback', index], locale);
   for (const [from, to] of Object.entries(options.route ?? {}))

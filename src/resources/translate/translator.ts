@@ -1,25 +1,22 @@
 import { requireTag, tagOf } from '../locale/tags.js';
+import type { Message } from './catalogue.js';
+import { fill } from './fill.js';
 import type { Library } from './library.js';
 
-/** A map for `{name}` and `%name%`, or a list for `%s`, `%d` and `%1$s`. */
-export type Values = Readonly<Record<string, unknown>> | readonly unknown[];
+/** A map for `{name}` and `%name%`, or a list for `%s`, `%05d` and whatever else PHP's `sprintf` takes. */
+export type Values = Readonly<Record<string, unknown>> | ReadonlyMap<string, unknown> | readonly unknown[];
+
+/** An id, or Zend's list for a plural: the forms, the count, and the language of those forms if it is not English. */
+export type MessageId = string | readonly (string | number)[];
 
 type LocaleName = string | Intl.Locale;
 
-const PLACEHOLDER = /\{(\w+)\}|%([A-Za-z_]\w+)%|%(?:(\d+)\$)?(?:\.(\d{1,2}))?([sdf%])/g;
 const MOST_CHAINS = 1000;
 
-/** In one pass, so that a value which looks like a placeholder stays as it is. */
-function fill(text: string, named: object, listed: readonly unknown[]): string {
-  let next = 0;
-  return text.replace(PLACEHOLDER, (whole, braced, between, position, digits, kind) => {
-    const name: string | undefined = braced ?? between;
-    if (name) return Object.hasOwn(named, name) ? String(Reflect.get(named, name)) : whole;
-    if (kind === '%') return listed.length > 0 ? '%' : whole;
-    const index = position ? Number(position) - 1 : next++;
-    if (index >= listed.length) return whole;
-    return kind === 'f' ? Number(listed[index]).toFixed(Number(digits ?? 6)) : String(listed[index]);
-  });
+/** A database may give a count as text. */
+function countIn(value: unknown): number | undefined {
+  const isNumeric = typeof value === 'bigint' || (typeof value === 'string' && /^-?\d+(?:\.\d+)?$/.test(value));
+  return typeof value === 'number' || isNumeric ? Number(value) : undefined;
 }
 
 const isLocale = (value: unknown): value is LocaleName => typeof value === 'string' || value instanceof Intl.Locale;
@@ -47,33 +44,58 @@ export class Translator {
   }
 
   #text(id: string, otherwise: string, count?: number, given?: Values | LocaleName, last?: LocaleName): string {
-    const [values, locale = this.#locale] = isLocale(given) ? [undefined, given] : [given, last];
-    const found = this.#library.find(this.#chainOf(locale), id, count);
+    const [values, wanted] = isLocale(given) ? [undefined, given] : [given ?? undefined, last];
+    const locale = wanted ?? this.#locale;
+    const found = this.#library.find(this.#chainOf(locale), id, count === undefined ? undefined : Number(count));
     if (found === undefined) this.#onMiss?.(id, String(locale));
     const text = found ?? otherwise;
-    if (values === undefined && count === undefined) return text;
-    const counted = count === undefined ? [] : [count];
-    const named = { ...(count !== undefined && { count }), ...values };
-    return fill(text, named, Array.isArray(values) ? values : counted);
+    return values === undefined && count === undefined ? text : fill(text, values, count);
   }
 
   /** The text of `id`, or `id` itself if no locale has one. A `count` among the values picks the plural form. */
-  translate(id: string, locale?: LocaleName): string;
-  translate(id: string, values: Values | undefined, locale?: LocaleName): string;
-  translate(id: string, values?: Values | LocaleName, locale?: LocaleName): string {
-    const count = (values as { count?: unknown } | undefined)?.count;
-    return this.#text(id, id, typeof count === 'number' ? count : undefined, values, locale);
+  translate(id: MessageId, locale?: LocaleName): string;
+  translate(id: MessageId, values: Values | undefined, locale?: LocaleName): string;
+  translate(id: MessageId, values?: Values | LocaleName, locale?: LocaleName): string {
+    if (Array.isArray(id) && id.length > 2) {
+      const [last, language] = countIn(id.at(-1)) === undefined ? [-2, String(id.at(-1))] : [-1, 'en'];
+      const [forms, count] = [id.slice(0, last).map(String), Number(id.at(last))];
+      if (forms.length < 2) return this.plural(`${id[0]}`, `${id[1]}`, id[2] as number, values as Values, locale);
+      const otherwise = this.#library.formOf({ message: forms }, requireTag(language), count) ?? '';
+      return this.#text(forms[0] as string, otherwise, count, values, locale);
+    }
+    // An id may be a number, such as that of an error.
+    const text = String((Array.isArray(id) ? id[0] : id) ?? '');
+    const count = values instanceof Map ? values.get('count') : (values as { count?: unknown } | undefined)?.count;
+    return this.#text(text, text, countIn(count), values, locale);
+  }
+
+  /** Zend's short name for `translate`. */
+  _(id: MessageId, locale?: LocaleName): string {
+    return this.translate(id, locale);
   }
 
   /** As gettext's `ngettext`, with `count` put in for `%d` and `{count}`. */
   plural(singular: string, plural: string, count: number, locale?: LocaleName): string;
   plural(singular: string, plural: string, count: number, values: Values | undefined, locale?: LocaleName): string;
   plural(singular: string, plural: string, count: number, values?: Values | LocaleName, locale?: LocaleName): string {
-    return this.#text(singular, count === 1 ? singular : plural, count, values, locale);
+    return this.#text(singular, countIn(count) === 1 ? singular : plural, count, values, locale);
   }
 
-  isTranslated(id: string, locale: LocaleName = this.#locale): boolean {
-    return this.#library.find(this.#chainOf(locale), id) !== undefined;
+  /** With `original`, only a catalogue of that very locale counts. */
+  isTranslated(id: string, locale?: LocaleName): boolean;
+  isTranslated(id: string, original: boolean, locale?: LocaleName): boolean;
+  isTranslated(id: string, second?: boolean | LocaleName, third?: LocaleName): boolean {
+    const locale = (isLocale(second) ? second : third) ?? this.#locale;
+    return this.#library.find(second === true ? [requireTag(locale)] : this.#chainOf(locale), String(id)) !== undefined;
+  }
+
+  /** Every text that there is for `locale`, by its id. */
+  getMessages(locale: LocaleName = this.#locale): Record<string, Message> {
+    return this.#library.messagesOf(this.#chainOf(locale));
+  }
+
+  getMessageIds(locale?: LocaleName): string[] {
+    return Object.keys(this.getMessages(locale));
   }
 
   /** Whether there is a catalogue in the language of `locale`. */

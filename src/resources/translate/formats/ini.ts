@@ -23,8 +23,15 @@ export default function readIni(bytes: Buffer): Catalogue {
     const [, double, single, bare = ''] = take(VALUE, 'a quote is not closed at the end of a line');
     const id = quotedId ?? bareId;
     const value = double?.replace(/\\(["\\])/g, '$1') ?? single ?? bare.trim();
-    const earlier = messages.get(id);
-    messages.set(id, isList ? [...(Array.isArray(earlier) ? earlier : []), value] : value);
+    const formsOf = (name: string): string[] => {
+      const earlier = messages.get(name);
+      return Array.isArray(earlier) ? earlier : [];
+    };
+    messages.set(id, isList ? [...formsOf(id), value] : value);
+    // As in PHP, `id[1]` is a form of `id`. It may also be an id that ends in brackets.
+    const [, stem, index] = /^(.+)\[(\d)\]$/.exec(bareId) ?? [];
+    if (stem && typeof messages.get(stem) !== 'string')
+      messages.set(stem, Object.assign(formsOf(stem), { [Number(index)]: value }));
   }
   return { messages: withPlurals(messages) };
 }
