@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { mo, po } from 'gettext-parser';
 import { describe, expect, test } from 'vitest';
+import { sprintf } from '../../src/resources/translate/sprintf.js';
 import { faultsOf, rejection, withResources } from '../project.js';
 
 const under = (files: object) =>
@@ -180,3 +181,127 @@ test.each(['de_DE', 'de-de', 'de_DE.utf8', '"de_DE@euro"'])('the locale %s', asy
     '$2.00',
   ]);
 });
+
+test('formats give what PHP 8.2 gives, and nothing where it throws', () => {
+  const lines = readFileSync(new URL('sprintf-of-php.jsonl', import.meta.url), 'utf8')
+    .trimEnd()
+    .split('\n');
+  expect(lines.length).toBeGreaterThan(500);
+  for (const line of lines) {
+    const [format, values, expected] = JSON.parse(line);
+    expect(sprintf(format, values) ?? null, line).toBe(expected);
+  }
+});
+
+test.each([
+  ["'%05d %01.2f %d', 42, 1.5, 3.7", '00042 1.50 3'],
+  ["'%dx%d %\\'*6s|%-4s|%x', [3, 4, 'a', 'b', 255]", '3x4 *****a|b   |ff'],
+  ["'100% sure, %s %05d %s', 'a', 1", '100% sure, a 00001 %s'],
+  ["'{count} files, 100% done', { count: 2 }", '2 files, 100% done'],
+  ["'100% done', { count: 2 }", '100% done'],
+  ["'k', 'en'", 'English'],
+  ["'k', new Intl.Locale('en-GB')", 'English'],
+  ["'k', 'Dan'", 'Deutsch'],
+  ["'hi', 'en'", 'Hallo en'],
+  ["'hi', 'de', 'en_US'", 'Hello de'],
+  ["'hi', ['it'], 'en'", 'Hello it'],
+  ["'hi', ['x'], null", 'Hallo x'],
+  ["'100% sure: %s', 'en'", '100% sure: en'],
+  ["'{a}', new Map([['a', 1]])", '1'],
+  ["'{a}', Object.assign(Object.create(null), { a: 1 })", '1'],
+  ["'hi', Promise.resolve('<')", 'Hallo &lt;'],
+  ['404', 'Fehlt'],
+  ["['file', 'files', 2]", '2 Dateien'],
+  ["['file', 'files', '1'], 'en'", '1 file'],
+  ["['file', 'files', 2], 7, 'en'", '7 files'],
+  ["['a', 'b', 'c', 5, 'ru']", 'c'],
+  ["['{n} day', '{n} days', 2], { n: 'two' }", 'two days'],
+  [").setLocale('en').translate('k'", 'English'],
+])('view.translate(%s)', async (args, text) => {
+  const { app } = withResources('translate.locale = de\nview =', {
+    ...under({
+      'de.csv': 'k;Deutsch\nhi;Hallo %s\n404;Fehlt\nfile;%d Datei;%d Dateien',
+      'en.ini': 'k = English\nhi = Hello %s\nfile[1] = %d files\nfile[0] = %d file',
+    }),
+    'application/views/scripts/a.eta': `<%= view.translate(${args}) %>`,
+  });
+  expect(await (await app().resource('view')).render('a')).toBe(text);
+});
+
+test("the translator takes Zend's arguments, and a title can be translated", async () => {
+  const { app } = withResources('translate.locale = de_AT\nview =', {
+    ...under({ 'de.csv': 'k;Deutsch\nf;eins;viele', 'en.csv': 'e;English\nf;one;many' }),
+    'application/views/scripts/a.eta':
+      "<%= view.headTitle('k').enableTranslation() %><%= view.plural('f', 'fs', 2, {}, 'en') %>",
+  });
+  const own = app();
+  const t = await own.resource('translate');
+  expect([t.isTranslated('k', false), t.isTranslated('k', true), t.isTranslated('e', true, 'en')]).toEqual([
+    true,
+    false,
+    true,
+  ]);
+  expect([t._('k'), t.translate(['f', 'fs', 2], 'en'), t.getMessageIds()]).toEqual(['Deutsch', 'many', ['k', 'f']]);
+  expect(await (await own.resource('view')).render('a')).toBe('<title>Deutsch</title>many');
+});
+
+test.each([
+  ['a;Total: ', { a: 'Total: ' }],
+  ['a;Total: \nb; and \nc;x ', { a: 'Total: ', b: ' and ', c: 'x ' }],
+  ['a; x\nb; y\nc; Total: ', { a: 'x', b: 'y', c: 'Total: ' }],
+  ['Sum: ;Summe: \nb;x', { 'Sum: ': 'Summe: ', 'Sum:': 'Summe:', b: 'x' }],
+  ['a;  "x;y" \n  # a "note\n  \nb;" "\nc; ', { a: 'x;y', b: ' ' }],
+  ['a;"say \\"x;y\\" now"\nb;"C:\\"', { a: 'say \\"x;y\\" now', b: 'C:\\' }],
+  ['a\t\t"x"\nb\t y ', { a: ['', 'x'], b: ' y ' }],
+])('the CSV %j', async (text, messages) =>
+  expect((await translator('translate.locale = de', { 'de.csv': text })).getMessages()).toEqual(messages),
+);
+
+test('an enclosure is doubled within a text', async () => {
+  const t = await translator(`translate.locale = de\ntranslate.enclosure = "'"`, { 'de.csv': `a;'it''s "x;y"'` });
+  expect(t.translate('a')).toBe(`it's "x;y"`);
+});
+
+test.each([
+  ['', 'log-in user-id how-to to-do my-cart shop-cat src/shop user-no', 'de'],
+  ['', 'shop-fr', 'fr'],
+  ['', 'it id/shop', 'id it'],
+  ['', 'shop-it shop-en', 'en it'],
+  ['', 'shop_it_IT shop.no', 'it-IT no'],
+  ['', 'deu fra', 'de fr'],
+  ['', 'en/log-in', 'en'],
+  ['translate.fallback = it', 'shop-it', 'it'],
+  ['translate.scan = directory', 'log-in', 'de'],
+  ['translate.scan = filename', 'shop-it fr_shop', 'fr it'],
+])('with %j, the catalogues %s are in %s', async (lines, names, locales) => {
+  const files = Object.fromEntries(names.split(' ').map((name) => [`${name}.csv`, 'a;b']));
+  expect((await translator(`translate.locale = de\n${lines}`, files)).getList().sort().join(' ')).toBe(locales);
+});
+
+test('ignore takes beginnings, and patterns under a key with regex in it', async () => {
+  const lines = `translate.ignore.regex = "/DRAFT\\.csv$/i"\ntranslate.ignore.regex_2 = "#/fr/[[:digit:]]#"\ntranslate.ignore.old = en/old`;
+  const names = ['de/a.csv', 'it/my-draft.csv', 'fr/1/a.csv', 'en/older.csv'];
+  const files = Object.fromEntries(names.map((name) => [name, 'a;b']));
+  expect((await translator(lines, files)).getList()).toEqual(['de']);
+});
+
+test('logMessage and logPriority shape the line for an untranslated id', async () => {
+  const { app, path } = withResources(
+    'translate.locale = de\ntranslate.logUntranslated = 1\ntranslate.logMessage = "%locale% lacks %message%"\ntranslate.logPriority = 4\nlog.path = a.log',
+  );
+  (await app().resource('translate')).translate('%locale%');
+  expect(readFileSync(path('application/a.log'), 'utf8')).toMatch(/warn.*de lacks %locale%/i);
+});
+
+test.each([
+  ['translate.content = languages/all.tmx', 'all.tmx', /^2 warning unsupported: .*all\.tmx is not read/],
+  ['translate =', 'de/shop.xliff', /warning unsupported: .*shop\.xliff is not read/],
+  ['translate.adapter = csv', 'de.ini', /warning unsupported: .*de\.ini is not read: the adapter is csv/],
+  ['translate =', 'de.php', /notice php-only: .*de\.php is skipped/],
+  ['translate.ignore.regex = "/(/"', 'de.csv', /^2 warning invalid-option/],
+  ['translate.options.disableNotices = 1', 'de.csv', /^2 notice no-effect/],
+  ['translate.clear = 1', 'de.csv', /^2 warning unsupported/],
+  ['translate.data = other\ntranslate.content = languages', 'de.csv', /^2 warning conflicting-options/],
+])('%s, with %s, is reported', async (lines, name, fault) =>
+  expect(await faultsOf(lines, under({ [name]: '', 'README.md': '' }))).toEqual([expect.stringMatching(fault)]),
+);

@@ -1,3 +1,5 @@
+import { Html } from './markup.js';
+
 const w3c = (name: string, path: string, root = 'html'): string =>
   `<!DOCTYPE ${root} PUBLIC "-//W3C//DTD ${name}//EN" "http://www.w3.org/${path}.dtd">`;
 
@@ -18,9 +20,31 @@ export const DOCTYPES = {
 
 export const DOCTYPE_HINT = `write one of ${Object.keys(DOCTYPES).join(', ')}`;
 
-export interface Doctype {
-  readonly html: string;
-  readonly isXhtml: boolean;
+export class Doctype extends Html {
+  readonly #name: string;
+
+  /** @internal */
+  constructor(name: string, html: string) {
+    super(html);
+    this.#name = name;
+  }
+
+  /** Zend's name for it. */
+  getDoctype(): string {
+    return this.#name;
+  }
+
+  isXhtml(): boolean {
+    return this.#name.includes('XHTML');
+  }
+
+  isHtml5(): boolean {
+    return /<!DOCTYPE html>/i.test(this.toString());
+  }
+
+  isRdfa(): boolean {
+    return this.#name.includes('RDFA');
+  }
 }
 
 /** By Zend's name for it, or written out. */
@@ -29,6 +53,7 @@ export function findDoctype(written: string): Doctype | undefined {
     .trim()
     .toUpperCase()
     .replace(/^ZEND_VIEW_HELPER_DOCTYPE::/, '');
-  const html = name.startsWith('<!DOCTYPE') ? written : DOCTYPES[name as keyof typeof DOCTYPES];
-  return html ? { html, isXhtml: name.includes('XHTML') } : undefined;
+  if (name.startsWith('<!DOCTYPE')) return new Doctype(name.includes('XHTML') ? 'CUSTOM_XHTML' : 'CUSTOM', written);
+  const html = DOCTYPES[name as keyof typeof DOCTYPES];
+  return html ? new Doctype(name, html) : undefined;
 }

@@ -1,148 +1,163 @@
-import { Container, type Placement } from './containers.js';
-import { type Attributes, attributesOf } from './markup.js';
+import { CAPTURED, OWN } from './container.js';
+import { type Attributes, attributesIn, type Element, Elements, elementOf } from './elements.js';
+import { type Entries, isPlacement, type Placement, type Where } from './entries.js';
+import { badName, misuse } from './faults.js';
+import type { Page } from './page.js';
+import { isPlainObject } from './vars.js';
 
-interface Element {
-  /** Elements with one key stand for the same thing. */
-  readonly key?: string;
-  /** A void element's lacks its `>`, which depends on the doctype. */
-  readonly html: string;
-  readonly isVoid?: boolean;
+/** `appendX`, `prependX`, `setX` and `offsetSetX`, which takes an index first. */
+type Adders<Noun extends string, Args extends readonly unknown[], Self> = {
+  [Name in `${'append' | 'prepend' | 'set'}${Noun}`]: (...args: Args) => Self;
+} & { [Name in `offsetSet${Noun}`]: (index: number, ...args: Args) => Self };
+
+function defineAdders<Self extends object, Args extends readonly unknown[]>(
+  Class: { prototype: Self },
+  noun: string,
+  add: (self: Self, where: Where, ...args: Args) => Self,
+): void {
+  for (const verb of ['append', 'prepend', 'set', 'offsetSet'] as const) {
+    function value(this: Self, ...given: unknown[]): Self {
+      const where = verb === 'offsetSet' ? { key: given.shift() as number } : verb;
+      if (given.length === 0) throw misuse(`${verb}${noun}() lacks an argument`, 'give it what it is to add');
+      return add(this, where, ...(given as unknown as Args));
+    }
+    Object.defineProperty(Class.prototype, verb + noun, { value, writable: true, configurable: true });
+  }
 }
 
-abstract class Elements extends Container<Element> {
-  /** A file that a page's parts each ask for is loaded once. */
-  protected placeOnce(element: Element, placement: Placement): this {
-    const isThere = placement.toUpperCase() !== 'SET' && this.items.some(({ key }) => key === element.key);
-    return isThere ? this : this.place(element, placement);
-  }
+type MetaArguments = [name: string, content: unknown, more?: Attributes];
 
-  protected override captured(html: string, placement: Placement): void {
-    this.place({ html }, placement);
-  }
+export interface HeadMeta extends Adders<'Name' | 'Property' | 'HttpEquiv', MetaArguments, HeadMeta> {}
 
-  override toString(): string {
-    const end = this.page.isXhtml ? ' />' : '>';
-    return this.items.map(({ html, isVoid }) => (isVoid ? html + end : html)).join('\n');
-  }
-}
-
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: defineAdders gives it those methods
 export class HeadMeta extends Elements {
   /** `SET` replaces only the elements of the same name. */
-  add(kind: string, name: string, content: unknown, placement: Placement, more?: Attributes): this {
+  add(kind: string, name: string, content: unknown, where: Where, more?: Attributes): this {
+    if (!/^(?:name|property|http-equiv|itemprop|charset)$/i.test(kind))
+      throw badName(kind, 'the kind of a meta element', 'write name, property, http-equiv or itemprop');
+    const attributes = { [kind]: name, content: (content ?? '') as string, ...attributesIn(more) };
     const key = `${kind} ${name}`.toLowerCase();
-    const isSet = placement.toUpperCase() === 'SET';
-    if (isSet) this.items = this.items.filter((item) => item.key !== key);
-    const html = `<meta${attributesOf({ [kind]: name, content: (content ?? '') as string, ...more })}`;
-    return this.place({ key, html, isVoid: true }, isSet ? 'APPEND' : placement);
+    const isSet = isPlacement(where, 'SET');
+    if (isSet) this.#remove(key);
+    return this.place({ ...elementOf(this[OWN].page, 'meta', attributes), key }, isSet ? 'APPEND' : where);
   }
 
   setCharset(charset: string): this {
-    this.items = this.items.filter(({ key }) => key !== 'charset');
-    return this.place({ key: 'charset', html: `<meta${attributesOf({ charset })}`, isVoid: true }, 'PREPEND');
+    this.#remove('charset');
+    return this.place({ ...elementOf(this[OWN].page, 'meta', { charset }), key: 'charset' }, 'PREPEND');
   }
 
-  appendName = this.#adder('name', 'APPEND');
-  prependName = this.#adder('name', 'PREPEND');
-  setName = this.#adder('name', 'SET');
-  appendProperty = this.#adder('property', 'APPEND');
-  prependProperty = this.#adder('property', 'PREPEND');
-  setProperty = this.#adder('property', 'SET');
-  appendHttpEquiv = this.#adder('http-equiv', 'APPEND');
-  prependHttpEquiv = this.#adder('http-equiv', 'PREPEND');
-  setHttpEquiv = this.#adder('http-equiv', 'SET');
-
-  #adder(kind: string, placement: Placement): (name: string, content: unknown, more?: Attributes) => this {
-    return (name, content, more) => this.add(kind, name, content, placement, more);
+  #remove(key: string): void {
+    const { entries } = this[OWN];
+    for (const [index, element] of entries.items) if (element.key === key) entries.delete(index);
   }
 }
+
+for (const [noun, kind] of Object.entries({ Name: 'name', Property: 'property', HttpEquiv: 'http-equiv' }))
+  defineAdders(HeadMeta, noun, (meta, where, ...[name, content, more]: MetaArguments) =>
+    meta.add(kind, name, content, where, more),
+  );
+
+/** Zend has the condition third and further attributes fourth; those may also come third. */
+type StylesheetArguments = [
+  href: string | Attributes,
+  media?: string | readonly string[] | null,
+  conditional?: string | boolean | null | Attributes,
+  extras?: Attributes,
+];
+type AlternateArguments = [href: string | Attributes, type?: string, title?: string, extras?: Attributes];
+
+export interface HeadLink
+  extends Adders<'Stylesheet', StylesheetArguments, HeadLink>,
+    Adders<'Alternate', AlternateArguments, HeadLink> {}
 
 export class HeadLink extends Elements {
-  add(attributes: Attributes, placement: Placement): this {
-    const html = `<link${attributesOf(attributes)}`;
-    const key = attributes.rel === 'stylesheet' ? `stylesheet ${attributes.href}` : html;
-    return this.placeOnce({ key, html, isVoid: true }, placement);
-  }
-
-  appendStylesheet(href: string, media?: string, more?: Attributes): this {
-    return this.add({ rel: 'stylesheet', href, media, ...more }, 'APPEND');
-  }
-
-  prependStylesheet(href: string, media?: string, more?: Attributes): this {
-    return this.add({ rel: 'stylesheet', href, media, ...more }, 'PREPEND');
-  }
-
-  setStylesheet(href: string, media?: string, more?: Attributes): this {
-    return this.clear().appendStylesheet(href, media, more);
-  }
-
-  appendAlternate(href: string, type: string, title?: string): this {
-    return this.add({ rel: 'alternate', href, type, title }, 'APPEND');
+  /** With `byFile`, a stylesheet is there already whatever its other attributes are. */
+  add(given: Attributes, where: Where, byFile = false): this {
+    const { extras, conditionalStylesheet, ...rest } = attributesIn(given);
+    const conditional = conditionalStylesheet === true ? undefined : conditionalStylesheet;
+    const attributes: Attributes = { conditional, ...rest, ...attributesIn(extras) };
+    const { page } = this[OWN];
+    const key = attributes.rel === 'stylesheet' ? page.raw(attributes.href) : undefined;
+    const link = { ...elementOf(page, 'link', attributes), key };
+    return this.placeOnce(link, where, (other) => other.html === link.html || (byFile && !!key && other.key === key));
   }
 }
 
-/** Inside these elements no entity is read, so what could end them is escaped in their own language. */
-const inScript = (code: string): string => code.replace(/<(?=\/?script|!--)/gi, '\\u003C');
-const inStyle = (css: string): string => css.replace(/<(?=[/!a-z])/gi, '\\3C ');
+const linkTo = (href: string | Attributes): Attributes => (isPlainObject(href) ? href : { href });
 
-export class HeadScript extends Elements {
-  addFile(src: string, placement: Placement, type?: string, more?: Attributes): this {
-    return this.placeOnce({ key: src, html: `<script${attributesOf({ type, src, ...more })}></script>` }, placement);
+defineAdders(HeadLink, 'Stylesheet', (links, where, ...[href, media, third, extras]: StylesheetArguments) => {
+  const more = typeof third === 'object' ? attributesIn(third) : { conditionalStylesheet: third };
+  const own = { rel: 'stylesheet', ...linkTo(href), ...(media != null && { media }) };
+  return links.add({ ...own, ...more, ...attributesIn(extras) }, where, true);
+});
+
+defineAdders(HeadLink, 'Alternate', (links, where, ...[href, type, title, extras]: AlternateArguments) => {
+  const own = isPlainObject(href) ? href : { href, type, title };
+  return links.add({ rel: 'alternate', ...own, ...attributesIn(extras) }, where);
+});
+
+type ScriptOptions = [type?: string | null, more?: Attributes];
+
+export interface HeadScript extends Adders<'File' | 'Script', [content: string, ...ScriptOptions], HeadScript> {}
+
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: defineAdders gives it those methods
+export class HeadScript extends Elements<ScriptOptions> {
+  /** @internal */
+  constructor(page: Page, entries: Entries<Element>) {
+    super(page, entries, true);
   }
 
-  addScript(code: string, placement: Placement, type?: string, more?: Attributes): this {
-    return this.place(
-      { html: `<script${attributesOf({ type, ...more })}>${inScript(String(code))}</script>` },
-      placement,
-    );
+  addFile(src: string, where: Where, ...[type, more]: ScriptOptions): this {
+    const key = this[OWN].page.raw(src);
+    return this.placeOnce({ ...this.#script({ type, src }, more), key }, where, (other) => other.key === key);
   }
 
-  protected override captured(code: string, placement: Placement): void {
-    this.addScript(code, placement);
+  addScript(code: string, where: Where, ...[type, more]: ScriptOptions): this {
+    return this.place(this.#script({ type }, more, code), where);
   }
 
-  appendFile(src: string, type?: string, more?: Attributes): this {
-    return this.addFile(src, 'APPEND', type, more);
+  #script(own: Attributes, more: Attributes | undefined, code?: string): Element {
+    // With `noescape` Zend leaves out a comment around the code, which is never written here.
+    const { noescape: _, ...attributes } = attributesIn(more);
+    return elementOf(this[OWN].page, 'script', { ...own, ...attributes }, code);
   }
 
-  prependFile(src: string, type?: string, more?: Attributes): this {
-    return this.addFile(src, 'PREPEND', type, more);
+  /** Any attribute is written, whatever this says. */
+  setAllowArbitraryAttributes(_allow: boolean): this {
+    return this;
   }
 
-  setFile(src: string, type?: string, more?: Attributes): this {
-    return this.addFile(src, 'SET', type, more);
+  /** @internal */
+  override [CAPTURED](code: string, placement?: Placement, ...options: ScriptOptions): void {
+    this.addScript(code, placement, ...options);
+  }
+}
+
+for (const noun of ['File', 'Script'] as const)
+  defineAdders(HeadScript, noun, (scripts, where, content: string, ...options: ScriptOptions) =>
+    scripts[`add${noun}`](content, where, ...options),
+  );
+
+export interface HeadStyle extends Adders<'Style', [css: string, attributes?: Attributes], HeadStyle> {}
+
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: defineAdders gives it those methods
+export class HeadStyle extends Elements<[attributes?: Attributes]> {
+  /** @internal */
+  constructor(page: Page, entries: Entries<Element>) {
+    super(page, entries, true);
   }
 
-  appendScript(code: string, type?: string, more?: Attributes): this {
-    return this.addScript(code, 'APPEND', type, more);
+  add(css: string, where: Where, attributes?: Attributes): this {
+    return this.place(elementOf(this[OWN].page, 'style', attributesIn(attributes), css), where);
   }
 
-  prependScript(code: string, type?: string, more?: Attributes): this {
-    return this.addScript(code, 'PREPEND', type, more);
-  }
-
-  setScript(code: string, type?: string, more?: Attributes): this {
-    return this.addScript(code, 'SET', type, more);
+  /** @internal */
+  override [CAPTURED](css: string, placement?: Placement, attributes?: Attributes): void {
+    this.add(css, placement, attributes);
   }
 }
 
-export class HeadStyle extends Elements {
-  add(css: string, placement: Placement, attributes: Attributes = {}): this {
-    return this.place({ html: `<style${attributesOf(attributes)}>${inStyle(String(css))}</style>` }, placement);
-  }
-
-  protected override captured(css: string, placement: Placement): void {
-    this.add(css, placement);
-  }
-
-  appendStyle(css: string, attributes?: Attributes): this {
-    return this.add(css, 'APPEND', attributes);
-  }
-
-  prependStyle(css: string, attributes?: Attributes): this {
-    return this.add(css, 'PREPEND', attributes);
-  }
-
-  setStyle(css: string, attributes?: Attributes): this {
-    return this.add(css, 'SET', attributes);
-  }
-}
+defineAdders(HeadStyle, 'Style', (styles, where, css: string, attributes?: Attributes) =>
+  styles.add(css, where, attributes),
+);

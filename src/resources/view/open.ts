@@ -1,9 +1,11 @@
 import type { ResourceContext } from '../../contract/definition.js';
 import type { Translator } from '../translate/translator.js';
+import type { Environment, Frame } from './frame.js';
 import { foldersOf, type ViewOptions } from './options.js';
 import { Page } from './page.js';
 import { Site } from './site.js';
-import { type Environment, View } from './view.js';
+import { Variables } from './vars.js';
+import { View, viewOf } from './view.js';
 
 type Context = ResourceContext<ViewOptions>;
 
@@ -25,14 +27,18 @@ function create(context: Context, environment: Environment, outer: View | undefi
     templates: context.options.cache === false ? undefined : new Map(),
     install: View.install,
   };
-  const site = new Site(workshop, View, []).with(folders('scripts'), folders('helpers'));
-  return new site.View(environment, site, new Page(), environment.vars);
+  const site = new Site<new (frame: Frame) => object>(workshop, View, []).with(folders('scripts'), folders('helpers'));
+  return viewOf({ environment, site, page: new Page(), vars: environment.vars });
 }
 
 export function openView(context: Context): Promise<View> {
   const { app, options, deps } = context;
   const outer = outerViewOf(context);
-  const view = create(context, { app, options, translator: deps.translate as Translator | undefined, vars: {} }, outer);
+  const view = create(
+    context,
+    { app, options, translator: deps.translate as Translator | undefined, vars: new Variables({}) },
+    outer,
+  );
 
   // What a module only inherits is set already, and the application's bootstrap may have changed it since.
   const ownOf = <Map extends object>(given: Map, inherited: object = {}): Partial<Map> =>
@@ -42,7 +48,7 @@ export function openView(context: Context): Promise<View> {
       ),
     ) as Partial<Map>;
   const { doctype, contentType, charset, title, titleSeparator } = ownOf(options, outer?.getOptions());
-  if (doctype) view.doctype(doctype);
+  if (doctype) view.doctype(view.raw(doctype));
   if (contentType) view.headMeta().setHttpEquiv('Content-Type', contentType);
   if (charset) view.headMeta().setCharset(charset);
   if (title !== undefined) view.headTitle().clear();

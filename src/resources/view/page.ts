@@ -1,97 +1,60 @@
-import type { Container, Output, Surroundings } from './containers.js';
-import { DOCTYPES, type Doctype } from './doctypes.js';
-import { escapeText, Markup } from './markup.js';
-import { PageLayout } from './page-layout.js';
+import type { Translator } from '../translate/translator.js';
+import { DOCTYPES, Doctype } from './doctypes.js';
+import { Entries } from './entries.js';
+import type { Output } from './output.js';
+import { LayoutState, PageLayout, STATE } from './page-layout.js';
+import { Printer } from './printer.js';
 
-type ContainerClass<Kind> = new (page: Surroundings, original?: never) => Kind;
+export type ContainerClass<Kind> = new (page: Page, entries: never) => Kind;
+
+/** What a container needs of the view that reaches for it. */
+export interface Caller {
+  readonly environment: { readonly translator: Translator | undefined };
+  readonly output?: Output;
+}
 
 /** All that the scripts of one render share. It begins as what the bootstrap set, and copies only what it uses. */
-export class Page implements Surroundings {
+export class Page extends Printer {
   doctype: Doctype;
   locale: string | undefined;
-  output: Output | undefined;
+  /** Under which name a partial also gets its model. It is replaced and never changed, so a copy shares it. */
+  objectKeys: Readonly<{ partial?: string; partialLoop?: string }>;
+  /** The view that last reached for a container. Its script is the one that a capture takes from. */
+  current: Caller | undefined;
   /** The instances of helpers that are classes. */
   helpers: Map<unknown, object> | undefined;
   readonly #base: Page | undefined;
-  readonly #escapes: boolean;
-  readonly #containers = new Map<string, Container<unknown>>();
+  readonly #containers = new Map<string, { container: unknown; entries: Entries<unknown> }>();
   #layout?: PageLayout;
-  #late?: { readonly mark: string; readonly texts: Promise<string>[] };
 
   constructor(base?: Page, escapes = true) {
+    super(base, escapes);
     this.#base = base;
-    this.#escapes = escapes;
-    this.doctype = base?.doctype ?? { html: DOCTYPES.HTML5, isXhtml: false };
+    this.doctype = base?.doctype ?? new Doctype('HTML5', DOCTYPES.HTML5);
     this.locale = base?.locale;
-  }
-
-  get isXhtml(): boolean {
-    return this.doctype.isXhtml;
+    this.objectKeys = base?.objectKeys ?? {};
   }
 
   get layout(): PageLayout {
-    this.#layout ??= new PageLayout(this.#base?.layout);
+    this.#layout ??= new PageLayout(new LayoutState(this.#base?.layout[STATE]));
     return this.#layout;
   }
 
-  container<Kind extends Container<unknown>>(name: string, Class: ContainerClass<Kind>): Kind {
-    let container = this.#containers.get(name);
-    if (!container) {
-      container = new Class(this, this.#inherited(name) as never);
-      this.#containers.set(name, container);
+  container<Kind>(name: string, Class: ContainerClass<Kind>): Kind {
+    let known = this.#containers.get(name);
+    if (!known) {
+      const entries = new Entries(this.#inherited(name));
+      known = { container: new Class(this, entries as never), entries };
+      this.#containers.set(name, known);
     }
-    return container as Kind;
+    return known.container as Kind;
   }
 
-  #inherited(name: string): Container<unknown> | undefined {
+  #inherited(name: string): Entries<unknown> | undefined {
     const base = this.#base;
-    return base && (base.#containers.get(name) ?? base.#inherited(name));
-  }
-
-  /** What stands for the line break after a `<%= %>`. Eta drops it, which plain text cannot afford. */
-  get lineBreak(): string {
-    return this.#escapes ? '' : '\n';
-  }
-
-  /** What `<%= %>` writes. */
-  readonly escaped = (value: unknown): string => {
-    if (typeof value === 'string') return this.#escapes ? escapeText(value) : value;
-    if (typeof value === 'number') return `${value}`;
-    if (value instanceof Markup) return value.toString();
-    if (Array.isArray(value) && value.some((item) => item instanceof Markup || item instanceof Promise))
-      return value.map(this.escaped).join('');
-    return value instanceof Promise ? this.#markFor(value.then(this.escaped)) : this.escaped(String(value ?? ''));
-  };
-
-  /** What `<%~ %>` writes. */
-  readonly raw = (value: unknown): string =>
-    value instanceof Promise ? this.#markFor(value.then(this.raw)) : String(value ?? '');
-
-  /** A script need not know which partials and helpers are async: a promise leaves a mark, which `settle` fills in. */
-  #markFor(text: Promise<string>): string {
-    text.catch(() => {});
-    // Random, so that no text from outside can pass for one.
-    this.#late ??= { mark: `\uE000${crypto.randomUUID()}`, texts: [] };
-    return `${this.#late.mark}:${this.#late.texts.push(text) - 1};`;
-  }
-
-  refuseOpenCaptures(): void {
-    if (this.output) for (const container of this.#containers.values()) container.refuseOpenCapture();
-  }
-
-  /** `html` with its marks filled in. */
-  settle(html: string): string | Promise<string> {
-    return this.#late ? this.#fill(html) : html;
-  }
-
-  async #fill(html: string): Promise<string> {
-    const { mark, texts } = this.#late as { mark: string; texts: Promise<string>[] };
-    const [first = '', ...pieces] = html.split(`${mark}:`);
-    let filled = first;
-    for (const piece of pieces)
-      filled +=
-        (await this.#fill(await (texts[Number.parseInt(piece, 10)] as Promise<string>))) +
-        piece.slice(piece.indexOf(';') + 1);
-    return filled;
+    if (!base) return undefined;
+    // What plain text has collected is not escaped.
+    const own = base.escapes || !this.escapes ? base.#containers.get(name) : undefined;
+    return own?.entries ?? base.#inherited(name);
   }
 }

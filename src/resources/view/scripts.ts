@@ -2,18 +2,18 @@ import { basename, dirname, extname, join } from 'node:path';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { kindOf, listFolder } from '../../plugins/find-file.js';
+import { badName } from './faults.js';
 
 const PHP_ENDING = /\.(?:phtml|php)$/;
+const PATH_PART = /^[^./\\:\p{Cc}][^/\\:\p{Cc}]*$/u;
 
+/** Both come from callers, and neither may lead out of the folder. */
 function fileNameOf(name: string, suffix: string): string {
-  const isInside =
-    typeof name === 'string' && name.split('/').every((part) => /^[^.\\:\p{Cc}][^\\:\p{Cc}]*$/u.test(part));
-  if (isInside) return name.endsWith(`.${suffix}`) ? name : `${name.replace(PHP_ENDING, '')}.${suffix}`;
-  throw new BootwrightError({
-    code: 'invalid-name',
-    message: `${JSON.stringify(name)} cannot be the name of a script`,
-    hint: 'write its path below the script folder, such as index/list',
-  });
+  if (typeof name !== 'string' || !name.split('/').every((part) => PATH_PART.test(part)))
+    throw badName(name, 'the name of a script', 'write its path below the script folder, such as index/list');
+  if (typeof suffix !== 'string' || !PATH_PART.test(suffix))
+    throw badName(suffix, 'the suffix of a script', 'write an extension without its dot, such as eta');
+  return name.endsWith(`.${suffix}`) ? name : `${name.replace(PHP_ENDING, '')}.${suffix}`;
 }
 
 /** The file of a script in the first of `folders` that has it. */

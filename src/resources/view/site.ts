@@ -27,7 +27,8 @@ export class Site<Class extends new (...args: never[]) => object> {
   /** Set until the helpers have been imported. */
   loading: Promise<void> | undefined;
   readonly #workshop: Workshop;
-  readonly #found = new Map<string, Template>();
+  /** By suffix and name. */
+  readonly #found = new Map<string, Map<string, Template>>();
   readonly #children = new Map<string, Site<Class>>();
 
   constructor(workshop: Workshop, View: Class, scriptPaths: readonly string[], loading?: Promise<unknown>) {
@@ -74,14 +75,20 @@ export class Site<Class extends new (...args: never[]) => object> {
   }
 
   template(name: string, suffix = 'eta'): Template {
-    const key = suffix === 'eta' ? name : `${name}\0${suffix}`;
-    const known = this.#found.get(key);
+    const template = this.find(name, suffix);
+    if (template) return template;
+    throw missingScript(name, suffix, this.scriptPaths);
+  }
+
+  find(name: string, suffix: string): Template | undefined {
+    const known = this.#found.get(suffix)?.get(name);
     if (known) return known;
     const file = findScript(name, suffix, this.scriptPaths);
-    if (!file) throw missingScript(name, suffix, this.scriptPaths);
+    if (!file) return undefined;
     const { templates } = this.#workshop;
     const template = templates?.get(file) ?? new Template(file);
-    if (templates?.set(file, template)) this.#found.set(key, template);
+    if (templates?.set(file, template))
+      this.#found.set(suffix, (this.#found.get(suffix) ?? new Map()).set(name, template));
     return template;
   }
 }

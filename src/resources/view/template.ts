@@ -5,7 +5,9 @@ import { decode } from '../../config/decode.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
+import { Output, unpaired } from './output.js';
 import type { Page } from './page.js';
+import { Chunk } from './position.js';
 
 type Token = ReturnType<Eta['parse']>[number];
 
@@ -16,44 +18,62 @@ export interface Host {
   renderAsync(name: string, vars: object, options?: object): unknown;
 }
 
+export type Rendered = string | Promise<string>;
+
+/** One run of a script, which is given its output as it begins. */
+interface Run {
+  readonly page: Page;
+  output?: Output;
+}
+
+/** `this` is the view too, as in Zend. */
 type Compiled = (
-  this: Host,
+  this: object,
+  view: object,
   it: object,
   options: object | undefined,
-  view: object,
-  page: Page,
-  escaped: Page['escaped'],
-) => string | Promise<string>;
+  host: Host,
+  frame: Run,
+  open: (frame: Run, buffer: { res: string }) => Output,
+  chunks: readonly Chunk[],
+) => Rendered;
 
 const LINE_MARK = /\/\*line (\d+)\*\//;
+const BODY = '/*body*/';
+/** A browser shows nothing for it. */
+const PHP_TAG = /<\?(?:php\b|=)(?:(?!\?>).)*?\$this->/s;
 
-/** Marks each tag with its line, and routes what it writes through the page. */
-function rewrite(tokens: readonly Token[], source: string): Token[] {
+function openOutput(frame: Run, buffer: { res: string }): Output {
+  frame.output = new Output(frame.page, buffer);
+  return frame.output;
+}
+
+/** The code of a script, with each tag marked with its line. All that it writes goes through its output. */
+function compileBody(tokens: readonly Token[], source: string, chunks: Chunk[]): string {
   let [at, counted, line] = [0, 0, 1];
-  return tokens.map((token) => {
-    if (typeof token === 'string') return token;
+  const statements = tokens.map((token) => {
+    if (typeof token === 'string') {
+      // Eta has made the text ready for a string literal.
+      const html = token.replace(/\\(.)/g, (_, char: string) => (char === 'n' ? '\n' : char));
+      return `__out.chunk(__chunks[${chunks.push(new Chunk(html)) - 1}]);`;
+    }
     const start = source.indexOf(token.val, source.indexOf('<%', at) + 2);
     for (; counted < start; counted++) if (source[counted] === '\n') line++;
     at = source.indexOf('%>', start + token.val.length) + 2;
     const mark = `/*line ${line}*/`;
-    if (token.t === 'e') {
-      // Eta ends a tag's code with no semicolon, and the next one's may begin with a bracket.
-      const lead = /\.capture(?:Start)?\s*\(/.test(token.val)
-        ? ';__page.output=__eta;'
-        : /^[[(`]/.test(token.val)
-          ? ';'
-          : '';
-      return { t: 'e', val: mark + lead + token.val };
-    }
-    const tail = /^[^-_]%>\n$/.test(source.slice(at - 3, at + 1)) ? '+__page.lineBreak' : '';
-    return {
-      t: 'r',
-      val: `${mark}${token.t === 'i' ? '__escaped' : '__page.raw'}(${token.val.replace(/;$/, '')}\n)${tail}`,
-    };
+    // The container may have been fetched earlier, and another script may have run since.
+    const claim = /\.capture(?:Start)?\s*\(|^[\w$]+\.captureEnd\b/.test(token.val)
+      ? ';__frame.page.current=__frame;'
+      : '';
+    // Eta ends a tag's code with no semicolon, and the next one's may begin with a bracket.
+    if (token.t === 'e') return mark + (claim || (/^[[(`]/.test(token.val) ? ';' : '')) + token.val;
+    const tail = /^[^-_]%>\n$/.test(source.slice(at - 3, at + 1)) ? ',__out.lineBreak()' : '';
+    return `${mark}${claim}__out.${token.t === 'i' ? 'escaped' : 'raw'}(${token.val.replace(/;$/, '')}\n)${tail};`;
   });
+  return `const __out=__open(__frame,__eta);\n${statements.join('\n')}`;
 }
 
-function namesIn(object: object | null): string[] {
+export function namesIn(object: object | null): string[] {
   return object && object !== Object.prototype
     ? [...Object.getOwnPropertyNames(object), ...namesIn(Object.getPrototypeOf(object))]
     : [];
@@ -64,6 +84,8 @@ export class Template {
   readonly file: string;
   readonly #source: string;
   readonly #run: Compiled;
+  readonly #chunks: Chunk[] = [];
+  readonly #phpLine?: number;
   #code = '';
 
   constructor(file: string) {
@@ -71,12 +93,17 @@ export class Template {
     this.#source = decode(readFileSync(file)).text;
     try {
       const eta = new Eta();
-      const tokens = rewrite(eta.parse(this.#source), this.#source);
+      const tokens = eta.parse(this.#source);
       const async = tokens.some((token) => typeof token !== 'string' && /\bawait\b/.test(token.val));
-      eta.parse = () => tokens;
+      const hasPhp = tokens.some((token) => typeof token === 'string' && PHP_TAG.test(token));
+      if (hasPhp) this.#phpLine = this.#source.slice(0, this.#source.search(PHP_TAG)).split('\n').length;
+      // Eta adds its own functions, such as include and layout, around the body.
+      eta.parse = () => [{ t: 'e', val: BODY }];
+      const around = eta.compileToString('', { async }).replaceAll('this.', '__host.');
+      const body = around.replace(BODY, () => compileBody(tokens, this.#source, this.#chunks));
       // Strict, so that a variable which was not declared is an error and does not leak into other renders.
-      const body = `'use strict';${eta.compileToString('', { async })}`;
-      this.#code = `(${async ? 'async ' : ''}function (it, options, view, __page, __escaped) {${body}})`;
+      const head = `${async ? 'async ' : ''}function (view, it, options, __host, __frame, __open, __chunks)`;
+      this.#code = `(${head} {'use strict';${body}})`;
       this.#run = new Script(this.#code, { filename: file }).runInThisContext() as Compiled;
     } catch (error) {
       const [, what, line] = /^(unclosed \w+) at line (\d+)/.exec(messageOf(error)) ?? [];
@@ -84,10 +111,19 @@ export class Template {
     }
   }
 
-  render(host: Host, vars: object, options: object | undefined, view: object, page: Page): string | Promise<string> {
+  render(view: object, it: object, options: object | undefined, host: Host, frame: Run): Rendered {
+    // Plain text may be the source of a PHP file.
+    if (this.#phpLine && frame.page.escapes)
+      throw this.#error('this is PHP, which does not run here', this.#phpLine, 'write <%= it.name %> or <% … %>');
+    const finish = (html: unknown): string => {
+      if (frame.output?.isCapturing()) throw unpaired('a captureStart() has no captureEnd()');
+      // After a `return` of its own, a script gives what it has written so far, as in PHP.
+      return typeof html === 'string' ? html : (frame.output?.written ?? '');
+    };
     try {
-      const html = this.#run.call(host, vars, options, view, page, page.escaped);
-      return typeof html === 'string' ? html : html.catch((error: unknown) => this.#rethrow(error, view));
+      const html = this.#run.call(view, view, it, options, host, frame, openOutput, this.#chunks);
+      if (!(html instanceof Promise)) return finish(html);
+      return html.then(finish).catch((error: unknown) => this.#rethrow(error, view));
     } catch (error) {
       return this.#rethrow(error, view);
     }
@@ -128,7 +164,7 @@ export class Template {
   #rethrow(error: unknown, view: object): never {
     // A partial has named itself already.
     if (error instanceof BootwrightError && 'file' in error) throw error;
-    const helper = /^view\.(\w+) is not a function/.exec(messageOf(error))?.[1];
+    const helper = /^(?:view|this)\.(\w+) is not a function/.exec(messageOf(error))?.[1];
     const hint = helper
       ? (didYouMean(helper, namesIn(view)) ?? 'add a helper of that name in views/helpers')
       : error instanceof BootwrightError

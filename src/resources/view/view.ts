@@ -1,18 +1,19 @@
-import { join } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError } from '../../diagnostics/errors.js';
 import { isClass } from '../../plugins/definitions.js';
-import type { Translator } from '../translate/translator.js';
-import { Html, type Markup } from './markup.js';
+import type { MessageId, Translator, Values } from '../translate/translator.js';
+import { type Environment, FRAME, type Frame, inModule, isResource, runShared } from './frame.js';
+import type { Markup } from './markup.js';
+import { withMembers } from './members.js';
 import type { ViewOptions } from './options.js';
 import { type Callable, callClass } from './own-helpers.js';
 import { Page } from './page.js';
 import { PageHelpers } from './page-helpers.js';
+import { markupOf, type PartialSettings, renderPartial, settingsOf } from './partials.js';
 import { type RequestArguments, requestOf } from './request.js';
-import type { Site } from './site.js';
-import type { Host } from './template.js';
-import { deeper, type Trail } from './trail.js';
-import { loopVars, strict } from './vars.js';
+import { namesIn } from './template.js';
+import { deeper } from './trail.js';
+import { translate, translatorOf, withSettled } from './translating.js';
+import { eachAssigned, refuseUnset, Variables, varsIn } from './vars.js';
 
 export interface RenderOptions {
   /** The module whose scripts and helpers come first. */
@@ -24,49 +25,76 @@ export interface RenderOptions {
 }
 
 export interface ForkOptions extends Omit<RenderOptions, 'suffix'> {
-  /** A `views` folder, and script folders, that come first. */
+  /** A `views` folder, and folders of scripts and of helpers, that come first. */
   readonly basePath?: string;
   readonly scriptPaths?: readonly string[];
+  readonly helperPaths?: readonly string[];
   /** A view, also of another resource, whose render this one takes part in. */
   readonly within?: View;
   /** Begins with the bootstrap's variables, not with those of that render. */
   readonly ownVars?: boolean;
 }
 
-/** @internal */
-export interface Environment {
-  readonly app: Scope;
-  readonly options: ViewOptions;
-  readonly translator: Translator | undefined;
-  /** The resource's own. */
-  readonly vars: Record<string, unknown>;
+/** What `translate()` gives when it is called with no argument. */
+export interface TranslateHelper {
+  translate: View['translate'];
+  setLocale(locale: string | Intl.Locale): TranslateHelper;
+  getLocale(): string;
+  getTranslator(): Translator;
 }
 
-const asMarkup = (html: string | Promise<string>): Markup | Promise<Markup> =>
-  typeof html === 'string' ? new Html(html) : html.then((text) => new Html(text));
+/** @internal */
+export const viewOf = (frame: Frame): View => new frame.site.View(frame) as View;
 
-/** The resource is the view that every render begins as. A script's `view` is a fork of it, for that render alone. */
+function forked(frame: Frame, options: ForkOptions = {}): Frame {
+  const { module, basePath, scriptPaths, helperPaths, ownVars, escape: escapes } = options;
+  const { environment } = frame;
+  const within = options.within?.[FRAME] ?? frame;
+  let { site } = inModule(frame, module);
+  if (basePath) site = site.withBase(basePath);
+  if (scriptPaths || helperPaths) site = site.with(scriptPaths ?? [], helperPaths);
+  let { page } = within;
+  if (isResource(within)) page = new Page(frame.page, escapes !== false);
+  // HTML and plain text cannot share what they collect, so each has a page of its own.
+  else if (escapes === !page.escapes) page = new Page(page, escapes);
+  const vars = isResource(within) || ownVars ? new Variables(environment.vars.all()) : within.vars;
+  const lifetime = within.lifetime ?? environment.app.lifetime;
+  return {
+    environment,
+    site,
+    page,
+    vars,
+    lifetime,
+    trail: within.trail,
+    output: page === within.page ? within.output : undefined,
+  };
+}
+
+/** Nothing that a render does may stay on the resource. */
+const inRender = (frame: Frame): Frame => (isResource(frame) ? forked(frame) : frame);
+
+function moveTo(view: View, site: Frame['site']): void {
+  view[FRAME].site = site;
+  Object.setPrototypeOf(view, site.View.prototype);
+}
+
+const placesOf = ({ environment }: Frame, folders: string | readonly string[]): string[] =>
+  [folders].flat().flatMap((folder) => environment.app.searchPaths(folder).reverse());
+
+/**
+ * The resource is the view that every render begins as. A script's `view` is a fork of it, for that render alone.
+ * As in Zend, every other member is a variable.
+ */
 export class View extends PageHelpers {
-  readonly #environment: Environment;
-  readonly #page: Page;
-  readonly #vars: Record<string, unknown>;
-  readonly #trail: Trail | undefined;
-  #site: Site<typeof View>;
+  [variable: string]: unknown;
 
   /** @internal */
-  constructor(
-    environment: Environment,
-    site: Site<typeof View>,
-    page: Page,
-    vars: Record<string, unknown>,
-    trail?: Trail,
-  ) {
-    super(page);
-    this.#environment = environment;
-    this.#site = site;
-    this.#page = page;
-    this.#vars = vars;
-    this.#trail = trail;
+  constructor(frame: Frame) {
+    super(frame);
+    const isStrict = frame.trail && frame.environment.options.strictVars;
+    const refuse = (name: string): void => refuseUnset(name, [...frame.vars.keys(), ...namesIn(this)]);
+    // biome-ignore lint/correctness/noConstructorReturn: a variable may have the name of a helper
+    return withMembers(this, frame.vars, isStrict ? refuse : undefined);
   }
 
   /** @internal */
@@ -75,34 +103,16 @@ export class View extends PageHelpers {
       return helper.apply(this, args);
     }
     function asClass(this: View, ...args: never[]): unknown {
-      const page = this.#page;
+      const { page } = this[FRAME];
       page.helpers ??= new Map();
       return callClass(helper, page.helpers, { role: 'view', caller: this }, name, args);
     }
     Object.defineProperty(prototype, name, { value: isClass(helper) ? asClass : asFunction, configurable: true });
   }
 
-  get #isResource(): boolean {
-    return this.#vars === this.#environment.vars;
-  }
-
   /** A view for one render: what is set on it reaches no other. Forking that again stays within the same render. */
-  fork(options: ForkOptions = {}): View {
-    const { module, basePath, scriptPaths, ownVars, within = this } = options;
-    const environment = this.#environment;
-    this.#takeMembers();
-    within.#takeMembers();
-    let site = module === undefined ? this.#site : this.#siteOf(module);
-    if (basePath) site = site.withBase(basePath);
-    if (scriptPaths) site = site.with(scriptPaths);
-    const page = within.#isResource ? new Page(this.#page, options.escape) : within.#page;
-    const vars = within.#isResource || ownVars ? { ...environment.vars } : within.#vars;
-    return new site.View(environment, site, page, vars, within.#trail);
-  }
-
-  /** As in Zend, `view.name = value` assigns a variable. */
-  #takeMembers(): void {
-    for (const name of Object.keys(this)) this.#vars[name] = Reflect.get(this, name);
+  fork(options?: ForkOptions): View {
+    return viewOf(forked(this[FRAME], options));
   }
 
   /**
@@ -110,197 +120,148 @@ export class View extends PageHelpers {
    * @internal
    */
   derive(environment: Environment, scriptPaths: readonly string[], helperPaths: readonly string[]): View {
-    const site = this.#site.with(scriptPaths, helperPaths);
-    Object.assign(environment.vars, this.getVars());
-    return new site.View(environment, site, new Page(this.#page), environment.vars);
+    const { site, page, vars } = this[FRAME];
+    const frame = {
+      environment,
+      site: site.with(scriptPaths, helperPaths),
+      page: new Page(page),
+      vars: environment.vars,
+    };
+    return viewOf(frame).assign(vars.all());
   }
 
   /** @internal */
   getOptions(): ViewOptions {
-    return this.#environment.options;
-  }
-
-  #siteOf(module: string): Site<typeof View> {
-    const app = this.#environment.app.getApplication();
-    const isApplication = module === 'default' && !app.getModuleNames().includes(module);
-    return this.#site.withBase(join((isApplication ? app : app.module(module)).getPath(), 'views'));
+    return this[FRAME].environment.options;
   }
 
   async render(name: string, vars?: object, options?: RenderOptions): Promise<string> {
-    const view = this.#isResource || options?.module !== undefined ? this.fork(options) : this;
-    const html = view.#run(view.#site, name, { ...view.getVars(), ...vars }, undefined, options?.suffix);
-    const text = typeof html === 'string' ? html : await html;
-    // Inside another script, a capture may rightly be open.
-    if (!view.#trail) view.#page.refuseOpenCaptures();
-    return view.#page.settle(text);
+    const frame = forked(this[FRAME], options ?? undefined);
+    const given = varsIn(vars instanceof Promise ? await vars : vars);
+    const html = runShared(frame, name, { ...frame.vars.all(), ...given }, options?.suffix);
+    return frame.page.late.settle(typeof html === 'string' ? html : await html);
   }
-
-  #run(site: Site<typeof View>, name: string, vars: object, eta?: object, suffix?: string): string | Promise<string> {
-    if (site.loading) return site.loading.then(() => this.#run(site, name, vars, eta, suffix));
-    const environment = this.#environment;
-    const template = site.template(name, suffix);
-    const view = new site.View(environment, site, this.#page, this.#vars, deeper(this.#trail, name));
-    return template.render(
-      new View.#Host(view),
-      environment.options.strictVars ? strict(vars) : vars,
-      eta,
-      view,
-      this.#page,
-    );
-  }
-
-  static readonly #Host = class implements Host {
-    readonly config = this;
-    readonly #view: View;
-
-    constructor(view: View) {
-      this.#view = view;
-    }
-
-    render(name: string, vars: object, options?: object): unknown {
-      return this.#view.#page.raw(this.renderAsync(name, vars, options));
-    }
-
-    renderAsync(name: string, vars: object, options?: object): unknown {
-      return this.#view.#run(this.#view.#site, name.replace(/^\//, ''), vars, options);
-    }
-  };
 
   /** Renders a script that sees `vars` and no other variable. It is a promise only if the script is async. */
+  partial(): PartialSettings;
   partial(name: string, vars?: object): Markup | Promise<Markup>;
-  partial(name: string, module: string | undefined, vars?: object): Markup | Promise<Markup>;
-  partial(name: string, module?: string | object, vars?: object): Markup | Promise<Markup> {
-    const view = this.#isResource ? this.fork() : this;
-    const site = typeof module === 'string' ? view.#siteOf(module) : view.#site;
-    return asMarkup(view.#run(site, name, vars ?? (typeof module === 'object' && module ? module : {})));
+  partial(name: string, module: string | null | undefined, vars?: object): Markup | Promise<Markup>;
+  partial(...args: [name?: string, second?: unknown, third?: unknown]): Markup | Promise<Markup> | PartialSettings {
+    if (args.length === 0) return settingsOf(this[FRAME], 'partial');
+    return renderPartial(inRender(this[FRAME]), 'partial', args[0] as string, args[1], args[2]);
   }
 
-  /** A partial for each item. Its variables are the item's members, `item` itself, and `partialCounter` from 1. */
+  /** A partial for each item. Its variables are the item's members, `item`, `partialCounter` and `partialTotalCount`. */
+  partialLoop(): PartialSettings;
   partialLoop(name: string, items: object): Markup | Promise<Markup>;
-  partialLoop(name: string, module: string | undefined, items: object): Markup | Promise<Markup>;
-  partialLoop(name: string, first: string | undefined | object, second?: object): Markup | Promise<Markup> {
-    const view = this.#isResource ? this.fork() : this;
-    const site = typeof first === 'string' ? view.#siteOf(first) : view.#site;
-    let html: string | Promise<string> = '';
-    let counter = 0;
-    const items = second ?? (typeof first === 'string' ? undefined : first) ?? [];
-    for (const item of Symbol.iterator in items ? (items as Iterable<unknown>) : Object.values(items)) {
-      const vars = loopVars(item, ++counter);
-      // Once one is async, the rest wait their turn.
-      if (typeof html !== 'string') html = html.then(async (before) => before + (await view.#run(site, name, vars)));
-      else {
-        const [before, row]: [string, string | Promise<string>] = [html, view.#run(site, name, vars)];
-        html = typeof row === 'string' ? before + row : row.then((text) => before + text);
-      }
-    }
-    return asMarkup(html);
+  partialLoop(name: string, module: string | null | undefined, items: object): Markup | Promise<Markup>;
+  partialLoop(...args: [name?: string, second?: unknown, third?: unknown]): Markup | Promise<Markup> | PartialSettings {
+    if (args.length === 0) return settingsOf(this[FRAME], 'partialLoop');
+    return renderPartial(inRender(this[FRAME]), 'partialLoop', args[0] as string, args[1], args[2]);
   }
 
   /** Runs another action and gives what it renders, without a layout.  */
   async action(...given: RequestArguments): Promise<Markup> {
     const request = requestOf(...given);
     const label = [request.module, request.controller, request.action].filter(Boolean).join('/');
-    const outer = this.fork();
-    const view = new outer.#site.View(
-      this.#environment,
-      outer.#site,
-      outer.#page,
-      outer.#vars,
-      deeper(outer.#trail, label),
-    );
+    const outer = inRender(this[FRAME]);
+    const view = viewOf({ ...outer, trail: deeper(outer.trail, label), output: undefined });
+    outer.lifetime?.throwIfAborted();
     // Looked up only now: the front controller needs the view, and cannot also be needed by it.
-    const front = await this.#environment.app.getApplication().resource('frontController');
-    return new Html(await front.renderAction(request, view));
+    const front = await outer.environment.app.getApplication().resource('frontController');
+    outer.lifetime?.throwIfAborted();
+    return markupOf(outer, await front.renderAction(request, view));
   }
 
-  /** The text of `id`, with `values` put in: a map for `{name}`, or one for each `%s`. */
-  translate(
-    id: string | readonly [singular: string, plural: string, count: number],
-    ...values: readonly unknown[]
-  ): string {
-    if (Array.isArray(id))
-      return this.plural(...(id as [string, string, number]), values.length > 0 ? (values as never) : undefined);
-    const [first] = values;
-    const isMap = values.length === 1 && typeof first === 'object' && first !== null;
-    const given = isMap && (Array.isArray(first) || String(first) === '[object Object]') ? first : values;
-    return this.#translator().translate(id as string, values.length > 0 ? (given as []) : undefined, this.#page.locale);
+  /** The text of `id`, with `values` put in: a map for `{name}`, or one for each `%s`. A locale may come last. */
+  translate(): TranslateHelper;
+  translate(id: MessageId, ...values: readonly unknown[]): string;
+  translate(...args: readonly unknown[]): string | TranslateHelper {
+    const frame = this[FRAME];
+    if (args.length > 0) return translate(frame, args[0] as MessageId, args.slice(1));
+    const helper: TranslateHelper = {
+      translate: this.translate.bind(this),
+      setLocale: (locale) => this.setLocale(locale) && helper,
+      getLocale: () => frame.page.locale ?? translatorOf(frame).getLocale(),
+      getTranslator: () => translatorOf(frame).withLocale(helper.getLocale()),
+    };
+    return helper;
   }
 
-  plural(singular: string, plural: string, count: number, values?: Readonly<Record<string, unknown>>): string {
-    return this.#translator().plural(singular, plural, count, values, this.#page.locale);
+  plural(singular: string, plural: string, count: number, locale?: string | Intl.Locale): string;
+  plural(singular: string, plural: string, count: number, values?: Values, locale?: string | Intl.Locale): string;
+  plural(singular: string, plural: string, count: number, ...rest: unknown[]): string {
+    const frame = this[FRAME];
+    const hasValues = typeof rest[0] !== 'string' && !(rest[0] instanceof Intl.Locale);
+    const [values, locale] = (hasValues ? rest : [undefined, ...rest]) as [Values?, string?];
+    return withSettled(frame, values, (settled) =>
+      translatorOf(frame).plural(singular, plural, count, settled, locale ?? frame.page.locale),
+    );
   }
 
   /** The locale that `translate` and `plural` use. */
   setLocale(locale: string | Intl.Locale): this {
-    this.#page.locale = String(locale);
+    this[FRAME].page.locale = String(locale);
     return this;
-  }
-
-  #translator(): Translator {
-    const { translator } = this.#environment;
-    if (translator) return translator;
-    const hint = 'set resources.translate.content';
-    throw new BootwrightError({
-      code: 'missing-dependency',
-      message: 'the resource translate is not configured',
-      hint,
-    });
   }
 
   assign(vars: object): this;
   assign(name: string, value: unknown): this;
   assign(vars: string | object, value?: unknown): this {
-    const given = typeof vars === 'string' ? { [vars]: value } : { ...vars };
-    for (const name of Object.keys(given)) Reflect.deleteProperty(this, name);
-    Object.defineProperties(this.#vars, Object.getOwnPropertyDescriptors(given));
+    const own = this[FRAME].vars;
+    eachAssigned(vars, value, (name, given) => own.assign(name, given));
     return this;
   }
 
   getVars(): Record<string, unknown> {
-    this.#takeMembers();
-    return { ...this.#vars };
+    return this[FRAME].vars.all();
+  }
+
+  clearVars(): this {
+    const { vars } = this[FRAME];
+    for (const name of vars.keys()) vars.delete(name);
+    return this;
   }
 
   getEncoding(): string {
-    return this.#environment.options.encoding || 'UTF-8';
+    return this[FRAME].environment.options.encoding || 'UTF-8';
   }
 
   /** The application or module that owns the resource, for a helper that needs more of it. */
   getScope(): Scope {
-    return this.#environment.app;
+    return this[FRAME].environment.app;
   }
 
   /** The first wins. */
   getScriptPaths(): string[] {
-    return [...this.#site.scriptPaths];
+    return [...this[FRAME].site.scriptPaths];
   }
 
-  addScriptPath(folder: string): this {
-    return this.#moveTo(this.#site.with(this.#foldersOf(folder)));
+  /** The file of a script, or `false` if there is none. */
+  getScriptPath(name: string, suffix = 'eta'): string | false {
+    return this[FRAME].site.find(name, suffix)?.file ?? false;
+  }
+
+  addScriptPath(folders: string | readonly string[]): this {
+    moveTo(this, this[FRAME].site.with(placesOf(this[FRAME], folders)));
+    return this;
   }
 
   /** A render waits for the helpers by itself. Await this to call one at once. */
-  async addHelperPath(folder: string): Promise<void> {
-    await this.#moveTo(this.#site.with([], this.#foldersOf(folder))).ready();
+  async addHelperPath(folders: string | readonly string[]): Promise<void> {
+    moveTo(this, this[FRAME].site.with([], placesOf(this[FRAME], folders)));
+    await this.ready();
   }
 
   /** `helper` is a function, which is called with the view as `this`, or a class. */
   addHelper(name: string, helper: (this: View, ...args: never[]) => unknown): this {
-    return this.#moveTo(this.#site.withHelper(name, helper));
+    moveTo(this, this[FRAME].site.withHelper(name, helper));
+    return this;
   }
 
   /** Resolves once this view's own helpers can be called. */
   async ready(): Promise<this> {
-    await this.#site.loading;
+    await this[FRAME].site.loading;
     return this;
-  }
-
-  #foldersOf(folder: string): string[] {
-    return this.#environment.app.searchPaths(folder).reverse();
-  }
-
-  #moveTo(site: Site<typeof View>): this {
-    this.#site = site;
-    return Object.setPrototypeOf(this, site.View.prototype);
   }
 }
