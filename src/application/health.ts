@@ -5,7 +5,6 @@ import { ConfigError, messageOf } from '../diagnostics/errors.js';
 import { splitOptions } from '../options/split-options.js';
 import { fullName, pluginNames } from '../plan/catalog.js';
 import type { Call } from '../runtime/call.js';
-import { safeMessage } from '../runtime/failure.js';
 import { type Instance, isAvailable } from '../runtime/instance.js';
 import { keptBy } from '../runtime/reconcile.js';
 import { now, withinTime } from '../runtime/time-limit.js';
@@ -28,7 +27,7 @@ async function check(kernel: Kernel, { step, definition, result, startMs, tasks 
     if (!error && (await withinTime(Promise.resolve(definition.health?.(result?.value)), limit, late)) === false)
       error = 'its check gave false';
   } catch (thrown) {
-    error = safeMessage(thrown, kernel.secrets());
+    error = kernel.secrets.mask(messageOf(thrown));
   }
   const report = { resource: step.name, ok: error === undefined, startMs, checkMs: now() - began };
   return error === undefined ? report : { ...report, error };
@@ -88,5 +87,6 @@ export async function checkHealth(
   const reports = await Promise.all(
     up.sort((a, b) => a.settledAt - b.settledAt).map((instance) => check(kernel, instance)),
   );
-  return [...reports, ...failures.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
+  const failed = failures.map((report) => ({ ...report, error: kernel.secrets.mask(report.error ?? '') }));
+  return [...reports, ...failed.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
 }

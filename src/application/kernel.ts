@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
+import { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
 import type { ResourceContext } from '../contract/definition.js';
 import type { OptionsContext, Scope } from '../contract/scope.js';
@@ -38,6 +39,7 @@ interface Known {
 /** What an application and its modules share: the config in force, the planner and the runtime. */
 export class Kernel {
   readonly options: KernelOptions;
+  readonly secrets: Secrets;
   readonly given: SetupOptions;
   readonly planner: Planner;
   readonly runtime: Runtime;
@@ -59,7 +61,9 @@ export class Kernel {
     this.options = options;
     this.#createScope = createScope;
     const importFile = importerOf(options.import);
+    this.secrets = new Secrets(options);
     this.given = {
+      secrets: this.secrets,
       importFile,
       environment,
       definitions: definitionsIn(options),
@@ -83,7 +87,7 @@ export class Kernel {
       schedule: (wants) => this.#schedule(wants),
       idOf: (want) => this.idOf(want),
       contextOf: (instance) => this.#contextOf(instance),
-      secrets: () => this.secrets(),
+      mask: this.secrets.mask,
     });
     this.#bootstraps = new Bootstraps(this.runtime, (module) => this.current?.of(module));
     for (const { key, module, value, definition, ...plugin } of overrides) {
@@ -133,13 +137,6 @@ export class Kernel {
     } finally {
       this.current = current;
     }
-  }
-
-  secrets(): readonly string[] {
-    const setups = this.current?.all() ?? [];
-    return setups.length === 1
-      ? (this.current as Setup).secrets()
-      : [...new Set(setups.flatMap((setup) => setup.secrets()))];
   }
 
   #knownOf(catalog: Catalog): Known {

@@ -1,6 +1,7 @@
 import { unsetValues } from '../config/expand.js';
 import { type Branch, copyBranch, eachLeaf, nodeAt, spellingIn } from '../config/node.js';
-import { type ConfigTree, guardUnset, isPlainData, maskOnInspect, secretsIn, toPlainTree } from '../config/plain.js';
+import { type ConfigTree, guardUnset, isPlainData, maskOnInspect, toPlainTree } from '../config/plain.js';
+import type { Secrets } from '../config/secrets.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
@@ -45,15 +46,17 @@ function deepFreeze(value: unknown): void {
 /** The options of an application or module, as `getOption` gives them. */
 export class OwnOptions {
   readonly #root: Branch;
+  readonly #secrets: Secrets;
   #tree?: ConfigTree;
   #hasUnset?: boolean;
 
-  constructor(root: Branch) {
+  constructor(root: Branch, secrets: Secrets) {
+    this.#secrets = secrets;
     this.#root = root;
   }
 
   get tree(): ConfigTree {
-    this.#tree ??= toPlainTree(this.#root);
+    this.#tree ??= toPlainTree(this.#root, this.#secrets);
     return this.#tree;
   }
 
@@ -64,7 +67,7 @@ export class OwnOptions {
   get(path: string): unknown {
     this.#hasUnset ??= unsetValues(this.#root, [], 'error').length > 0;
     const unset = this.#hasUnset ? unsetValues(nodeAt(this.#root, path), [path], 'error') : [];
-    if (unset.length > 0) throw new ConfigError(unset);
+    if (unset.length > 0) throw new ConfigError(this.#secrets.maskDiagnostics(unset));
     return valueAt(this.tree, path.split('.'))?.value;
   }
 
@@ -75,7 +78,7 @@ export class OwnOptions {
     const own = copyBranch(this.#root);
     for (const key of RESERVED_KEYS) if (!claimed.has(key.toLowerCase())) own.children.delete(spellingIn(own, key));
     const [first] = this.#root.children.values();
-    const report = new OptionReport(own, [], first?.place);
+    const report = new OptionReport(own, [], this.#secrets, first?.place);
     const { options } = await checkOptions(own, { schema, ignoreCase: (depth) => depth === 0 }, report);
     if (!isPlainData(options)) return report.diagnostics();
 
@@ -90,7 +93,7 @@ export class OwnOptions {
       if (key && Object.getOwnPropertyDescriptor(holder, key)?.configurable)
         guardUnset(holder as object, key, leaf, [...path]);
     });
-    maskOnInspect(tree, () => secretsIn(this.#root));
+    maskOnInspect(tree, this.#secrets, this.#root, []);
     deepFreeze(tree);
     this.#tree = tree;
     return report.diagnostics();

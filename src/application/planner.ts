@@ -74,12 +74,7 @@ export class Planner {
       const setup = root.of(catalog.module) as Setup;
       const { plugins } = setup.findings;
       if (plugins.get(key) || (kind === 'type' && plugins.has(key))) continue;
-      const loader = new PluginLoader(
-        setup.paths,
-        this.#options.plugins,
-        () => setup.secrets(),
-        this.#options.trustDisk,
-      );
+      const loader = new PluginLoader(setup.paths, this.#options.plugins, setup.secrets.mask, this.#options.trustDisk);
       const isSearched = kind === 'plugin' || setup.paths.find(key);
       const found = isSearched
         ? await loader.load(key, place, () => namesIn(catalog).filter((name) => name !== key))
@@ -98,10 +93,10 @@ export class Planner {
     if (checks.has(id)) return;
     const setup = root.of(catalog.module) as Setup;
     const { reading, contextOf } = this.#options;
-    const checked = await checkResource(binding, (options, run) =>
+    const checked = await checkResource(binding, setup.secrets, (options, run) =>
       reading(setup, () => run(contextOf(setup, name, options, binding))),
     );
-    if (binding.node) maskOnInspect(checked.options, () => setup.secrets());
+    if (binding.node) maskOnInspect(checked.options, setup.secrets, binding.node, binding.path);
     checks.set(id, checked);
   }
 

@@ -117,9 +117,10 @@ export function hasErrors({ diagnostics }: { readonly diagnostics: readonly Diag
 /** Gives back what has no error, and throws a `ConfigError` otherwise. */
 export function sound<Found extends { readonly diagnostics: readonly Diagnostic[] }>(
   found: Found,
-  { config }: Setup,
+  { config, secrets }: Setup,
 ): Found {
   if (!hasErrors(found)) return found;
   const { environment } = config;
-  throw new ConfigError(distinctFaults(found.diagnostics).map((diagnostic) => ({ ...diagnostic, environment })));
+  const diagnostics = secrets.maskDiagnostics(distinctFaults(found.diagnostics));
+  throw new ConfigError(diagnostics.map((diagnostic) => ({ ...diagnostic, environment })));
 }

@@ -18,7 +18,6 @@ import type {
 } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { redact } from '../diagnostics/secrets.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import { entryNamed, isConfigured } from '../plan/catalog.js';
 import type { Bootstrap } from '../plugins/bootstrap.js';
@@ -202,7 +201,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   maskSecrets(text: string): string {
-    return redact(text, this.#kernel.secrets());
+    return this.#kernel.secrets.mask(text);
   }
 
   lock(name: string, options: LockOptions = {}): Promise<Lock> {
@@ -249,7 +248,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
       dependsOn: [...new Set(needs.map(({ id }) => steps.get(id)?.name ?? id))],
       source: origin.source,
     }));
-    return { environment: this.getEnvironment(), resources, ...found };
+    return {
+      environment: this.getEnvironment(),
+      resources,
+      diagnostics: kernel.secrets.maskDiagnostics(found.diagnostics),
+    };
   }
 
   async health({ start = true }: HealthOptions = {}): Promise<HealthReport[]> {

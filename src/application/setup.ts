@@ -1,11 +1,12 @@
 import type { Config, ConfigSet } from '../config/config-set.js';
 import { childOf, leavesOf, nodeAt } from '../config/node.js';
-import { secretsIn } from '../config/plain.js';
+import type { Secrets } from '../config/secrets.js';
 import { faultAt } from '../config/source.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, circleOf, formatChain, messageOf } from '../diagnostics/errors.js';
+import { markGivenSecrets } from '../options/check-options.js';
 import { type Catalog, createCatalog, type Findings, type Registration } from '../plan/catalog.js';
 import { type BootstrapFile, importBootstrap, type Method } from '../plugins/bootstrap-file.js';
 import type { Importer } from '../plugins/import-file.js';
@@ -25,6 +26,7 @@ export interface Bootstrapped {
 /** What the application gives each reading of its config. */
 export interface SetupOptions {
   readonly environment: string;
+  readonly secrets: Secrets;
   readonly definitions: ReadonlyMap<string, ResourceDefinition>;
   readonly overrides: readonly Override[];
   readonly importFile: Importer;
@@ -45,6 +47,7 @@ export class Setup {
   readonly config: Config;
   readonly configSet: ConfigSet;
   readonly folder: string;
+  readonly secrets: Secrets;
   readonly options: OwnOptions;
   readonly paths: PluginPaths;
   readonly modules: ModuleIndex;
@@ -58,7 +61,6 @@ export class Setup {
   readonly #given: SetupOptions;
   readonly #loading = new Map<string, Promise<Setup>>();
   #catalog?: Catalog & { readonly registrations: Bootstrapped['registrations'] };
-  #secrets?: readonly string[];
 
   private constructor(given: SetupOptions, configSet: ConfigSet, config: Config, inside?: Inside) {
     const { applicationPath } = configSet;
@@ -69,14 +71,16 @@ export class Setup {
     this.configSet = configSet;
     this.folder = inside?.folder ?? applicationPath;
     this.diagnostics = [...config.diagnostics];
-    this.options = new OwnOptions(config.root);
+    this.options = new OwnOptions(config.root, given.secrets);
+    this.secrets = given.secrets;
     this.paths = new PluginPaths(config.root, [...new Set([this.folder, applicationPath])], inside?.root.paths);
     this.modules = inside?.root.modules ?? new ModuleIndex(config.root, applicationPath);
   }
 
   /** Reads the application's config and imports its Bootstrap file. */
   static async read(given: SetupOptions, configSet: ConfigSet): Promise<Setup> {
-    return new Setup(given, configSet, await configSet.resolve(given.environment)).#complete(given.schema);
+    const config = await given.secrets.learn(configSet.resolve(given.environment));
+    return new Setup(given, configSet, config).#complete(given.schema);
   }
 
   /** The same object, until a Bootstrap registers something. */
@@ -95,25 +99,27 @@ export class Setup {
     return this.#catalog;
   }
 
-  /** Its own, longest first, then the application's. */
-  secrets(): readonly string[] {
-    this.#secrets ??= [...secretsIn(this.config.root), ...(this.root === this ? [] : this.root.secrets())];
-    return this.#secrets;
-  }
-
   async #complete(schema?: Schema): Promise<this> {
     const { root } = this.config;
     const { checking } = this.#given;
     const { applicationPath } = this.configSet;
     const moduleFolder = this.module === undefined ? undefined : this.folder;
     this.bootstrapFile = await importBootstrap(
-      { root, applicationPath, moduleFolder, trustDisk: checking?.files ?? true, lenient: checking !== undefined },
+      {
+        root,
+        applicationPath,
+        moduleFolder,
+        mask: this.secrets.mask,
+        trustDisk: checking?.files ?? true,
+        lenient: checking !== undefined,
+      },
       this.#given.importFile,
       this.diagnostics,
     );
     this.schema = schema ?? this.bootstrapFile?.schema;
     if (this.schema) for (const diagnostic of await this.options.check(this.schema)) this.diagnostics.push(diagnostic);
     const resources = childOf(root, 'resources');
+    await markGivenSecrets(this.secrets, resources, this.#given.definitions);
     if (resources?.kind === 'leaf' && resources.text !== '') {
       const [message, hint] = ['resources: expected a map of keys', 'name a resource: resources.log ='];
       const fault = { code: 'invalid-option', path: 'resources', message, hint };
@@ -139,7 +145,7 @@ export class Setup {
   #refuseErrors(): void {
     const { checking, environment } = this.#given;
     if (!checking && this.diagnostics.some(isError))
-      throw new ConfigError(this.diagnostics.map((found) => ({ ...found, environment })));
+      throw new ConfigError(this.secrets.maskDiagnostics(this.diagnostics).map((found) => ({ ...found, environment })));
   }
 
   /** The application's setup, or that of a module whose config has been read. */
@@ -170,7 +176,7 @@ export class Setup {
 
   async #readModule(name: string): Promise<Setup> {
     const found = this.modules.require(name);
-    const { configSet, config } = await readModuleConfig(this.configSet, this.config, found);
+    const { configSet, config } = await readModuleConfig(this.configSet, this.config, found, this.secrets);
     const inside = { root: this, module: this.#given.spell(found.name), folder: found.folder };
     const setup = new Setup(this.#given, configSet, config, inside);
     const router = nodeAt(config.root, 'resources.router');

@@ -27,7 +27,7 @@ export async function checkFilesOf(
   const { node, path, source } = origin;
   if (!definition.checkFiles) return [];
   const context = kernel.optionsContext(module, name, options, origin);
-  const report = new OptionReport(splitOptions(node).options, path, node?.place);
+  const report = new OptionReport(splitOptions(node).options, path, kernel.secrets, node?.place);
   const expectPath: FileCheckContext['expectPath'] = (option, wanted, kind) => {
     const places = [wanted].flat().map((place) => context.resolvePath(place));
     if (places.some((place) => kindOf(place) === kind)) return;
@@ -153,5 +153,8 @@ export async function validateEnvironment(
     if (!(error instanceof ConfigError)) throw error;
     found.push(error.diagnostics);
   }
-  return distinctFaults(found.flat()).map((fault) => ({ ...fault, environment: kernel.options.environment }));
+  return distinctFaults(kernel.secrets.maskDiagnostics(found.flat())).map((fault) => ({
+    ...fault,
+    environment: kernel.options.environment,
+  }));
 }

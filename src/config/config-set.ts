@@ -22,6 +22,8 @@ export interface LoadOptions {
   readonly constants?: Readonly<Record<string, string | number | boolean>>;
   /** The variables for `${NAME}`. Default: `process.env`. */
   readonly env?: Readonly<Record<string, string | undefined>>;
+  /** Overrules the guess at what is a secret, by path: `{ 'pay.key': true, 'game.tokens': false }`. */
+  readonly secrets?: Readonly<Record<string, boolean>>;
 }
 
 /** The merged and expanded config of one environment. */

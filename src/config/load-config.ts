@@ -5,6 +5,7 @@ import { unsetValues } from './expand.js';
 import type { ConfigPaths } from './layers.js';
 import { nodeAt } from './node.js';
 import { type ConfigTree, toPlainTree } from './plain.js';
+import { Secrets } from './secrets.js';
 import { originAt } from './source.js';
 
 export interface LoadedConfig {
@@ -21,13 +22,13 @@ export async function loadConfig(
   configPaths: ConfigPaths,
   options: LoadOptions = {},
 ): Promise<LoadedConfig> {
-  const { root, diagnostics, hierarchy } = await new ConfigSet(configPaths, options, process.cwd(), true).resolve(
-    environment,
-  );
+  const secrets = new Secrets(options);
+  const configSet = new ConfigSet(configPaths, options, process.cwd(), true);
+  const { root, diagnostics, hierarchy } = await secrets.learn(configSet.resolve(environment));
   const unset = unsetValues(root, [], 'error').map((diagnostic) => ({ ...diagnostic, environment }));
-  if (unset.length > 0) throw new ConfigError([...diagnostics, ...unset]);
+  if (unset.length > 0) throw new ConfigError([...diagnostics, ...secrets.maskDiagnostics(unset)]);
   return {
-    tree: toPlainTree(root),
+    tree: toPlainTree(root, secrets),
     diagnostics,
     environments: [...hierarchy.keys()],
     originOf(path) {

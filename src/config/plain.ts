@@ -1,16 +1,8 @@
 import { ConfigError } from '../diagnostics/errors.js';
-import {
-  inspectAs,
-  isEverydayKey,
-  isSecretPath,
-  isSecretUnder,
-  MASK,
-  maskUrls,
-  redact,
-  secretsInUrls,
-} from '../diagnostics/secrets.js';
+import { inspectAs, MASK } from '../diagnostics/secrets.js';
 import { unsetValues } from './expand.js';
-import { type Branch, type ConfigNode, isSequence, type Leaf } from './node.js';
+import { type Branch, type ConfigNode, childrenOf, createLeaf, isSequence, type Leaf } from './node.js';
+import type { Secrets } from './secrets.js';
 
 export type ConfigTree = { readonly [key: string]: unknown };
 
@@ -31,52 +23,28 @@ export function guardUnset(target: object, key: string, leaf: Leaf, path: readon
 }
 
 /** The tree as frozen plain data, with the true values. `util.inspect` shows it masked. */
-function toPlain(node: ConfigNode, path: readonly string[] = []): unknown {
+function toPlain(node: ConfigNode, secrets: Secrets, path: readonly string[] = []): unknown {
   if (node.kind === 'leaf') return node.value;
   const plain = shellOf(node);
   node.children.forEach((child, key) => {
-    if (child.kind === 'branch') plain[key] = toPlain(child, [...path, key]);
+    if (child.kind === 'branch') plain[key] = toPlain(child, secrets, [...path, key]);
     else if (child.unset) guardUnset(plain, key, child, [...path, key]);
     else plain[key] = child.value;
   });
-  inspectAs(plain, () => toShown(node, path));
+  inspectAs(plain, () => secrets.show(node, path));
   return Object.freeze(plain);
 }
 
-export function toPlainTree(root: Branch): ConfigTree {
-  return toPlain(root) as ConfigTree;
+export function toPlainTree(root: Branch, secrets: Secrets): ConfigTree {
+  return toPlain(root, secrets) as ConfigTree;
 }
 
-/** The tree for people to see: secrets are masked unless `reveal`, and an unset value stands as it was written. */
-export function toShown(node: ConfigNode, path: readonly string[] = [], reveal = false): unknown {
-  const show = (current: ConfigNode, secret: boolean, parent: string): unknown => {
-    if (current.kind === 'leaf') {
-      const onlyPlaceholder = (current.unset ?? current.parts) && /^\$\{[\w.:/]+\}$/.test(current.text);
-      if (reveal || current.text === '' || onlyPlaceholder) return current.value;
-      if (secret || current.secrets) return MASK;
-      return typeof current.value === 'string' ? maskUrls(current.value) : current.value;
-    }
-    const shown = shellOf(current);
-    for (const [key, child] of current.children) shown[key] = show(child, secret || isSecretUnder(parent, key), key);
-    return shown;
-  };
-  return show(node, isSecretPath(path), path.at(-1) ?? '');
-}
-
-/** Every secret text in the tree, longest first, for taking them out of messages that others wrote. */
-export function secretsIn(root: ConfigNode): string[] {
-  const found = new Set<string>();
-  const collect = (node: ConfigNode, secret: boolean, parent: string): void => {
-    if (node.kind === 'branch') {
-      for (const [key, child] of node.children)
-        collect(child, (secret && !(child.kind === 'leaf' && isEverydayKey(key))) || isSecretUnder(parent, key), key);
-    } else if (!node.unset && typeof node.value !== 'boolean') {
-      for (const text of secret ? [node.text] : secretsInUrls(node.text)) found.add(text);
-      for (const text of node.secrets ?? []) found.add(text);
-    }
-  };
-  collect(root, false, '');
-  return [...found].sort((a, b) => b.length - a.length);
+/** The tree with its secrets, for those who ask to see them. An unset value stands as it was written. */
+export function toRevealed(node: ConfigNode): unknown {
+  if (node.kind === 'leaf') return node.value;
+  const plain = shellOf(node);
+  for (const [key, child] of node.children) plain[key] = toRevealed(child);
+  return plain;
 }
 
 export function isPlainData(value: unknown): value is Plain {
@@ -85,27 +53,44 @@ export function isPlainData(value: unknown): value is Plain {
   return Array.isArray(value) || prototype === null || Object.getPrototypeOf(prototype) === null;
 }
 
-/** A masked copy of data that a schema made from the tree, where no leaf says any more what was secret. */
-function maskData(value: unknown, secrets: readonly string[], secret = false, parent = ''): unknown {
+/** The node that a schema read `key` from, unless it renamed the key. */
+function sourceOf(node: ConfigNode | undefined, key: string): ConfigNode | undefined {
+  if (node?.kind === 'leaf') return node;
+  const children = childrenOf(node);
+  return children.get(key) ?? [...children].find(([written]) => written.toLowerCase() === key.toLowerCase())?.[1];
+}
+
+/** A masked copy of data that a schema made from `node`. What the schema added is judged as if it had been written. */
+function maskData(value: unknown, secrets: Secrets, node: ConfigNode | undefined, path: readonly string[]): unknown {
+  if (value === undefined || value === '') return value;
+  if (node?.kind === 'leaf' && node.text !== '' && secrets.hides(node, path)) return MASK;
   if (!isPlainData(value)) {
-    if (value === undefined || value === '') return value;
-    if (secret || (typeof value === 'number' && secrets.includes(String(value)))) return MASK;
-    return typeof value === 'string' || value instanceof URL ? redact(String(value), secrets) : value;
+    const text = Object(value) !== value || value instanceof URL ? String(value) : '(an object)';
+    if (node?.kind === 'leaf' && node.text === text)
+      return secrets.show(node, path) === node.value ? value : secrets.show(node, path);
+    return typeof value === 'number' && secrets.mask(text) !== text
+      ? MASK
+      : secrets.show(createLeaf({}, text, value), path);
   }
   const copy = (Array.isArray(value) ? [] : {}) as Plain;
   for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(value))) {
     if (!property.enumerable) continue;
-    copy[key] = property.get ? '(unset)' : maskData(property.value, secrets, secret || isSecretUnder(parent, key), key);
+    copy[key] = property.get ? '(unset)' : maskData(property.value, secrets, sourceOf(node, key), [...path, key]);
   }
   return copy;
 }
 
-/** Makes `util.inspect` mask `value` and each map in it. */
-export function maskOnInspect(value: unknown, secrets: () => readonly string[], secret = false, parent = ''): void {
+/** Makes `util.inspect` mask `value`, which a schema made from the `node` at `path`, and each map in it. */
+export function maskOnInspect(
+  value: unknown,
+  secrets: Secrets,
+  node: ConfigNode | undefined,
+  path: readonly string[],
+): void {
   if (!isPlainData(value) || !Object.isExtensible(value)) return;
-  inspectAs(value, () => maskData(value, secrets(), secret, parent));
+  inspectAs(value, () => maskData(value, secrets, node, path));
   for (const key of Object.keys(value)) {
     const child: unknown = Object.getOwnPropertyDescriptor(value, key)?.value;
-    if (typeof child === 'object') maskOnInspect(child, secrets, secret || isSecretUnder(parent, key), key);
+    if (typeof child === 'object') maskOnInspect(child, secrets, sourceOf(node, key), [...path, key]);
   }
 }

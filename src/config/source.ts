@@ -1,6 +1,5 @@
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
-import { excerptOf } from '../diagnostics/excerpt.js';
-import { isSecretPath } from '../diagnostics/secrets.js';
+import { withExcerpt } from '../diagnostics/excerpt.js';
 
 /** The text of a config file, with `\n` line ends. Lines are counted only when something asks for one. */
 export class Source {
@@ -67,6 +66,5 @@ export function faultAt(place: Place | undefined, fault: Fault): Diagnostic {
   if (!source) return fault;
   if (place.offset === undefined) return { ...fault, file: source.file };
   const { line, column } = source.position(place.offset);
-  const secret = isSecretPath(fault.path?.split('.') ?? []);
-  return { ...fault, file: source.file, line, column, ...excerptOf((n) => source.lineAt(n), line, column, secret) };
+  return withExcerpt({ ...fault, file: source.file, line, column }, (n) => source.lineAt(n), line, column);
 }

@@ -1,4 +1,5 @@
-import { isSecretPath, MASK, maskUrls } from './secrets.js';
+import { isKeyMaterial, likelySpans, looksRandom, maskSpans, type Span } from './secret-forms.js';
+import { isSecretPath, MASK } from './secrets.js';
 
 const WIDTH = 160;
 /** Of a longer line, such as minified JSON, only this much before the fault is searched for a secret key. */
@@ -7,52 +8,117 @@ const LINES_BEHIND = 200;
 const KEY = /[\w.-]+/g;
 const STARTS_WITH_KEY = /^\s*(?:[<[]|(?:[-{] *)?["']?[\w.$\\[\]-]+["']?\s*(?::|=(?!=|\s*$)))/;
 
-const namesSecret = (key: string): boolean => isSecretPath(key.split('.'));
+type NamesSecret = (path: readonly string[]) => boolean;
 
 /** Where the value of the line's first secret key begins. It works on bare text, so also where no tree could be read. */
-function secretStart(line: string): number | undefined {
+export function secretStart(line: string, namesSecret: NamesSecret = isSecretPath): number | undefined {
   for (const match of line.matchAll(KEY)) {
-    if (!namesSecret(match[0])) continue;
+    if (!namesSecret(match[0].split('.'))) continue;
     const end = match.index + match[0].length;
-    const gap = /^(?:\[\w*\]|["'\]])*\s*[=:>]?\s*/.exec(line.slice(end))?.[0] ?? '';
+    const gap = /^(?:\[\w*\]|["'\]])*\s*(?::?-(?=\S)|[=:>])?\s*/.exec(line.slice(end))?.[0] ?? '';
     const isPath = line[match.index - 1] === '/' || line[end] === '/';
-    if (!isPath) return end + gap.length;
+    if (!isPath && line[end] !== '}') return end + gap.length;
   }
   return undefined;
 }
 
 const indentOf = (line: string): number => line.length - line.trimStart().length;
 
+/** Where the value begins, or in a line without a key, its text. */
+export function valueStart(line: string): number {
+  return (STARTS_WITH_KEY.test(line) ? /^[^=:>]*[=:>]\s*/.exec(line)?.[0].length : undefined) ?? indentOf(line);
+}
+
 /** Whether the line is nested under a secret key, or goes on with a secret value of several lines. */
 function liesUnderSecret(above: readonly string[], line: string): boolean {
   let indent = STARTS_WITH_KEY.test(line) ? indentOf(line) : Infinity;
+  // What follows a secret at once, with no key of its own, is more of it.
+  let goesOn = indent === Infinity && !/^\s*[\w-]+\.[\w.-]+(?:\s|$)/.test(line);
   for (const earlier of above.toReversed()) {
+    goesOn &&= earlier.trim() !== '';
     if (indentOf(earlier) >= indent || !STARTS_WITH_KEY.test(earlier)) continue;
     const start = secretStart(earlier);
-    if (start !== undefined && /^(?:[|>{[].?|["'][^"']*)?\s*$/.test(earlier.slice(start))) return true;
-    indent = indentOf(earlier);
+    if (start !== undefined && (goesOn || /^(?:[|>{[].?|["'][^"']*)?\s*$/.test(earlier.slice(start)))) return true;
+    [indent, goesOn] = [indentOf(earlier), false];
   }
   return false;
 }
 
-/** The line of a fault, cut to a readable width and masked from its first secret on. */
-export function excerptOf(
+export interface Excerpt {
+  readonly excerpt: string;
+  readonly excerptColumn: number;
+}
+
+/** `text` with its spans masked, and only then cut to a readable width around `column`. */
+export function maskedExcerpt(text: string, column: number, spans: readonly Span[]): Excerpt {
+  const masked = maskSpans(text, spans);
+  const at = Math.min(column - 1, ...spans.filter(({ end }) => end >= column - 1).map(({ start }) => start));
+  const before = spans.filter(({ end }) => end <= at);
+  const caret = Math.min(maskSpans(text.slice(0, at), before).length, masked.length) + 1;
+  const from = masked.length > WIDTH ? Math.max(0, caret - WIDTH / 2) : 0;
+  return { excerpt: masked.slice(from, from + WIDTH).trimEnd(), excerptColumn: caret - from };
+}
+
+/** Whether the excerpt may have lost the start of its line, and with it the key. */
+export function isCut({ excerptColumn }: Excerpt, column: number): boolean {
+  return excerptColumn === WIDTH / 2 && column !== excerptColumn;
+}
+
+/** The line of a fault, masked from its first secret on, and what was masked. */
+function frameOf(
   lineAt: (line: number) => string,
   line: number,
   column: number,
   secretValue: boolean,
-): { excerpt: string; excerptColumn: number } {
+): Excerpt & { readonly hidden: string } {
   const dropped = Math.max(0, column - LOOK_BEHIND);
   const text = lineAt(line).slice(dropped, column + LOOK_BEHIND);
   const first = Math.max(1, line - LINES_BEHIND);
   const above = Array.from({ length: line - first }, (_, index) => lineAt(first + index).slice(0, WIDTH));
-  let start = secretStart(text);
-  if (secretValue || liesUnderSecret(above, text)) {
-    const key = STARTS_WITH_KEY.test(text) ? /^[^=:>]*[=:>]\s*/.exec(text)?.[0].length : undefined;
-    start = Math.min(start ?? Infinity, key ?? indentOf(text));
-  }
-  const masked = maskUrls(start === undefined || start >= text.length ? text : text.slice(0, start) + MASK);
-  const caret = Math.min(column - dropped, masked.length + 1, (start ?? Infinity) + 1);
-  const from = masked.length > WIDTH ? Math.max(0, caret - WIDTH / 2) : 0;
-  return { excerpt: masked.slice(from, from + WIDTH).trimEnd(), excerptColumn: caret - from };
+  let start = secretStart(text) ?? Infinity;
+  if (isKeyMaterial(lineAt, line)) start = indentOf(text);
+  else if (secretValue || liesUnderSecret(above, text)) start = Math.min(start, valueStart(text));
+  const random = [...text.matchAll(/(?<=[=:>]\s?["']?)[\w+/-]{16,}=*(?=["'<,;\s]|$)/g)]
+    .filter(([run]) => !run.startsWith('/') && looksRandom(run))
+    .map(({ index, 0: run }) => ({ start: index, end: index + run.length }));
+  const spans = [...likelySpans(text), ...random, ...(start < text.length ? [{ start, end: text.length }] : [])];
+  const hidden = spans.map((span) => text.slice(span.start, span.end)).join('\n');
+  return { ...maskedExcerpt(text, column - dropped, spans), hidden };
+}
+
+export function excerptOf(...place: Parameters<typeof frameOf>): Excerpt {
+  const { excerpt, excerptColumn } = frameOf(...place);
+  return { excerpt, excerptColumn };
+}
+
+interface Wording {
+  readonly message: string;
+  readonly hint?: string;
+  readonly path?: string;
+}
+
+/** Adds its line to a fault. What the line hides, the fault's own words do not give away. */
+export function withExcerpt<Fault extends Wording>(
+  fault: Fault,
+  lineAt: (line: number) => string,
+  line: number,
+  column: number,
+): Fault & Excerpt {
+  const { hidden, ...excerpt } = frameOf(lineAt, line, column, isSecretPath(fault.path?.split('.') ?? []));
+  if (hidden === '') return { ...fault, ...excerpt };
+  const isStray = isKeyMaterial(lineAt, line);
+  // The names of variables, constants and files are what such a message is there to give.
+  const values = hidden.replace(/\$\{(?:file:[^}]*|(?:\w+:)?[\w.]+)|\b[A-Z]+_[A-Z\d_]+\b/g, ' ');
+  const isQuoted = (word: string): boolean =>
+    values.includes(word) &&
+    (isStray ? /[A-Z\d]/.test(word) : /\d/.test(word) && /[a-z]/i.test(word) && !fault.path?.includes(word));
+  const mask = (text: string): string => text.replace(/\w{4,}/g, (word) => (isQuoted(word) ? MASK : word));
+  const { message, hint, path } = fault;
+  return {
+    ...fault,
+    ...excerpt,
+    message: mask(message),
+    ...(hint && { hint: mask(hint) }),
+    ...(path && { path: mask(path) }),
+  };
 }

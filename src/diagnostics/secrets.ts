@@ -1,73 +1,62 @@
+// What the name of a key, a variable or a parameter says about its value.
+
 export const MASK = '********';
 
+/** Gives a text without its secrets. */
+export type Mask = (text: string) => string;
+
+/**
+ * - `secret`: `password`, `apiKey`.
+ * - `likely`: `cronkey`, `passwordReset`. Such a value is often a secret, and sometimes a plain word.
+ * - `possible`: `signature`, `auth`. Only the value can tell.
+ * - `descriptive`: `tokenUrl`, `minLength`. It says something about a secret, and is none.
+ * - `public`: `publicKey`, `commit`. It is no secret, however random it looks.
+ */
+export type Meaning = 'secret' | 'likely' | 'possible' | 'descriptive' | 'public';
+
 /** With the usual misspellings of `password`, since a misspelt key is just the one whose line gets shown. */
-const SECRET_ANYWHERE = /p[as]{2,4}w[ord]{1,4}|pass(?:ord|owrd|phrase)|secret(?!ar)|credential/i;
-const SECRET_ENDING = /(?:tokens?|(?:api|private|access|auth|app|encryption|signing|licen[cs]e)[ _.-]?keys?)\d*$/i;
-const SECRET_LAST_WORD = /(?:^|[^a-zA-Z]|db|Db)(?:pass|pwd?|salt)\d*$|(?:^|[^A-Z])(?:Pass|Pwd|Salt|PASS|PWD|SALT)\d*$/;
-/** The password of a URL runs to its last `@`, since people leave `@` and `/` in it unescaped. */
-const URL_PASSWORD = /(:\/\/[^\s:/"']{0,256}:)(?!\d+(?:\/|$))([^\s"]{1,1024})(?=@)/g;
-const PARAMETER_SECRET = /([?&; ](?:password|pwd|secret|token|access_token|api_?key)=)([^&;\s"']+)/gi;
+const SECRET_WORD = /p[as]{2,4}w[ord]{1,4}t?|pass(?:ord|owrd|phrase|code)|secret(?!ar)|credential/;
+const SECRET_ENDING =
+  /(?:token|creds|pwd|pepper|(?<!ba)salt|(?<!by|com|sur|tres|over|under|low|high|multi|first|second|single)pass|(?:api|priv|private|access|account|auth|app|consumer|crypt|encryption|hmac|master|shared|signing|licen[cs]e)key)s?$/;
+const SECRET_LAST_WORD = /^(?:(?:db)?pw|pin|psk|authorization)$/;
+const PUBLIC =
+  /(?:pub|public|publishable|site)keys?$|(?:commit|revision|release|version|checksum|fingerprint|integrity)(?:id|sha|hash)?$|^(?:git)?sha$/;
+const ORDINARY_KEY =
+  /(?:mon|tur|hoc|hot|short|primary|foreign|unique|sort|order|group|cache|registry|partition|routing|index|lookup|translation|message|meta|array|object|row|id|idempotency|lock)keys?$/;
+const LIKELY_LAST_WORD = /^(?:jwt|bearer|otp|totp|community|mnemonic)$/;
+const POSSIBLE = /(?:auth|signature|sig|hash|seed|code|sid|licen[cs]e|nonce|hmac|cookie|session)$/;
+const DESCRIPTIVE_LAST_WORD =
+  /^(?:ur[il]|endpoint|path|file(?:name)?|dir|directory|folder|host(?:name)?|port|domain|region|(?:user)?name|user|type|mode|length|size|count|limit|min|max|ttl|timeout|lifetime|expir[a-z]+|age|interval|second|minute|hour|day|ms|enabled?|required|column|field|table|scheme|algo(?:rithm)?|method|policy|label|title|class|driver|adapter|provider|storage|backend|issuer|audience|prefix|format|cost|round|binary|template|route|controller|action|module|pattern|regexp?|treatment|subject)s?$/;
 
-function isSecretKey(key: string): boolean {
-  return SECRET_ANYWHERE.test(key) || SECRET_ENDING.test(key) || SECRET_LAST_WORD.test(key);
+export function meaningOf(name: string): Meaning | undefined {
+  const words = name
+    .replace(/([a-z\d])(?=[A-Z])|([A-Z])(?=[A-Z][a-z]{2})/g, '$1$2 ')
+    .toLowerCase()
+    .match(/[a-z]+/g);
+  if (!words) return undefined;
+  const [joined, last] = [words.join(''), words.at(-1) as string];
+  if (DESCRIPTIVE_LAST_WORD.test(last)) return 'descriptive';
+  const word = SECRET_WORD.exec(joined);
+  if (word) return /^(?:s|key|hash|keybase)?$/.test(joined.slice(word.index + word[0].length)) ? 'secret' : 'likely';
+  if (SECRET_ENDING.test(joined) || SECRET_LAST_WORD.test(last)) return 'secret';
+  if (PUBLIC.test(joined)) return 'public';
+  if (/keys?$/.test(joined))
+    return ORDINARY_KEY.test(joined) && !/(?:grid|droid|paid)key/.test(joined) ? undefined : 'likely';
+  if (LIKELY_LAST_WORD.test(last) || words.some((one) => /^(?:token|apikey|pwd)$/.test(one))) return 'likely';
+  return POSSIBLE.test(joined) ? 'possible' : undefined;
 }
 
-/** Whether the value of `key` in the map called `parent`, and all beneath it, is secret. */
-export function isSecretUnder(parent: string, key: string): boolean {
-  return isSecretKey(key) || (key.length <= 4 && SECRET_ENDING.test(`${parent}.${key}`));
+/** `api.key` is read as `apiKey`, and `cache.key` as `cacheKey`. */
+export function meaningUnder(parent: string, key: string): Meaning | undefined {
+  return meaningOf(/^keys?$/i.test(key) ? `${parent}.${key}` : key);
 }
 
-/**
- * Under a secret map, such as `credentials`, these hold words that any message may have. They are masked where the
- * config is shown, and are not searched for in other text.
- */
-export function isEverydayKey(key: string): boolean {
-  return /^(?:user(?:name)?|name|label|type|driver|host|port|url|path|ttl|lifetime|(?:min|max)\w*|length)$/i.test(key);
-}
-
+/** Whether some key of the path may hold a secret: for text that is shown with no value to judge by. */
 export function isSecretPath(path: readonly string[]): boolean {
-  return path.some((key, index) => isSecretUnder(path[index - 1] ?? '', key));
-}
-
-/** Masks the passwords inside URLs and connection strings. */
-export function maskUrls(text: string): string {
-  return text.replace(URL_PASSWORD, `$1${MASK}`).replace(PARAMETER_SECRET, `$1${MASK}`);
-}
-
-export function secretsInUrls(text: string): string[] {
-  if (!text.includes('@') && !text.includes('=')) return [];
-  return [...text.matchAll(URL_PASSWORD), ...text.matchAll(PARAMETER_SECRET)].map((match) => match[2] as string);
-}
-
-const SHORTEST_SECRET = 3;
-const ORDINARY_WORD_LENGTH = 8;
-
-/** Masks each of `secrets` in a message. A short one is masked only as a whole word, to keep the message readable. */
-export function redact(text: string, secrets: Iterable<string>): string {
-  let result = text;
-  for (const secret of secrets) {
-    if (secret.length < SHORTEST_SECRET || !result.includes(secret)) continue;
-    const escaped = secret.slice(0, ORDINARY_WORD_LENGTH).replace(/[^\w]/g, '\\$&');
-    const pattern = secret.length < ORDINARY_WORD_LENGTH ? new RegExp(`(?<![\\w/])${escaped}(?![\\w/])`, 'g') : secret;
-    result = result.replaceAll(pattern, MASK);
-  }
-  return maskUrls(result);
-}
-
-/**
- * Masks secrets in an error and its causes, in place: Node prints an uncaught error's causes whole, and asks no
- * custom inspector.
- */
-export function redactError(error: unknown, secrets: Iterable<string>): void {
-  const errors = new Set([error]);
-  for (const current of errors) {
-    if (!(current instanceof Error)) continue;
-    for (const key of Object.getOwnPropertyNames(current)) {
-      const value: unknown = Reflect.get(current, key);
-      if (typeof value !== 'string') for (const inner of [value].flat()) errors.add(inner);
-      else if (key !== 'code') Reflect.set(current, key, redact(value, secrets));
-    }
-  }
+  return path.some((key, index) => {
+    const meaning = meaningUnder(path[index - 1] ?? '', key);
+    return meaning === 'secret' || meaning === 'likely';
+  });
 }
 
 /** Makes `util.inspect` and `console.log` show `view()` in place of `target`, which keeps its true values. */

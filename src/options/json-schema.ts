@@ -1,7 +1,7 @@
-import { Ajv, type ErrorObject, type ValidateFunction } from 'ajv';
+import type { ErrorObject, ValidateFunction } from 'ajv';
 import type { JsonSchema } from '../contract/standard-schema.js';
 import type { Issue, Verdict } from './issues.js';
-import { ANY, intersectionOf, type Shape, unionOf } from './shape.js';
+import { ANY, intersectionOf, marked, type Shape, unionOf } from './shape.js';
 
 const asSchema = (value: unknown): JsonSchema =>
   typeof value === 'object' && value !== null ? (value as JsonSchema) : {};
@@ -33,6 +33,10 @@ function shapeOfType(type: unknown, schema: JsonSchema, root: JsonSchema): Shape
 }
 
 export function shapeOfJsonSchema(schema: JsonSchema, root: JsonSchema = schema): Shape {
+  return marked(unmarkedShapeOf(schema, root), schema.secret ?? (schema.writeOnly || undefined));
+}
+
+function unmarkedShapeOf(schema: JsonSchema, root: JsonSchema): Shape {
   if (Array.isArray(schema.enum) || 'const' in schema)
     return { kind: 'choice', values: (schema.enum as unknown[]) ?? [schema.const] };
   const inner = (list: unknown): Shape[] =>
@@ -67,7 +71,7 @@ async function compile(schema: JsonSchema): Promise<ValidateFunction> {
     ? new (await import('ajv/dist/2020.js')).Ajv2020(options)
     : draft.includes('2019')
       ? new (await import('ajv/dist/2019.js')).Ajv2019(options)
-      : new Ajv(options);
+      : new (await import('ajv')).Ajv(options);
   if (JSON.stringify(schema).includes('"format"')) (await import('ajv-formats')).default.default(ajv);
   return ajv.compile(schema);
 }

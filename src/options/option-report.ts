@@ -1,12 +1,14 @@
-import { type ConfigNode, childOf } from '../config/node.js';
-import { secretsIn, toShown } from '../config/plain.js';
+import { type ConfigNode, childOf, type Leaf } from '../config/node.js';
+import type { Secrets } from '../config/secrets.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { OptionFault, OptionPath } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { isSecretPath, MASK, redact } from '../diagnostics/secrets.js';
+import { MASK } from '../diagnostics/secrets.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import { itemsOf, type NearMiss } from './coerce.js';
 import type { Issue } from './issues.js';
+import { markSecrets } from './secret-marks.js';
+import type { Shape } from './shape.js';
 
 const TYPE_NAMES: Readonly<Record<string, string>> = {
   string: 'text',
@@ -49,14 +51,20 @@ export class OptionReport {
   nearMisses: readonly NearMiss[] = [];
   readonly #root: ConfigNode | undefined;
   readonly #prefix: readonly string[];
+  readonly #secrets: Secrets;
   readonly #place: Place | undefined;
   readonly #faults: { path: readonly PropertyKey[]; fault: OptionFault }[] = [];
 
   /** `place` is blamed where there are no options at all. */
-  constructor(root: ConfigNode | undefined, prefix: readonly string[], place?: Place) {
+  constructor(root: ConfigNode | undefined, prefix: readonly string[], secrets: Secrets, place?: Place) {
     this.#root = root;
     this.#prefix = prefix;
+    this.#secrets = secrets;
     this.#place = place;
+  }
+
+  markSecrets(shape: Shape): void {
+    if (this.#root) markSecrets(this.#secrets, this.#root, this.#prefix, shape);
   }
 
   add(option: OptionPath, fault: OptionFault): void {
@@ -74,7 +82,7 @@ export class OptionReport {
     } else {
       const types = expected?.split(' or ').map((type) => TYPE_NAMES[type] ?? type) ?? [];
       const wanted = [...types, ...(choices ? [`one of ${choices.map(String).join(', ')}`] : [])].join(' or ');
-      const shown = node?.kind === 'leaf' ? toShown({ ...node, value: node.text.slice(0, 80) }, full) : undefined;
+      const shown = node?.kind === 'leaf' ? this.#shownText(node, full).slice(0, 80) : undefined;
       const got =
         shown === undefined
           ? node?.kind === 'branch' && node.list
@@ -85,6 +93,27 @@ export class OptionReport {
       const hint = guess ?? (message ? 'correct the value on this line' : `write ${wanted} here`);
       this.add(path, { code: 'invalid-option', message: message ?? `expected ${wanted}, got ${got}`, hint });
     }
+  }
+
+  #shownText(leaf: Leaf, path: readonly string[]): string {
+    const shown = this.#secrets.show(leaf, path);
+    return shown === leaf.value ? leaf.text : String(shown);
+  }
+
+  /** A schema or a check may quote the value that it refused, however short or ordinary that is. */
+  #withoutValue(words: string, node: ConfigNode | undefined, path: readonly string[]): string {
+    if (node?.kind !== 'leaf' || node.text === '') return words;
+    const shown = this.#shownText(node, path);
+    if (shown === node.text) return words;
+    const value = node.text.replace(/\W/g, '\\$&');
+    // A short word may be one of the message's own, unless it is quoted or comes last.
+    const pattern =
+      node.text.length < 6
+        ? `(?<=["'\`])${value}(?=["'\`])|(?<=(?::|got|received) )${value}$`
+        : `(?<!\\w)${value}(?!\\w)`;
+    return node.text.length > 256
+      ? words.replaceAll(node.text, MASK)
+      : words.replace(new RegExp(pattern, 'g'), () => shown);
   }
 
   /** A misspelt key is blamed for the fault that it caused: one report at the typo, not two apart. */
@@ -111,22 +140,20 @@ export class OptionReport {
         fault: { severity, code: 'unknown-option', message: `did you mean ${meant}?`, hint },
       });
     }
-    const secrets = this.#root ? secretsIn(this.#root) : [];
-    return [...faults.values()].map(({ path, fault }) => {
+    const found = [...faults.values()].map(({ path, fault }) => {
       const keys = [...this.#prefix, ...path.map(String)];
       const { node, isSet } = locate(this.#root, path);
-      // A schema may quote the value that it refused, however short.
-      const own = isSet && node?.kind === 'leaf' && node.text && isSecretPath(keys) ? `"${node.text}"` : undefined;
-      const message = redact(own ? fault.message.replaceAll(own, MASK) : fault.message, secrets);
+      const message = this.#withoutValue(fault.message, node, keys);
       const name = keys.join('.');
       const place = node?.place.source ? node.place : isSet && path.length > 0 ? undefined : this.#place;
       return faultAt(place, {
         severity: fault.severity ?? 'error',
         code: fault.code,
         message: name ? `${name}: ${message}` : message,
-        ...(fault.hint && { hint: fault.hint }),
+        ...(fault.hint && { hint: this.#withoutValue(fault.hint, node, keys) }),
         ...(name && { path: name }),
       });
     });
+    return this.#secrets.maskDiagnostics(found);
   }
 }

@@ -1,7 +1,12 @@
 import { isPlainData } from '../config/plain.js';
 
 /** What a schema expects of one value: enough to read it from its source text. Inner shapes are made on demand. */
-export type Shape =
+export type Shape = Kind & {
+  /** Whether the schema marks the value as a secret, or as none. */
+  readonly secret?: boolean;
+};
+
+type Kind =
   | { readonly kind: 'any' | 'text' | 'number' | 'boolean' | 'bigint' | 'null' }
   | { readonly kind: 'choice'; readonly values: readonly unknown[] }
   | { readonly kind: 'list'; item(index: number): Shape }
@@ -10,17 +15,25 @@ export type Shape =
 
 export const ANY: Shape = { kind: 'any' };
 
+export function marked(shape: Shape, secret: unknown): Shape {
+  return typeof secret === 'boolean' ? { ...shape, secret } : shape;
+}
+
 export function unionOf(shapes: readonly Shape[]): Shape {
-  const options = shapes.flatMap((shape) => (shape.kind === 'union' ? shape.options : [shape]));
+  const options = shapes.flatMap((shape) =>
+    shape.kind === 'union' ? shape.options.map((option) => marked(option, option.secret ?? shape.secret)) : [shape],
+  );
   return options.length === 1 ? (options[0] as Shape) : { kind: 'union', options };
 }
 
 /** The shape of a value that must fit all of `shapes`. */
 export function intersectionOf(shapes: readonly Shape[]): Shape {
   const maps = shapes.filter((shape) => shape.kind === 'map');
-  if (maps.length < 2) return maps[0] ?? shapes.find(({ kind }) => kind !== 'any') ?? ANY;
+  const secret = shapes.some((shape) => shape.secret) || shapes.find((shape) => shape.secret === false)?.secret;
+  if (maps.length < 2) return marked(maps[0] ?? shapes.find(({ kind }) => kind !== 'any') ?? ANY, secret);
   return {
     kind: 'map',
+    secret,
     keys: [...new Set(maps.flatMap(({ keys }) => keys))],
     field: (key) => intersectionOf(maps.map((map) => map.field(key))),
   };

@@ -1,4 +1,4 @@
-import { ANY, intersectionOf, type Shape, unionOf } from './shape.js';
+import { ANY, intersectionOf, marked, type Shape, unionOf } from './shape.js';
 
 /** The fields of zod's definitions that say what input a schema takes. Reading them spares importing zod. */
 interface ZodDef {
@@ -20,7 +20,25 @@ function definitionOf(schema: unknown): { type: string; def: ZodDef } {
   return { type: def.typeName?.slice(3).toLowerCase() ?? def.type ?? 'any', def };
 }
 
+interface Meta {
+  readonly secret?: unknown;
+  readonly writeOnly?: unknown;
+}
+
+/** `zod/mini` has no `meta` method, and keeps the same data in a registry that all copies of zod share. */
+function metaOf(schema: unknown): Meta | undefined {
+  const { _zod, meta } = (schema ?? {}) as { _zod?: object; meta?: () => Meta | undefined };
+  if (!_zod) return undefined;
+  const shared = globalThis as { __zod_globalRegistry?: { get(schema: unknown): Meta | undefined } };
+  return meta ? meta.call(schema) : shared.__zod_globalRegistry?.get(schema);
+}
+
 export function shapeOfZod(schema: unknown): Shape {
+  const meta = metaOf(schema);
+  return marked(unmarkedShapeOf(schema), meta?.secret ?? (meta?.writeOnly || undefined));
+}
+
+function unmarkedShapeOf(schema: unknown): Shape {
   const { type, def } = definitionOf(schema);
   switch (type) {
     case 'string':
@@ -61,7 +79,7 @@ export function shapeOfZod(schema: unknown): Shape {
     case 'pipe':
     case 'pipeline':
       // A preprocessor takes anything, so what follows it says best what is wanted.
-      return shapeOfZod(definitionOf(def.in).type === 'transform' ? def.out : def.in);
+      return marked(shapeOfZod(definitionOf(def.in).type === 'transform' ? def.out : def.in), metaOf(def.out)?.secret);
     default: {
       const inner = def.innerType ?? def.schema;
       return inner ? shapeOfZod(inner) : ANY;

@@ -1,4 +1,5 @@
 import { leavesOf } from '../config/node.js';
+import type { Secrets } from '../config/secrets.js';
 import type { Place } from '../config/source.js';
 import type { CheckContext, Names } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
@@ -52,12 +53,13 @@ export function unchecked(binding: Binding): Checked {
 /** `withContext` runs the plugin's own functions, and gives them what they may know besides their options. */
 export async function checkResource(
   binding: Binding,
+  secrets: Secrets,
   withContext: (options: unknown, run: (context: Omit<CheckContext, 'report'>) => void) => void,
 ): Promise<Checked> {
   const { definition, node, path, source } = binding;
   const { schema, defaults, ignoreCase = false } = definition;
   const written = splitOptions(node).options;
-  const report = new OptionReport(written, path, node?.place);
+  const report = new OptionReport(written, path, secrets, node?.place);
   const { valid, options } = await checkOptions(written, { schema, defaults, ignoreCase: () => ignoreCase }, report);
   // Each part is planned too, and knows better what a misspelt key in it has caused.
   if (valid && definition.part) report.nearMisses = report.nearMisses.filter((miss) => miss.path.length === 1);

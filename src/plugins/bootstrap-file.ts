@@ -1,10 +1,10 @@
 import { basename, dirname, resolve } from 'node:path';
 import { unsetValues } from '../config/expand.js';
 import { type Branch, childOf } from '../config/node.js';
-import { secretsIn } from '../config/plain.js';
 import { faultAt } from '../config/source.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Mask } from '../diagnostics/secrets.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import type { Plugin } from '../plan/catalog.js';
 import { Bootstrap } from './bootstrap.js';
@@ -31,6 +31,7 @@ interface Search {
   readonly applicationPath: string;
   /** A module's Bootstrap is found there without any config. */
   readonly moduleFolder?: string;
+  readonly mask: Mask;
   readonly trustDisk: boolean;
   /** Under `validate`, which reports an unset variable by itself. */
   readonly lenient: boolean;
@@ -89,7 +90,7 @@ export async function importBootstrap(
   try {
     exports = await importFile(file);
   } catch (error) {
-    diagnostics.push(importFault('the Bootstrap file', file, error, secretsIn(search.root)));
+    diagnostics.push(importFault('the Bootstrap file', file, error, search.mask));
     return undefined;
   }
   const named = childOf(childOf(search.root, 'bootstrap'), 'class');

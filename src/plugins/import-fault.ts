@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../diagnostics/errors.js';
 import { excerptOf } from '../diagnostics/excerpt.js';
-import { redact } from '../diagnostics/secrets.js';
+import type { Mask } from '../diagnostics/secrets.js';
 import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
 
 /** A file that cannot be compiled, or not rightly. None of it has run. */
@@ -15,9 +15,14 @@ export class CompileError extends BootwrightError {
   }
 }
 
-function explain(what: string, file: string, error: unknown): { message: string; hint: string; origin?: Origin } {
+function explain(
+  what: string,
+  file: string,
+  error: unknown,
+  mask: Mask = String,
+): { message: string; hint: string; origin?: Origin } {
   // A line that ends in a colon only announces the next.
-  const reason = (messageOf(error).replace(':\n', ': ').split('\n')[0] ?? '').trim();
+  const reason = (mask(messageOf(error)).replace(':\n', ': ').split('\n')[0] ?? '').trim();
   const isMissing = /Cannot find (?:module|package)/.test(reason);
   return {
     message: `${what} ${file} cannot be imported: ${reason}`,
@@ -29,20 +34,20 @@ function explain(what: string, file: string, error: unknown): { message: string;
 }
 
 /** Why a file of the user's could not be imported, at the line where it failed. That may be in a file that it imports. */
-export function importFault(what: string, file: string, error: unknown, secrets: readonly string[]): Diagnostic {
-  const { message, hint, origin } = explain(what, file, error);
+export function importFault(what: string, file: string, error: unknown, mask: Mask): Diagnostic {
+  const { message, hint, origin } = explain(what, file, error, mask);
   const { line, column = 1 } = origin ?? {};
   const fault = {
     severity: 'error',
     code: 'import-failed',
-    message: redact(message, secrets),
+    message,
     hint,
     file,
     ...origin,
   } as const;
   if (!line) return fault;
   const lines = readFileSync(fault.file, 'utf8').split(/\r?\n/);
-  return { ...fault, ...excerptOf((n) => redact(lines[n - 1] ?? '', secrets), line, column, false) };
+  return { ...fault, ...excerptOf((n) => mask(lines[n - 1] ?? ''), line, column, false) };
 }
 
 /** The same as an error. */

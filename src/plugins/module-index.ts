@@ -4,6 +4,7 @@ import { markerOf } from '../config/markers.js';
 import { merge } from '../config/merge.js';
 import { type Branch, childOf, copyBranch, leavesOf, nodeAt, setChild } from '../config/node.js';
 import { formatOf } from '../config/read-file.js';
+import type { Secrets } from '../config/secrets.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import { isPlainName, kindOf, listFolder } from './find-file.js';
@@ -101,9 +102,13 @@ export async function readModuleConfig(
   outer: ConfigSet,
   application: Config,
   module: ModuleFolder,
+  secrets: Secrets,
 ): Promise<{ configSet: ConfigSet; config: Config }> {
   const { name, folder } = module;
   const configSet = outer.forModule(configFilesOf(folder), folder);
   const config = withZendKeys(application, module, new ModuleIndex(application.root, outer.applicationPath));
-  return { configSet, config: await configSet.resolve(application.environment, { config, key: name }) };
+  return {
+    configSet,
+    config: await secrets.learn(configSet.resolve(application.environment, { config, key: name }), name),
+  };
 }

@@ -1,6 +1,7 @@
 import { basename } from 'node:path';
 import { faultAt, type Place } from '../config/source.js';
 import type { ResourceDefinition } from '../contract/definition.js';
+import type { Mask } from '../diagnostics/secrets.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import type { Absence, Plugin } from '../plan/catalog.js';
 import { resourceName, toDefinition } from './definitions.js';
@@ -23,14 +24,14 @@ export interface PluginCache {
 export class PluginLoader {
   readonly #paths: PluginPaths;
   readonly #cache: PluginCache;
-  readonly #secrets: () => readonly string[];
+  readonly #mask: Mask;
   /** Under `--no-files`, what is not on this disk may be on the server's. */
   readonly #trustDisk: boolean;
 
-  constructor(paths: PluginPaths, cache: PluginCache, secrets: () => readonly string[], trustDisk: boolean) {
+  constructor(paths: PluginPaths, cache: PluginCache, mask: Mask, trustDisk: boolean) {
     this.#paths = paths;
     this.#cache = cache;
-    this.#secrets = secrets;
+    this.#mask = mask;
     this.#trustDisk = trustDisk;
   }
 
@@ -55,7 +56,7 @@ export class PluginLoader {
     try {
       definition = this.#definitionOf(pick(await this.#cache.importFile(file)));
     } catch (error) {
-      return { reason: 'broken', diagnostics: [importFault('the plugin', file, error, this.#secrets())] };
+      return { reason: 'broken', diagnostics: [importFault('the plugin', file, error, this.#mask)] };
     }
     if (!definition) {
       const message = `the plugin ${file} has no usable default export`;

@@ -1,5 +1,6 @@
 import { BootstrapError, type ErrorDetails, formatChain, messageOf } from '../diagnostics/errors.js';
-import { redact, redactError } from '../diagnostics/secrets.js';
+import { maskError } from '../diagnostics/mask-error.js';
+import type { Mask } from '../diagnostics/secrets.js';
 import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
 import type { Step } from '../plan/step.js';
 
@@ -24,16 +25,17 @@ export function failureIn({ name }: Step, details: ErrorDetails): Failure {
   return { ...details, resource: name, chain: [name] };
 }
 
-/** The message of what a plugin threw, with the config's secrets taken out of it and out of the error. */
-export function safeMessage(thrown: unknown, secrets: readonly string[]): string {
-  redactError(thrown, secrets);
-  return redact(messageOf(thrown), secrets);
-}
-
 /** Where a resource on disk threw. Its caller never named that file, and may show no more than the message. */
-export function whereThrown({ origin: { kind, source } }: Step, thrown: unknown): string {
+function whereThrown({ origin: { kind, source } }: Step, thrown: unknown): string {
   if (kind !== 'file' && kind !== 'method') return '';
   return messageOf(thrown).includes('\n  --> ') ? '' : pointerTo(userFrameOf(thrown) ?? { file: source });
+}
+
+/** What a plugin threw, and the words for it, with the config's secrets taken out of both. */
+export function describeThrown(step: Step, thrown: unknown, mask: Mask): { reason: string; cause: unknown } {
+  const place = whereThrown(step, thrown);
+  const cause = maskError(thrown, mask);
+  return { reason: mask(messageOf(cause)) + place, cause };
 }
 
 /** `resource` is the one whose start was given up, if that is known. */
@@ -43,14 +45,14 @@ export function abortError(why: string, resource = '', cause?: unknown): Bootstr
 }
 
 /** An `init` that only passes on the failure of a resource that it asked for is a link in that failure's chain. */
-export function initFailure(step: Step, thrown: unknown, secrets: readonly string[]): Failure {
+export function initFailure(step: Step, thrown: unknown, mask: Mask): Failure {
   const inner = thrown instanceof BootstrapError ? failures.get(thrown) : undefined;
   if (inner) return inner.chain[0] === step.name ? inner : { ...inner, chain: [step.name].concat(inner.chain) };
-  const reason = safeMessage(thrown, secrets) + whereThrown(step, thrown);
+  const { reason, cause } = describeThrown(step, thrown, mask);
   return failureIn(step, {
     code: 'init-failed',
     message: `${step.name} failed to start: ${reason.startsWith(`${step.name} cannot`) ? `it${reason.slice(step.name.length)}` : reason}`,
-    cause: thrown,
+    cause,
   });
 }
 

@@ -1,6 +1,7 @@
 import type { ResourceContext } from '../contract/definition.js';
 import type { LifecycleEvent } from '../contract/events.js';
 import type { Container } from '../contract/scope.js';
+import type { Mask } from '../diagnostics/secrets.js';
 import type { Step } from '../plan/step.js';
 import type { Instance, Want } from './instance.js';
 
@@ -30,5 +31,5 @@ export interface Host {
   idOf(want: Want): string;
   /** Called just before the instance's `init`. */
   contextOf(instance: Instance): ResourceContext;
-  secrets(): readonly string[];
+  readonly mask: Mask;
 }

@@ -1,7 +1,7 @@
 import type { LifecycleEvent } from '../contract/events.js';
 import type { BootstrapError } from '../diagnostics/errors.js';
 import type { Step } from '../plan/step.js';
-import { abortError, errorOf, type Failure, failureIn, safeMessage, whereThrown } from './failure.js';
+import { abortError, describeThrown, errorOf, type Failure, failureIn } from './failure.js';
 import type { Host } from './host.js';
 import { type Instance, isAvailable } from './instance.js';
 import { Tasks } from './tasks.js';
@@ -46,8 +46,9 @@ export class Performer {
   }
 
   /** `did` completes the message: `failed to stop`. */
-  errorOf(step: Step, { code, did }: Pick<Failure, 'code'> & { did: string }, cause: unknown): BootstrapError {
-    const message = `${step.name} ${did}: ${safeMessage(cause, this.host.secrets())}${whereThrown(step, cause)}`;
+  errorOf(step: Step, { code, did }: Pick<Failure, 'code'> & { did: string }, thrown: unknown): BootstrapError {
+    const { reason, cause } = describeThrown(step, thrown, this.host.mask);
+    const message = `${step.name} ${did}: ${reason}`;
     return errorOf(failureIn(step, { code, message, cause }));
   }
 

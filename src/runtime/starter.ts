@@ -110,7 +110,7 @@ export class Starter {
     const performer = this.#performer;
     performer.tracker.setActive(instance, false);
     if ('thrown' in outcome) {
-      this.#fail(instance, initFailure(instance.step, outcome.thrown, performer.host.secrets()), began);
+      this.#fail(instance, initFailure(instance.step, outcome.thrown, performer.host.mask), began);
       return;
     }
     instance.result = outcome;

@@ -1,17 +1,15 @@
-import { type Config, ConfigSet, type LoadOptions } from '../config/config-set.js';
+import type { Config } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
-import { type ConfigNode, childOf, childrenOf, nodeAt } from '../config/node.js';
-import { toShown } from '../config/plain.js';
+import { type ConfigNode, childOf, childrenOf, leavesOf, nodeAt } from '../config/node.js';
+import { toRevealed } from '../config/plain.js';
+import { isStrayLine } from '../config/secret-guess.js';
+import type { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { isSecretPath } from '../diagnostics/secrets.js';
+import { MASK } from '../diagnostics/secrets.js';
 import { closest } from '../diagnostics/spelling.js';
-import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
-
-export interface InspectOptions extends LoadOptions {
-  readonly module?: string;
-}
+import { type InspectOptions, readForShowing } from './read-for-showing.js';
 
 export interface Setting extends Origin {
   readonly value: unknown;
@@ -40,7 +38,7 @@ function withHistory(node: ConfigNode | undefined): ConfigNode[] {
   return history;
 }
 
-function unknownPath({ root, environment }: Config, path: string): BootwrightError {
+function unknownPath({ root, environment }: Config, path: string, secrets: Secrets): BootwrightError {
   const keys = path.split('.');
   const depth = keys.findIndex((_, index) => !nodeAt(root, keys.slice(0, index + 1)));
   const known = [...childrenOf(nodeAt(root, keys.slice(0, depth))).keys()];
@@ -49,25 +47,32 @@ function unknownPath({ root, environment }: Config, path: string): BootwrightErr
   const hint = meant
     ? `did you mean ${keys.with(depth, meant).join('.')}?`
     : `${parent} has: ${known.slice(0, 20).join(', ') || 'no keys'}`;
-  return new BootwrightError({ code: 'unknown-path', message: `${path} is not set in ${environment}`, hint });
+  return new BootwrightError({
+    code: 'unknown-path',
+    message: `${path} is not set in ${environment}`,
+    hint: secrets.mask(hint),
+  });
 }
 
 /** `rivals` are all that ever stood at `path`, also inside a map or list that was replaced whole. */
-function explainNode(rivals: readonly ConfigNode[], path: readonly string[], reveal: boolean): Explanation[] {
+function explainNode(rivals: readonly ConfigNode[], path: readonly string[], secrets?: Secrets): Explanation[] {
   const winner = rivals[0] as ConfigNode;
   if (winner.kind === 'branch' && !winner.list && winner.children.size > 0) {
     return [...winner.children.keys()].flatMap((key) =>
       explainNode(
         rivals.flatMap((rival) => withHistory(childOf(rival, key))),
         [...path, key],
-        reveal,
+        secrets,
       ),
     );
   }
-  // What a mounted secret replaced is most likely an older secret.
-  const shownAt = winner.kind === 'leaf' && winner.secrets && !isSecretPath(path) ? ['secret'] : path;
-  const settings = rivals.map((node) => ({ value: toShown(node, shownAt, reveal), ...originAt(node.place) }));
-  return [{ path: path.join('.'), value: settings[0]?.value, settings }];
+  // What a secret replaced is most likely an older secret.
+  const isHidden = leavesOf(winner).some((leaf) => secrets?.hides(leaf, path)) || undefined;
+  const show = (node: ConfigNode): unknown =>
+    secrets ? secrets.show(node, path, node === winner ? undefined : isHidden) : toRevealed(node);
+  const settings = rivals.map((node) => ({ value: show(node), ...originAt(node.place) }));
+  const keys = secrets && winner.kind === 'leaf' && isStrayLine(winner) ? path.with(-1, MASK) : path;
+  return [{ path: keys.join('.'), value: settings[0]?.value, settings }];
 }
 
 export async function inspectConfig(
@@ -75,30 +80,29 @@ export async function inspectConfig(
   configPaths: ConfigPaths,
   options: InspectOptions,
 ): Promise<ConfigInspector> {
-  const configSet = new ConfigSet(configPaths, options, process.cwd());
-  const application = await configSet.resolve(environment);
-  const modules = new ModuleIndex(application.root, configSet.applicationPath);
-  const config =
-    options.module === undefined
-      ? application
-      : (await readModuleConfig(configSet, application, modules.require(options.module))).config;
+  const { config, secrets, diagnostics, modules } = await readForShowing(environment, configPaths, options);
   const find = (path: string): ConfigNode => {
     const node = nodeAt(config.root, path);
-    if (!node) throw unknownPath(config, path);
+    if (!node) throw unknownPath(config, path, secrets);
     return node;
   };
 
   return {
-    diagnostics: config.diagnostics,
-    modules: modules.all().map(({ name }) => name),
-    get: (path = '', { showSecrets = false } = {}) => toShown(find(path), path.split('.'), showSecrets),
+    diagnostics,
+    modules,
+    get: (path = '', { showSecrets = false } = {}) =>
+      showSecrets ? toRevealed(find(path)) : secrets.show(find(path), path.split('.').filter(Boolean)),
     explain(path, { showSecrets = false } = {}) {
       const keys = path.split('.').filter(Boolean);
       const rivals = keys.reduce<ConfigNode[]>(
         (nodes, key) => nodes.flatMap((node) => withHistory(childOf(node, key))),
         [config.root],
       );
-      return explainNode([...new Set([...withHistory(find(path)), ...rivals])], keys, showSecrets);
+      return explainNode(
+        [...new Set([...withHistory(find(path)), ...rivals])],
+        keys,
+        showSecrets ? undefined : secrets,
+      );
     },
   };
 }

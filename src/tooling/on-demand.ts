@@ -2,7 +2,8 @@
 import type { ConfigPaths } from '../config/layers.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { JsonSchema } from '../contract/standard-schema.js';
-import type { ConfigInspector, InspectOptions } from './inspect-config.js';
+import type { ConfigInspector } from './inspect-config.js';
+import type { InspectOptions } from './read-for-showing.js';
 import type { ValidateOptions } from './survey.js';
 import type { Validation } from './validate-config.js';
 
@@ -11,7 +12,7 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
   return (await import('./validate-config.js')).validateConfig(configPaths, options);
 }
 
-/** Reads and merges the config in order to show it. It imports none of the application's code. */
+/** Reads and merges the config in order to show it. It imports the application's code only with `importPlugins`. */
 export async function inspectConfig(
   environment: string,
   configPaths: ConfigPaths,

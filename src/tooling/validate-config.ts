@@ -1,5 +1,6 @@
 import { validateEnvironment } from '../application/validate.js';
 import type { ConfigPaths } from '../config/layers.js';
+import { Secrets } from '../config/secrets.js';
 import { type Diagnostic, faultKey } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import { surveyEnvironments, type ValidateOptions } from './survey.js';
@@ -29,7 +30,8 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
     if (error instanceof ConfigError) return error;
     throw error;
   });
-  if (survey instanceof ConfigError) return { environments: [], diagnostics: survey.diagnostics };
+  if (survey instanceof ConfigError)
+    return { environments: [], diagnostics: new Secrets(options).maskDiagnostics(survey.diagnostics) };
 
   const { environments, bases } = survey;
   const faults = new Map<string, Diagnostic & { environments: string[] }>();

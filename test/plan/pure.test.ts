@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { emptyTree } from '../../src/config/compose.js';
 import { readObject } from '../../src/config/formats/object.js';
+import { Secrets } from '../../src/config/secrets.js';
 import { createCatalog } from '../../src/plan/catalog.js';
 import { checkResource } from '../../src/plan/check-resource.js';
 import { plan } from '../../src/plan/plan.js';
@@ -42,7 +43,7 @@ async function planned(catalog, ...names: string[]) {
     const result = plan(requests, checks);
     if (result.unchecked.length === 0) return { ...result, again: () => plan(requests, freeze(checks)) };
     for (const { catalog, id, binding } of result.unchecked) {
-      const checked = await checkResource(binding, (options, run) => run({ options }));
+      const checked = await checkResource(binding, new Secrets(), (options, run) => run({ options }));
       checks.set(catalog, new Map(checks.get(catalog)).set(id, checked));
     }
   }

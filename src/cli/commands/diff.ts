@@ -21,7 +21,9 @@ export default async function diff([from = '', to = '']: readonly string[], sett
   const [left, right] = [await read(from), await read(to)];
   const differences = [...new Set([...left.real.keys(), ...right.real.keys()])]
     .filter((path) => JSON.stringify(left.real.get(path)) !== JSON.stringify(right.real.get(path)))
-    .map((path) => ({ path, from: left.shown.get(path), to: right.shown.get(path) }));
+    .map((path) => ({ path, from: left.shown.get(path), to: right.shown.get(path) }))
+    // A key that is itself a piece of a secret is not shown.
+    .filter((found) => found.from !== undefined || found.to !== undefined);
 
   if (settings.format === 'json') printJson({ from, to, differences });
   else if (differences.length === 0) tell(`${from} and ${to} do not differ`);

@@ -12,6 +12,7 @@ import { withExtras } from './extras.js';
 import { filterOf } from './filters.js';
 import { type Format, onOneLine, simpleFormat } from './format.js';
 import { LEVEL_NAMES, LEVELS, type Log, priorityName, priorityOf, priorityOfLevel } from './levels.js';
+import { maskEntry } from './mask-entry.js';
 import { databaseOf, type LogOptions, WRITERS, type WriterOptions, writersOf } from './options.js';
 import { streamWriter } from './stream-writer.js';
 import { timestampWriter } from './timestamp.js';
@@ -19,13 +20,6 @@ import { timestampWriter } from './timestamp.js';
 type Context = ResourceContext<LogOptions>;
 
 const NEEDS_METADATA: unique symbol = Symbol.for('pino.metadata');
-const JSON_TEXT = /"[^"\\]*(?:\\.[^"\\]*)*"(:?)/g;
-
-/** Masks inside the values alone, so that the line stays JSON whatever the secrets are. */
-function masked(line: string, mask: (text: string) => string): string {
-  if (!line.includes('\\') && mask(line) === line) return line;
-  return line.replace(JSON_TEXT, (text, colon) => (colon ? text : JSON.stringify(mask(JSON.parse(text)))));
-}
 
 function pinoLevelOf({ level = '' }: LogOptions): string {
   const written = String(level).toLowerCase();
@@ -117,7 +111,7 @@ export class Outlet {
 
   write(json: string): void {
     const { app, options } = this.#context;
-    const line = options.maskSecrets === false ? json : masked(json, (text) => app.maskSecrets(text));
+    const line = options.maskSecrets === false ? json : maskEntry(json, (text) => app.maskSecrets(text));
     const entry = new Entry(`${onOneLine(line.slice(0, -1))}\n`, priorityOfLevel(this.lastLevel), this.#date);
     // What is logged after the shutdown still shows somewhere.
     if (!this.#routes) divert(entry.line);

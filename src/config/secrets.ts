@@ -1,0 +1,214 @@
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
+import { isCut, maskedExcerpt, secretStart, valueStart } from '../diagnostics/excerpt.js';
+import { likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
+import { SecretSearch } from '../diagnostics/secret-search.js';
+import { MASK, type Mask } from '../diagnostics/secrets.js';
+import { type Branch, type ConfigNode, eachLeaf, isSequence, type Leaf, nodeAt } from './node.js';
+import { guessOf, isStrayLine, secretVariables } from './secret-guess.js';
+
+interface Options {
+  readonly secrets?: Readonly<Record<string, boolean>>;
+  readonly env?: Readonly<Record<string, string | undefined>>;
+}
+
+interface Tree {
+  readonly root: Branch;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** The arguments of `SecretSearch.add`. */
+type Wanted = readonly [text: string, isDeclared?: boolean, onlyNamed?: boolean];
+
+const ONLY_PLACEHOLDER = /^\$\{(?:[\w.]+(?::?\?[^}]*)?|[a-z]+:(?!-)[\w./#-]+)\}$/;
+
+function rulesOf(secrets: unknown = {}): Map<string, boolean> {
+  const entries: [string, unknown][] =
+    typeof secrets === 'object' && secrets !== null ? Object.entries(secrets) : [['', secrets]];
+  if (entries.every(([path, value]) => path !== '' && typeof value === 'boolean'))
+    return new Map(entries.map(([path, value]) => [path.toLowerCase(), value === true]));
+  throw new BootwrightError({
+    code: 'invalid-option',
+    message: 'the secrets option must give true or false for each path',
+    hint: "write secrets: { 'pay.key': true, 'game.tokens': false }",
+  });
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
+}
+
+/** A secret, and what a library may take out of it: the token of `Bearer x`, the password of a login. */
+function partsOf(secret: string): string[] {
+  const token = /^(?:Bearer|Basic|Token) (\S+)$/i.exec(secret)?.[1] ?? secret;
+  const login = (/^[A-Za-z\d+/]{8,}={0,2}$/.test(token) && loginIn(token)) || token;
+  return [...new Set([secret, decoded(secret), token, /^[\w.@-]+:(?!\/\/)(\S+)$/.exec(login)?.[1] ?? token])];
+}
+
+/**
+ * The secrets of one application, which every output asks. It decides what is one, shows config without them, and
+ * takes them out of other text. It outlives a reload, and forgets nothing.
+ */
+export class Secrets {
+  readonly #rules: ReadonlyMap<string, boolean>;
+  readonly #variables: Options['env'];
+  /** What the `secrets` option says under a module's name, and what schemas say. */
+  readonly #ofModules = new WeakMap<Leaf, boolean>();
+  readonly #ofSchemas = new WeakMap<Leaf, boolean>();
+  /** The last keys of all that was declared secret, for lines of which only the text is known. */
+  readonly #declaredKeys = new Set<string>();
+  /** The latest tree of each module, and under `undefined` the application's. */
+  readonly #trees = new Map<string | undefined, Branch>();
+  /** What those trees may not tell: the secrets that a reload replaced, and those that schemas marked. */
+  readonly #kept = new Map<string, Wanted>();
+  /** Trees are read only when some text is to be masked, which a quiet start never asks for. */
+  #unread: Branch[] = [];
+  #search?: SecretSearch;
+
+  constructor({ secrets, env }: Options = {}) {
+    this.#rules = rulesOf(secrets);
+    this.#variables = env;
+    for (const [path, isSecret] of this.#rules) if (isSecret) this.#declaredKeys.add(path.replace(/.*\./, ''));
+  }
+
+  /** Learns the secrets of a config that is being read, and masks them in its faults. */
+  async learn<Config extends Tree>(reading: Promise<Config>, module?: string): Promise<Config> {
+    const config = await reading.catch((error: unknown) => {
+      throw error instanceof ConfigError ? new ConfigError(this.maskDiagnostics(error.diagnostics)) : error;
+    });
+    const { root, diagnostics } = config;
+    const before = this.#trees.get(module?.toLowerCase());
+    if (before) this.#collect(before, [], (...wanted) => this.#keep(wanted));
+    this.#trees.set(module?.toLowerCase(), root);
+    if (this.#search) this.#unread.push(root);
+    if (module !== undefined && this.#rules.size > 0) {
+      eachLeaf(root, (leaf, path) => {
+        const rule = this.#ruleFor([module, ...path]);
+        if (rule !== undefined) this.#ofModules.set(leaf, rule);
+      });
+    }
+    return { ...config, diagnostics: this.maskDiagnostics(diagnostics) };
+  }
+
+  /** Takes a schema's word for one value. */
+  mark(leaf: Leaf, path: readonly string[], isSecret: boolean): void {
+    if (this.#ofSchemas.get(leaf) === isSecret) return;
+    this.#ofSchemas.set(leaf, isSecret);
+    if (isSecret) this.#declaredKeys.add(path.findLast((key) => !/^\d+$/.test(key))?.toLowerCase() ?? '');
+    if (isSecret) this.#collect(leaf, path, (...wanted) => this.#keep(wanted));
+    else this.#search = undefined;
+  }
+
+  #keep(wanted: Wanted): void {
+    this.#kept.set(wanted.join('\0'), wanted);
+    this.#search?.add(...wanted);
+  }
+
+  /** The rule with the longest path wins. */
+  #ruleFor(path: readonly string[]): boolean | undefined {
+    for (let length = this.#rules.size > 0 ? path.length : 0; length > 0; length--) {
+      const rule = this.#rules.get(path.slice(0, length).join('.').toLowerCase());
+      if (rule !== undefined) return rule;
+    }
+    return undefined;
+  }
+
+  #declared(leaf: Leaf, path: readonly string[]): boolean | undefined {
+    return this.#ofModules.get(leaf) ?? this.#ruleFor(path) ?? this.#ofSchemas.get(leaf);
+  }
+
+  /** Whether all of the value is hidden where config is shown. */
+  hides(leaf: Leaf, path: readonly string[]): boolean {
+    return this.#declared(leaf, path) ?? guessOf(leaf, path) !== undefined;
+  }
+
+  #collect(node: ConfigNode, prefix: readonly string[], add: (...wanted: Wanted) => void): void {
+    const variables = this.#variables ?? process.env;
+    const visit = (leaf: Leaf, path: readonly string[]): void => {
+      const { text } = leaf;
+      const declared = this.#declared(leaf, path);
+      if (declared === false || Object(leaf.value) === leaf.value) return;
+      if (isStrayLine(leaf)) add(path.at(-1) as string);
+      const isWhole = !leaf.unset && text !== '' && (declared || guessOf(leaf, path) === 'secret');
+      const given = secretVariables(leaf).map((name) => variables[name] ?? '');
+      const inner = likelySpans(text).flatMap(({ start, end, isGuess }) => (isGuess ? [] : text.slice(start, end)));
+      const texts = [...(isWhole ? [text] : []), ...(leaf.secrets ?? []), ...inner];
+      if (isWhole) texts.push(...given.filter((value) => value !== '' && text.includes(value)));
+      for (const secret of new Set(texts.flatMap(partsOf))) {
+        // A password that is also the name of its user or database is a word of ordinary messages.
+        const isName = (key: string): boolean => {
+          const sibling = nodeAt(node, [...path.slice(prefix.length, -1), key]);
+          return sibling?.kind === 'leaf' && sibling !== leaf && sibling.text === secret;
+        };
+        const isOrdinary =
+          !declared &&
+          /^[a-z_-]+$/i.test(secret) &&
+          (text.includes(`//${secret}:`) || ['user', 'username', 'dbname', 'database', 'host'].some(isName));
+        add(secret, declared && secret === text, isOrdinary);
+      }
+    };
+    eachLeaf(node, visit, [...prefix]);
+  }
+
+  #searcher(): SecretSearch {
+    if (!this.#search) {
+      this.#search = new SecretSearch();
+      for (const wanted of this.#kept.values()) this.#search.add(...wanted);
+      this.#unread = [...this.#trees.values()];
+    }
+    const search = this.#search;
+    while (this.#unread.length > 0)
+      this.#collect(this.#unread.pop() as Branch, [], (...wanted) => search.add(...wanted));
+    return search;
+  }
+
+  /** Takes the secrets out of a text that somebody else wrote. Strict: an ordinary text stays as it is. */
+  readonly mask: Mask = (text) => this.#searcher().mask(text);
+
+  /** One value for people to see. Generous: what may be a secret is masked. An unset value stands as it was written. */
+  showLeaf(leaf: Leaf, path: readonly string[], isHidden = this.hides(leaf, path)): unknown {
+    const { text, value } = leaf;
+    if (text === '' || ((leaf.unset ?? leaf.parts) && ONLY_PLACEHOLDER.test(text))) return value;
+    if (isHidden || isStrayLine(leaf)) return MASK;
+    if (!(typeof value === 'string' || value instanceof URL) || this.#declared(leaf, path) === false) return value;
+    const spans = [...likelySpans(String(value)), ...this.#searcher().find(String(value))];
+    return spans.length > 0 ? maskSpans(String(value), spans) : value;
+  }
+
+  /** A tree for people to see. `isHidden` hides all of it. */
+  show(node: ConfigNode, path: readonly string[] = [], isHidden?: true): unknown {
+    if (node.kind === 'leaf') return this.showLeaf(node, path, isHidden);
+    const shown = (isSequence(node) ? [] : {}) as Record<string, unknown>;
+    for (const [key, child] of node.children)
+      shown[child.kind === 'leaf' && isStrayLine(child) ? MASK : key] = this.show(child, [...path, key], isHidden);
+    return shown;
+  }
+
+  /** A fault's line was masked by guess alone, when it was found. This adds what has been declared and learnt. */
+  maskDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[] {
+    return diagnostics.map((diagnostic) => {
+      const { message, hint, excerpt, excerptColumn = 1, column = 1, path } = diagnostic;
+      const masked = {
+        ...diagnostic,
+        message: this.mask(message),
+        ...(hint && { hint: maskSpans(hint, this.#searcher().find(hint)) }),
+      };
+      if (excerpt === undefined) return masked;
+      const keys = this.#declaredKeys;
+      const start = Math.min(
+        secretStart(excerpt, (names) => names.some((name) => keys.has(name.toLowerCase()))) ?? Infinity,
+        this.#ruleFor(path?.split('.') ?? []) ? valueStart(excerpt) : Infinity,
+        keys.size > 0 && isCut({ excerpt, excerptColumn }, column) ? 0 : Infinity,
+      );
+      const spans = [
+        ...this.#searcher().find(excerpt),
+        ...(start < excerpt.length ? [{ start, end: excerpt.length }] : []),
+      ];
+      return { ...masked, ...maskedExcerpt(excerpt, excerptColumn, spans) };
+    });
+  }
+}

@@ -1,0 +1,95 @@
+import type { ApplicationOptions } from '../application/options.js';
+import { definitionsIn } from '../application/options.js';
+import { schedule } from '../application/schedule.js';
+import { createChecker } from '../application/scope.js';
+import { type Config, ConfigSet } from '../config/config-set.js';
+import type { ConfigPaths } from '../config/layers.js';
+import { childOf } from '../config/node.js';
+import { Secrets } from '../config/secrets.js';
+import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
+import { ConfigError } from '../diagnostics/errors.js';
+import { markGivenSecrets, shapeOf } from '../options/check-options.js';
+import { markSecrets } from '../options/secret-marks.js';
+import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
+
+export interface InspectOptions extends ApplicationOptions {
+  readonly module?: string;
+  /** Imports the plugins and the Bootstrap files as `validate` does, to learn what their schemas mark as secret. */
+  readonly importPlugins?: boolean;
+}
+
+interface Reading {
+  readonly config: Config;
+  readonly secrets: Secrets;
+  readonly diagnostics: readonly Diagnostic[];
+  readonly modules: readonly string[];
+}
+
+/** Plans everything in a copy of the application, and gives that copy's view of the config, if it got as far. */
+async function readWithPlugins(
+  environment: string,
+  configPaths: ConfigPaths,
+  options: InspectOptions,
+): Promise<Reading | undefined> {
+  const kernel = createChecker({
+    ...options,
+    environment,
+    configPaths,
+    workingFolder: process.cwd(),
+    checking: { files: false },
+  });
+  const faults: Diagnostic[] = [];
+  const passOver = (error: unknown): undefined => {
+    if (!(error instanceof ConfigError)) throw error;
+  };
+  const setup = await kernel.load(options.module).catch(passOver);
+  if (!setup) return undefined;
+  const { root } = setup;
+  const planner = kernel.planner.fork('notice');
+  // A module's options may stand in the application's file, whether or not it is started.
+  for (const module of options.module === undefined
+    ? [undefined, ...root.modules.all().map(({ name }) => name)]
+    : [options.module]) {
+    const planned = await kernel
+      .load(module)
+      .then(() => schedule(planner, root, [{ module }], true))
+      .catch(passOver);
+    faults.push(...(planned?.diagnostics ?? []), ...(root.of(module)?.diagnostics ?? []));
+  }
+  const hint = 'what its schema marks as secret is not known, and may be shown';
+  const unread = faults
+    .filter(({ code }) => code === 'import-failed')
+    .map((fault): Diagnostic => ({ ...fault, severity: 'warning', hint }));
+  return {
+    config: setup.config,
+    secrets: kernel.secrets,
+    diagnostics: kernel.secrets.maskDiagnostics(distinctFaults([...setup.config.diagnostics, ...unread])),
+    modules: root.modules.all().map(({ name }) => name),
+  };
+}
+
+/** The config of the application or of one module, with all that is known of its secrets. */
+export async function readForShowing(
+  environment: string,
+  configPaths: ConfigPaths,
+  options: InspectOptions,
+): Promise<Reading> {
+  const reading = options.importPlugins ? await readWithPlugins(environment, configPaths, options) : undefined;
+  if (reading) return reading;
+  const secrets = new Secrets(options);
+  const configSet = new ConfigSet(configPaths, options, process.cwd());
+  const application = await secrets.learn(configSet.resolve(environment));
+  const modules = new ModuleIndex(application.root, configSet.applicationPath);
+  const config =
+    options.module === undefined
+      ? application
+      : (await readModuleConfig(configSet, application, modules.require(options.module), secrets)).config;
+  if (options.schema) markSecrets(secrets, application.root, [], await shapeOf(options));
+  await markGivenSecrets(secrets, childOf(config.root, 'resources'), definitionsIn(options));
+  return {
+    config,
+    secrets,
+    diagnostics: secrets.maskDiagnostics(config.diagnostics),
+    modules: modules.all().map(({ name }) => name),
+  };
+}
