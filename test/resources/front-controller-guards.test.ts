@@ -395,7 +395,7 @@ describe('the lifecycle', () => {
     expect(await attempt(SECRET, {}, (request) => old.dispatch(request))).toMatchObject(ONCE);
   });
 
-  test.each(['action', 'stack'])('a dispatch that outlives a shutdown starts nothing: %s', async (via) => {
+  test.each(['action', 'stack', 'view'])('a dispatch that outlives a shutdown starts nothing: %s', async (via) => {
     const { app, attempt } = setUp(LAZY, { [MODULE_INI]: 'resources.view.title = T', ...ERRORS });
     expect(await attempt({}, { via, to: SECRET, wait: () => app.shutdown() })).toMatchObject({ end: 'aborted' });
     expect([app.state, app.hasResource('frontController'), app.hasResource('view')]).toEqual(['stopped', false, false]);

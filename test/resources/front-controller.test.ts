@@ -23,7 +23,7 @@ const FILES = {
     failAction() { this.render('list-all'); throw new Error('boom'); }
     segmentAction() { this.render('list-all', 'default'); this.render('index/index', null); this.actionStack({ controller: 'index' }, 'default'); }
     bareAction() { this.render('bare', null, true); }
-    variableAction() { this.view.layout = 'x'; this.layout.setLayout('other'); this.render('index/index', 'side'); }
+    variableAction() { this.view.layout = 'x'; this.layout.setLayout('other'); this.render('index/index', 'side'); return this.view.getVars().layout; }
     paramsAction() { this.setNoRender(); return ['page', 'zero', 'none'].flatMap((name) => [this.getParam(name, 1), this.getParam(name)]); }
     embedAction() { this.view.assign({ id: 'outer' }); }
     selfAction() {}
@@ -89,6 +89,7 @@ test.each([
   ['zend', {}, { body: '[list member;home|]' }],
   ['segment', { id: 1 }, { body: '[list ;homehome|]', segments: { content: 'list ;homehome' } }],
   ['bare', {}, { body: '[bare|]' }],
+  ['variable', {}, { body: '{}', segments: { side: 'home' }, result: 'x' }],
   ['params', { page: '', zero: 0 }, { result: [1, '', 0, 0, 1, undefined] }],
   ['embed', {}, { body: '[list &lt;;home outer|]' }],
   ['help', { id: 5 }, { result: [5, 1, 2] }],
@@ -240,6 +241,14 @@ describe('modules', () => {
     expect(app.module('shop').getResource('view').getVars()).toEqual({ id: 0, own: 1 });
     expect(app.module('shop').getResource('view')).not.toBe(app.getResource('view'));
     expect((await dispatch({})).body).toBe('TU{home}');
+  });
+
+  test("an action sees the name of its module's layout", async () => {
+    const { dispatch } = setUp(LINES, {
+      ...MODULES,
+      'modules/blog/controllers/IndexController.js': controller('indexAction() { return this.layout.getLayout(); }'),
+    });
+    expect((await dispatch({ module: 'blog' })).result).toBe('own');
   });
 
   test('run and the dispatch command', async () => {

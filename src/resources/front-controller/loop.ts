@@ -166,6 +166,8 @@ export class Loop implements Dispatch {
     const folder = area?.settings.folder;
     const within = this.view === front.view ? undefined : this.view;
     const view = await base.fork({ within, basePath: folder && join(folder, 'views') }).ready();
+    // A layout of the user's own needs only `wrap` and `getContentKey`.
+    layout?.attach?.(view);
     this.#visit = { settings, view, layout, helpers: (await area?.helpers()) ?? new Map() };
     [this.scope, this.view] = [scope, view];
   }
