@@ -2,7 +2,8 @@ import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
 import type { Origin } from './diagnostic.js';
 
-const FRAME = /^\s+at (?:.*? \(|async )?((?:file:|[A-Z]:)?[\\/].*?):(\d+):(\d+)\)?$/gm;
+/** A frame, or the heading that Node gives the syntax error of a CommonJS file. */
+const FRAME = /^(?:\s+at (?:.*? \(|async )?)?((?:file:|[A-Z]:)?[\\/].*?):(\d+)(?::(\d+))?\)?$/gm;
 /** The folder of Bootwright's own code. In an application's bundle there is none. */
 const OWN_FOLDER = /^file:.*\/(?=(?:chunks|cjs|diagnostics)\/[^/]+$)/;
 
@@ -17,7 +18,7 @@ export function userFrameOf(error: unknown, { callers = true } = {}): Origin | u
   const chain = new Set([error]);
   for (const link of chain) {
     if (!(link instanceof Error)) continue;
-    for (const [frame, place = '', line, column] of String(link.stack).replace(link.message, '').matchAll(FRAME)) {
+    for (const [frame, place = '', line, column = 1] of String(link.stack).replace(link.message, '').matchAll(FRAME)) {
       const file = pathOf(place);
       const isOwn = own !== undefined && file.startsWith(pathOf(own));
       if (isOwn && !callers && frame.includes('at async ')) break;

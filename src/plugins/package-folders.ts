@@ -23,11 +23,16 @@ function targetOf(exports: unknown): string | undefined {
   );
 }
 
+/** The folder of an installed package, or a folder in one, as an import in `file` would find it. */
+export function findPackageFolder(specifier: string, file: string): string | undefined {
+  const roots = createRequire(file).resolve.paths(specifier) ?? [];
+  return roots.map((folder) => join(folder, specifier)).find((folder) => kindOf(folder) === 'folder');
+}
+
 /** Finds an installed package, or a folder in one, as an import from `from` would. */
 export function findPackage(specifier: string, from: string): PluginPackage | undefined {
   if (!/^(?:@[\w.-]+\/)?\w[\w.-]*(?:\/|$)/.test(specifier)) return undefined;
-  const roots = createRequire(join(from, 'index.js')).resolve.paths(specifier) ?? [];
-  const root = roots.map((folder) => join(folder, specifier)).find((folder) => kindOf(folder) === 'folder');
+  const root = findPackageFolder(specifier, join(from, 'index.js'));
   if (!root) return undefined;
   let manifest: { main?: string; exports?: unknown } = {};
   try {

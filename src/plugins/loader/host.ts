@@ -1,0 +1,261 @@
+// Whether the host can run a file as its author meant it. That is settled before anything of the file has run, for all
+// that it imports: a file that the host runs gets its imports from the host.
+import { readFileSync, realpathSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { findPackageFolder } from '../package-folders.js';
+import { declaredFormatOf, isCode, isInstalled, isTypeScript, manifestOf } from './manifest.js';
+import { remembered } from './memory.js';
+import { isOffDisk, nodeFlags, resolveByRequire, resolveSpecifier, type Target, type Verb } from './resolve.js';
+import {
+  DYNAMIC_IMPORT,
+  hasTopLevelAwait,
+  IMPORT,
+  oxcFor,
+  type Source,
+  sourceOf,
+  toBody,
+  transformWith,
+} from './source.js';
+import { projectOf } from './tsconfig.js';
+
+interface Edge {
+  readonly specifier: string;
+  readonly verb: Verb;
+  readonly isDynamic: boolean;
+  readonly target?: Target;
+}
+
+export const PACKAGE = 'bootwright';
+const COMMON_JS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
+const COMMON_JS_NAME = `(?:${COMMON_JS_NAMES.join('|')})\\b`;
+const LINKED = 'linked';
+
+const isBun = (): boolean => process.versions.bun !== undefined;
+const stripsTypes = (): boolean => Boolean(Reflect.get(process.features, 'typescript'));
+/** As under tsx and ts-node. Node 22 itself had such a handler for a while. */
+const requiresTypeScript = (file: string): boolean =>
+  !/^(?:undefined|loadTS)$/.test(String(createRequire(file).extensions['.ts']?.name));
+/** Whether more than Node's own removal of types reads TypeScript. */
+const hasCompiler = (file: string): boolean =>
+  requiresTypeScript(file) || /\b(?:tsx|ts-node|swc-node|oxc-node|tsimp|jiti)\b/.test(nodeFlags());
+
+/** How the host loads a file. */
+export function verbOf(file: string): Verb {
+  const isRequired = isTypeScript(file) && !isBun() && declaredFormatOf(file) !== 'module' && requiresTypeScript(file);
+  return isRequired ? 'require' : 'import';
+}
+
+function isEsModule(source: Source): boolean {
+  if (verbOf(source.file) === 'require') return false;
+  const format = declaredFormatOf(source.file);
+  return format ? format === 'module' : source.hasModuleSyntax || hasTopLevelAwait(source);
+}
+
+const edgesOf = remembered((file): Edge[] => {
+  const source = sourceOf(file);
+  const { deps, dynamicDeps, code } = source.body;
+  const isEs = isEsModule(source);
+  const required = isEs && !isBun() ? [] : [...code.matchAll(/(?<![\w.$])require\("([^"\\]+)"\)/g)];
+  const edges = (specifiers: readonly string[], verb: Verb, isDynamic: boolean): Edge[] =>
+    specifiers
+      .filter((specifier) => !isOffDisk(specifier) && !specifier.startsWith('@oxc-project/runtime/'))
+      .map((specifier) => {
+        const target = specifier === PACKAGE ? undefined : resolveSpecifier(specifier, file, verb);
+        return { specifier, verb, isDynamic, target };
+      });
+  return [
+    ...edges(deps, isEs ? 'import' : 'require', false),
+    ...edges(dynamicDeps, 'import', true),
+    ...edges(
+      required.map(([, specifier]) => specifier as string),
+      'require',
+      true,
+    ),
+  ];
+});
+
+/** A file and the user's code that it imports, but for what lies behind a file that `isSettled`. */
+function* graphOf(entry: string, isSettled: (file: string) => boolean): Generator<string> {
+  const files = new Set([entry]);
+  for (const file of files) {
+    if (isSettled(file)) continue;
+    yield file;
+    for (const { target } of edgesOf(file))
+      if (target && !target.isLibrary && isCode(target.file)) files.add(target.file);
+  }
+}
+
+/** The program's own main file. A command such as Bootwright's or a test runner is none. */
+function mainFile(): string | undefined {
+  const [, path] = process.argv;
+  const file = path && resolveByRequire(path, process.execPath);
+  return file && isCode(file) && !isInstalled(file) && manifestOf(dirname(file))?.name !== PACKAGE ? file : undefined;
+}
+
+const graphOfMain = remembered((main) => new Set(graphOf(main, () => false)));
+
+/** Whether the host has the file anyway. Compiling it, however much better, would make a second copy. */
+function isInMainGraph(file: string): boolean {
+  const main = mainFile();
+  return main !== undefined && graphOfMain(main).has(file);
+}
+
+/** Whether the host would give the file the copy of Bootwright that is running. */
+function getsThisCopy(file: string, verb: Verb): boolean {
+  const own = manifestOf(dirname(file));
+  const folder = own?.name === PACKAGE ? own.folder : findPackageFolder(PACKAGE, file);
+  const url = import.meta.url ?? '';
+  if (!folder || !url.startsWith(pathToFileURL(join(realpathSync(folder), 'dist', sep)).href)) return false;
+  const getsCommonJs = verb === 'require' && resolveByRequire(PACKAGE, file)?.endsWith('.cjs') === true;
+  return getsCommonJs === url.endsWith('.cjs');
+}
+
+function usesCommonJsNames({ file, plain: { code } }: Source): boolean {
+  if (!new RegExp(`\\b${COMMON_JS_NAME}`).test(code)) return false;
+  // JavaScript that asks whether it has them is written for both formats.
+  if (!isTypeScript(file) && new RegExp(`typeof ${COMMON_JS_NAME}|import\\.meta\\.(?:dir|file)name`).test(code))
+    return false;
+  const define = Object.fromEntries(COMMON_JS_NAMES.map((name) => [name, '__undeclared__']));
+  return oxcFor(file).transform('source.mjs', code, { define }).code.includes('__undeclared__');
+}
+
+/** Node warns of an ES module whose package has no `type`, and cron would mail that. It does so once for a package. */
+function wouldWarn(file: string): boolean {
+  if (declaredFormatOf(file) || hasCompiler(file)) return false;
+  if (!process.features.require_module) return true;
+  const manifest = manifestOf(dirname(file));
+  const main = mainFile();
+  const hasWarned =
+    main &&
+    manifestOf(dirname(main))?.folder === manifest?.folder &&
+    !declaredFormatOf(main) &&
+    sourceOf(main).hasModuleSyntax;
+  return manifest !== undefined && !hasWarned;
+}
+
+/** Whether the file takes of a CommonJS module what only tsc's interop gives: all its members, or `exports.default`. */
+function needsInterop({ body }: Source, { specifier, target, isDynamic }: Edge): boolean {
+  if (!target || isDynamic || !/\.c?js$/.test(target.file) || declaredFormatOf(target.file) === 'module') return false;
+  const calls = body.code.split(`= await ${IMPORT}(${JSON.stringify(specifier)}`).slice(1);
+  return calls.some((rest) => {
+    if (rest.startsWith(')')) return true;
+    return /^[^)]*"default"/.test(rest) && readFileSync(target.file, 'utf8').includes('__esModule');
+  });
+}
+
+/** Node only takes the types out: it reads no tsconfig, and keeps an import that is used as a type alone. */
+function strippingDiffers(source: Source): boolean {
+  const { file, plain, body } = source;
+  const project = projectOf(file);
+  const edges = edgesOf(file);
+  if (new RegExp(`${DYNAMIC_IMPORT}\\((?!"[^"]*"[,)])`).test(body.code)) return true;
+  if (plain.code.includes('import.meta.env')) return true;
+  if (!project.hasNodeInterop && edges.some((edge) => needsInterop(source, edge))) return true;
+  if (!project.definesFields && transformWith(source, { ...project, definesFields: true }).code !== plain.code)
+    return true;
+  const verbatim = transformWith(source, { ...project, options: { ...project.options, verbatimModuleSyntax: true } });
+  const kept = verbatim.code === plain.code ? [] : toBody(file, verbatim).deps;
+  return kept.some((specifier) => /^[.#]/.test(specifier) && !body.deps.includes(specifier));
+}
+
+function hostFollows(file: string, { specifier, verb, target }: Edge): boolean {
+  if (specifier === PACKAGE) return getsThisCopy(file, verb);
+  // What is missing may be optional, or known to a hook of the host.
+  if (!target || isBun()) return true;
+  if (verb === 'import') return target.isExact || hasCompiler(file);
+  const found = resolveByRequire(specifier, file);
+  if (!found || (found !== target.file && !target.isLibrary && !hasCompiler(file))) return false;
+  if (target.isLibrary || !isCode(target.file)) return true;
+  const source = sourceOf(target.file);
+  if (!isEsModule(source)) return true;
+  // Whether Node could strip the types of a required file shows only when the one that requires it is running.
+  const isReadable = hasCompiler(file) || (process.features.require_module && !isTypeScript(target.file));
+  return Boolean(isReadable) && !hasTopLevelAwait(source);
+}
+
+/** Leaves out what shows when the host links the file, such as an enum or an export that is missing. */
+const runsAsMeant = remembered((file): boolean => {
+  if (!edgesOf(file).every((edge) => hostFollows(file, edge))) return false;
+  if (isBun()) return true;
+  const source = sourceOf(file);
+  if (verbOf(file) === 'require') return !hasTopLevelAwait(source);
+  if (!isEsModule(source)) return !isTypeScript(file) && !source.hasModuleSyntax && !hasTopLevelAwait(source);
+  if (wouldWarn(file) || usesCommonJsNames(source)) return false;
+  return !isTypeScript(file) || hasCompiler(file) || !strippingDiffers(source);
+});
+
+/** Whether the host can find, parse and link the files and all that they import. It runs none of them. */
+export async function hostLinks(files: readonly string[]): Promise<boolean> {
+  const moduleOf = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
+  // Modules run in the order of their imports, once all are linked. The first ends it there.
+  const urls = [moduleOf(`throw '${LINKED}'`), ...files.map((file) => pathToFileURL(file).href)];
+  const probe = moduleOf(urls.map((url) => `import ${JSON.stringify(url)};`).join(''));
+  return import(probe).then(
+    () => false,
+    (thrown: unknown) => thrown === LINKED,
+  );
+}
+
+/** Which loader each file has got. A file never changes sides, so that it never runs twice. */
+const sides = new Map<string, 'host' | 'compiler'>();
+
+function isWithHost(file: string): boolean {
+  return sides.get(file) === 'host' || createRequire(file).cache[file]?.loaded === true;
+}
+
+/** The files that the host would load for this one, or nothing if it must not. */
+function hostGraphOf(entry: string): string[] | undefined {
+  const files: string[] = [];
+  for (const file of graphOf(entry, isWithHost)) {
+    if (sides.get(file) === 'compiler' || !(runsAsMeant(file) || isInMainGraph(file))) return undefined;
+    files.push(file);
+  }
+  return files;
+}
+
+function settle(entry: string, graph: readonly string[] | undefined): boolean {
+  if (!graph || graph.some((file) => sides.get(file) === 'compiler')) {
+    if (!isWithHost(entry)) sides.set(entry, 'compiler');
+  } else for (const file of graph) sides.set(file, 'host');
+  return sides.get(entry) !== 'compiler';
+}
+
+function canInspect(file: string): boolean {
+  try {
+    return Boolean(oxcFor(file));
+  } catch {
+    return false;
+  }
+}
+
+/** Chooses the loader of a file that is imported, for good. */
+export async function hostImports(entry: string): Promise<boolean> {
+  if (sides.has(entry) || isWithHost(entry)) return settle(entry, undefined);
+  if (!canInspect(entry)) return isBun() || verbOf(entry) === 'require' || hostLinks([entry]);
+  const mayRead = !isTypeScript(entry) || stripsTypes() || isBun() || verbOf(entry) === 'require';
+  // Only a hook that nothing tells of could read it.
+  if (!mayRead && !(await hostLinks([entry]))) return settle(entry, undefined);
+  const graph = hostGraphOf(entry);
+  if (!graph || isBun()) return settle(entry, graph);
+  const later = graph.flatMap(edgesOf).flatMap(({ verb, isDynamic, target }) => {
+    return verb === 'import' && isDynamic && target && !target.isLibrary && !/\.[cm]?js$/.test(target.file)
+      ? target.file
+      : [];
+  });
+  const linked = [entry, ...later].filter((file) => verbOf(file) === 'import');
+  return settle(entry, linked.length === 0 || (await hostLinks(linked)) ? graph : undefined);
+}
+
+/** The same for a file that is required, which leaves no time to ask the host. */
+export function hostRequires(entry: string): boolean {
+  if (sides.has(entry) || isWithHost(entry)) return settle(entry, undefined);
+  const graph = hostGraphOf(entry);
+  const isReadable = (file: string): boolean =>
+    !isEsModule(sourceOf(file)) ||
+    isBun() ||
+    hasCompiler(file) ||
+    (Boolean(process.features.require_module) && (!isTypeScript(file) || isInMainGraph(file)));
+  return settle(entry, graph?.every(isReadable) ? graph : undefined);
+}

@@ -1,0 +1,110 @@
+import { readFileSync } from 'node:fs';
+import { compileFunction } from 'node:vm';
+import type * as Oxc from 'oxc-transform';
+import { CompileError } from '../import-fault.js';
+import { isTypeScript } from './manifest.js';
+import { remembered } from './memory.js';
+import { requireOwn } from './own-packages.js';
+import { type Project, projectOf } from './tsconfig.js';
+
+/** The output of one pass of a compiler, with the `mappings` of its source map. */
+export interface Pass {
+  readonly code: string;
+  readonly map?: { readonly mappings: string };
+}
+
+interface Plain extends Oxc.TransformResult {
+  /** The pass that it was compiled from, if that is not the file. */
+  readonly before?: Pass;
+}
+
+/** What oxc makes of a file. Nothing of it has run. */
+export interface Source {
+  readonly file: string;
+  readonly text: string;
+  /** As JavaScript, with its imports and exports. */
+  readonly plain: Plain;
+  /** As the body of a function, whose imports are calls. */
+  readonly body: Oxc.ModuleRunnerTransformResult;
+  readonly hasModuleSyntax: boolean;
+}
+
+/** The names that `body` has for the module around it. */
+export const IMPORT = '__vite_ssr_import__';
+export const DYNAMIC_IMPORT = '__vite_ssr_dynamic_import__';
+export const EXPORTS = '__vite_ssr_exports__';
+export const EXPORT_ALL = '__vite_ssr_exportAll__';
+export const IMPORT_META = '__vite_ssr_import_meta__';
+
+export function oxcFor(file: string): typeof Oxc {
+  try {
+    return requireOwn('oxc-transform', file);
+  } catch {
+    throw new CompileError(
+      `it needs compiling, and oxc-transform is not installed for ${process.platform}-${process.arch}`,
+      { file },
+      'install on this platform without --omit=optional, keep bootwright out of a bundle, or pass the import option',
+    );
+  }
+}
+
+function optionsOf(file: string, text: string, { options, definesFields }: Project): Oxc.TransformOptions {
+  const assigns = isTypeScript(file) && !definesFields;
+  return {
+    lang: `${isTypeScript(file) ? 'ts' : 'js'}${/x$/i.test(file) ? 'x' : ''}`,
+    // Where fields are assigned, oxc keeps their order only if it lowers the private ones too.
+    target: assigns && /(?<![.'"`\w])#\w+[^=;(\n]*=/.test(text) ? 'es2021' : 'es2024',
+    sourcemap: true,
+    assumptions: { setPublicClassFields: assigns },
+    typescript: {
+      onlyRemoveTypeImports: options.verbatimModuleSyntax ?? options.preserveValueImports,
+      removeClassFieldsWithoutInitializer: assigns,
+    },
+    decorator: { legacy: options.experimentalDecorators, emitDecoratorMetadata: options.emitDecoratorMetadata },
+    jsx:
+      options.jsx === 'react'
+        ? { runtime: 'classic', pragma: options.jsxFactory, pragmaFrag: options.jsxFragmentFactory }
+        : { importSource: options.jsxImportSource },
+  };
+}
+
+/** With other options than the project's, to see what they would change. */
+export function transformWith({ file, text }: Pick<Source, 'file' | 'text'>, project: Project): Plain {
+  const { transform } = oxcFor(file);
+  const options = optionsOf(file, text, project);
+  if (project.definesFields || !options.decorator?.legacy || !text.includes('@'))
+    return transform('source', text, options);
+  // In one pass, oxc loses the decorator of a static field that it moves out of its class.
+  const before = transform('source', text, optionsOf(file, text, { ...project, definesFields: true }));
+  const { code, map } = transform('source', before.code, options);
+  return { ...before, code, map, before };
+}
+
+export function toBody(file: string, { code }: Pass): Oxc.ModuleRunnerTransformResult {
+  return oxcFor(file).moduleRunnerTransform('source.js', code, { sourcemap: true });
+}
+
+export const readText = (file: string): string => readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
+
+export const sourceOf = remembered((file): Source => {
+  const text = readText(file);
+  const plain = transformWith({ file, text }, projectOf(file));
+  const body = toBody(file, plain);
+  const hasModuleSyntax = [IMPORT, EXPORTS, IMPORT_META].some((name) => body.code.includes(name));
+  return { file, text, plain, body, hasModuleSyntax };
+});
+
+/** The same body, for imports that are answered at once. No position moves. */
+export const withoutWaiting = (body: string): string => body.replaceAll(`await ${IMPORT}(`, `      ${IMPORT}(`);
+
+export function hasTopLevelAwait({ body }: Source): boolean {
+  const code = withoutWaiting(body.code).replace(/^#!/, '//');
+  const parses = (wrapped: string): boolean => {
+    try {
+      return Boolean(compileFunction(wrapped));
+    } catch {
+      return false;
+    }
+  };
+  return /\bawait\b/.test(code) && !parses(`'use strict';${code}`) && parses(`async () => {${code}\n}`);
+}

@@ -1,0 +1,88 @@
+// The slow path: the project's own `typescript`, for what oxc cannot compile as tsc does.
+import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join, parse, resolve } from 'node:path';
+import type TypeScript from 'typescript';
+import { messageOf } from '../../diagnostics/errors.js';
+import { CompileError } from '../import-fault.js';
+import { isTypeScript } from './manifest.js';
+import { remembered } from './memory.js';
+import type { Pass, Source } from './source.js';
+import { type Project, projectOf } from './tsconfig.js';
+
+/** Over the project's options: modern JavaScript with its imports as written, and nothing else. */
+const overridesOf = ({ definesFields }: Project): object => ({
+  target: 'es2022',
+  useDefineForClassFields: definesFields,
+  allowJs: true,
+  sourceMap: true,
+  inlineSourceMap: false,
+  importHelpers: false,
+  noEmitHelpers: false,
+  rewriteRelativeImportExtensions: false,
+});
+
+/** One file alone, through the API that TypeScript had until its version 7. */
+function transpile({ file, text }: Source, folder: string): Pass {
+  const ts = createRequire(file)(folder) as typeof TypeScript;
+  const project = projectOf(file);
+  const { options } = ts.convertCompilerOptionsFromJson({ ...project.options, ...overridesOf(project) }, dirname(file));
+  const { outputText, sourceMapText = '{}' } = ts.transpileModule(text, {
+    fileName: file.replace(/\.[cm]([jt]s)$/, '.$1'),
+    compilerOptions: { ...options, module: ts.ModuleKind.Preserve ?? ts.ModuleKind.ESNext },
+  });
+  return { code: outputText, map: JSON.parse(sourceMapText) };
+}
+
+const outputOf = (file: string): string => file.replace(/\.([cm]?)[jt]sx?$/, '.$1js');
+
+/** By tsconfig: all that tsc has written, by the path that it would have beside its source. */
+const emitted = remembered(() => new Map<string, string>());
+
+/** The whole project at once, since that takes seconds and its other files are likely to follow. */
+function emitProject(file: string, folder: string, project: Project, outputs: Map<string, string>): void {
+  const require = createRequire(file);
+  const { root } = parse(file);
+  const scratch = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'bootwright-tsc-'));
+  const [config, outDir] = [join(scratch, 'tsconfig.json'), join(scratch, 'out')];
+  const { files, include = files ? [] : ['**/*'] } = project.config;
+  const inProject = (paths: readonly string[] = []): string[] =>
+    project.file ? paths.map((path) => resolve(dirname(project.file as string), path)) : [];
+  const off = ['noEmit', 'noEmitOnError', 'emitDeclarationOnly', 'declaration', 'declarationMap', 'composite'];
+  const compilerOptions = {
+    ...overridesOf(project),
+    ...Object.fromEntries([...off, 'incremental'].map((name) => [name, false])),
+    ...{ module: 'preserve', moduleResolution: 'bundler', allowJs: !isTypeScript(file), noCheck: true, types: [] },
+    ...{ outDir, rootDir: root, outFile: null, declarationDir: null, tsBuildInfoFile: null },
+  };
+  try {
+    const inputs = { files: [file, ...inProject(files)], include: inProject(include) };
+    writeFileSync(config, JSON.stringify({ extends: project.file, compilerOptions, ...inputs }));
+    const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
+    const env = { ...process.env, NODE_OPTIONS: '' };
+    const { stdout, stderr, error } = spawnSync(process.execPath, [join(folder, 'bin/tsc'), '-p', config], { env });
+    for (const name of readdirSync(scratch, { recursive: true, encoding: 'utf8' })) {
+      if (/^out.*\.(?:[cm]?js|map)$/.test(name))
+        outputs.set(join(root, name.slice('out/'.length)), readFileSync(join(scratch, name), 'utf8'));
+    }
+    if (!outputs.has(outputOf(file))) throw error ?? new Error(`${stdout}${stderr}`.trim());
+  } finally {
+    rmSync(scratch, { recursive: true, force: true });
+  }
+}
+
+export function compileWithTsc(source: Source, { folder, major }: { folder: string; major: number }): Pass {
+  const { file, plain } = source;
+  const project = projectOf(file);
+  // The metadata of a decorator rests on the types in other files.
+  if (major < 7 && !plain.helpersUsed.decorateMetadata) return transpile(source, folder);
+  const outputs = emitted(project.file ?? '');
+  const output = outputOf(file);
+  try {
+    if (!outputs.has(output)) emitProject(file, folder, project, outputs);
+  } catch (error) {
+    const hint = 'let tsc write to the temporary folder, or compile the project beforehand';
+    throw new CompileError(`tsc did not compile it: ${messageOf(error)}`, { file }, hint);
+  }
+  return { code: outputs.get(output) as string, map: JSON.parse(outputs.get(`${output}.map`) ?? '{}') };
+}

@@ -1,0 +1,373 @@
+// Vitest reads TypeScript itself, so these start Node. What they expect holds on every release of it.
+import { execFile, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { symlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import ts from 'typescript';
+import { describe, expect, onTestFinished, test } from 'vitest';
+import { INI, project, ROOT } from '../project.js';
+
+type Files = Record<string, string>;
+
+const stripsTypes = Boolean(Reflect.get(process.features, 'typescript'));
+const tsconfig = (compilerOptions: object, rest = {}) => ({
+  'tsconfig.json': JSON.stringify({ compilerOptions, ...rest }),
+});
+
+/** An ES package with Bootwright installed, and `typescript` if asked for. */
+function installed(files: Files, { typescript = false } = {}) {
+  const made = project({ 'package.json': '{ "type": "module" }', ...files });
+  symlinkSync(ROOT, made.path('node_modules/bootwright'));
+  if (typescript) symlinkSync(join(ROOT, 'node_modules/typescript'), made.path('node_modules/typescript'));
+  const node = (...args: string[]) =>
+    new Promise<string>((resolve) =>
+      execFile(process.execPath, args, { cwd: made.root }, (_, stdout, stderr) =>
+        resolve((stdout + stderr).replaceAll(`${made.root}/`, '').trim()),
+      ),
+    );
+  /** All that a program prints, which has `load` for `importFile`. */
+  const run = (code: string) =>
+    node(made.write('main.mjs', `import { importFile as load, createApplication } from 'bootwright';\n${code}`));
+  const show = (file = 'a.ts') =>
+    run(`await load('${file}').then((a) => console.log(JSON.stringify(a.default)), (e) => console.log(e.message));`);
+  return { ...made, node, run, show };
+}
+
+describe('one module graph', () => {
+  const shared = "console.log('ran'); export class Thing {}";
+  const using = (path: string, more = '') => `import { Thing } from '${path}'; ${more}; export default new Thing();`;
+  const main = (path: string) =>
+    `import { Thing } from '${path}'; console.log((await load('a.ts')).default instanceof Thing);`;
+
+  test.each(['', 'enum E { A }', '__dirname'])('TypeScript shares JavaScript with main: %s', async (more) => {
+    const { run } = installed({ 'shared.js': shared, 'a.ts': using('./shared.js', more) });
+    expect(await run(main('./shared.js'))).toBe('ran\ntrue');
+  });
+
+  if (stripsTypes)
+    test.each<[string, Files]>([
+      ['that Node can run', { 'a.ts': using('./shared.ts') }],
+      ['with an enum', { 'a.ts': using('./shared.ts', 'enum E { A }') }],
+      ['that names it .js', { 'a.ts': using('./shared.js') }],
+      ['that has an alias for it', { 'a.ts': using('@/shared'), ...tsconfig({ paths: { '@/*': ['./*'] } }) }],
+      [
+        'although tsc would give it other fields',
+        {
+          'a.ts': using('./shared.ts'),
+          'shared.ts': "console.log('ran'); export class Thing { a?: 1 }",
+          ...tsconfig({ target: 'es2020' }),
+        },
+      ],
+    ])('main shares TypeScript with a file %s', async (_, files) => {
+      expect(await installed({ 'shared.ts': shared, ...files }).run(main('./shared.ts'))).toBe('ran\ntrue');
+    });
+
+  if (stripsTypes)
+    test('a file that Node can run is run by Node', async () => {
+      const { run } = installed({ 'a.ts': "import { builtIn } from 'bootwright'; export default builtIn;" });
+      expect(await run("console.log(await load('a.ts') === await import('./a' + '.ts'))")).toBe('true');
+    });
+
+  test.each<[string, Files]>([
+    ['a.mjs', { 'a.mjs': "console.log('ran'); JSON.parse('{');" }],
+    ['a.cjs', { 'a.cjs': "console.log('ran'); JSON.parse('{');" }],
+    ['a.ts', { 'a.ts': "console.log('ran'); JSON.parse('{');" }],
+    ['a.mjs', { 'a.mjs': "console.log('ran'); await import('missing');" }],
+    ['a.ts', { 'a.ts': "import './b.mjs'; enum E {}", 'b.mjs': "console.log('ran'); throw new SyntaxError();" }],
+  ])('a file that throws has run once: %s %j', async (file, files) => {
+    expect(await installed(files).run(`await load('${file}').catch(() => console.log('failed'));`)).toBe('ran\nfailed');
+  });
+
+  test('a file that several import at once, in a cycle, runs once', async () => {
+    const { run } = installed({
+      'a.ts': "import { b } from './b'; import './slow'; export function a() { return 'a'; } export default b;",
+      'b.ts': "import { a } from './a'; import './slow'; export const b = a() + 'b';",
+      'c.ts': "import { ready } from './slow'; export default ready;",
+      'slow.ts': "console.log('ran'); await new Promise((done) => setTimeout(done, 20)); export const ready = true;",
+    });
+    const code = "const all = await Promise.all(['a.ts', 'c.ts', 'b.ts', 'a.ts'].map((file) => load(file)));";
+    expect(await run(`${code} console.log(all[1].default, all[2].b, all[0] === all[3]);`)).toBe('ran\ntrue ab true');
+  });
+
+  test('an import that hangs holds up no other', async () => {
+    const { run } = installed({
+      'a.ts': 'enum E {} globalThis.began(); await new Promise(() => {});',
+      'b.ts': 'enum E { B = 2 } export default E.B;',
+    });
+    const hang = "await new Promise((began) => { globalThis.began = began; load('a.ts'); });";
+    expect(await run(`${hang} console.log((await load('b.ts')).default);`)).toBe('2');
+  });
+
+  test('a file that failed is loaded once it has been corrected', async () => {
+    const { run } = installed({ 'a.ts': "export { default } from './b';", 'b.ts': 'export default (;' });
+    const code = `import { writeFileSync } from 'node:fs';
+      for (const next of ['throw 1; export {};', 'export default 2;', '']) {
+        console.log(await load('a.ts').then((a) => a.default, (error) => error.code ?? error));
+        writeFileSync('b.ts', next);
+      }`;
+    expect(await run(code)).toBe('import-failed\n1\n2');
+  });
+
+  test('node --watch sees a compiled file', async () => {
+    const { root, write } = installed({
+      'a.ts': "enum E {} console.log('first');",
+      'main.mjs': "import { importFile } from 'bootwright'; await importFile('a.ts');",
+    });
+    const child = spawn(process.execPath, ['--watch', 'main.mjs'], { cwd: root });
+    onTestFinished(() => void child.kill());
+    let output = '';
+    child.stdout.on('data', (text) => (output += text));
+    while (!output.includes('Completed')) await once(child.stdout, 'data');
+    const touch = setInterval(() => write('a.ts', "enum E {} console.log('second');"), 3000);
+    onTestFinished(() => clearInterval(touch));
+    while (!output.includes('second')) await once(child.stdout, 'data');
+    expect(output).toContain('first');
+  });
+});
+
+describe('what loads', () => {
+  const one = 'export default 1;';
+  const from = (specifier: string) => `import one from '${specifier}'; export default one;`;
+  const library = (manifest: object, files: Files) => ({
+    'node_modules/lib/package.json': JSON.stringify(manifest),
+    ...Object.fromEntries(Object.entries(files).map(([name, text]) => [`node_modules/lib/${name}`, text])),
+  });
+  const babel = "Object.defineProperty(exports, '__esModule', { value: true }); exports.default = 1;";
+  const cases: Record<string, Files> = {
+    '__dirname and require in an ES module': {
+      'a.ts': "export default require('node:path').dirname(__filename) === __dirname ? 1 : 0;",
+    },
+    'its own __dirname and require': {
+      'a.ts': `import { createRequire } from 'node:module'; enum E {} const require = createRequire(import.meta.url);
+        const __dirname = import.meta.dirname; export default require(__dirname + '/b.json');`,
+      'b.json': '1',
+    },
+    'require in JavaScript that is imported': {
+      'a.ts': from('./b.mjs'),
+      'b.mjs': "export default require('./c.json');",
+      'c.json': '1',
+    },
+    'require of TypeScript': { 'a.ts': "export default require('./b').default;", 'b.ts': from('./c'), 'c.ts': one },
+    'TypeScript behind JavaScript': {
+      'a.ts': from('./b.js'),
+      'b.js': from('./c.cjs'),
+      'c.cjs': "module.exports = require('./d.ts').E.A;",
+      'd.ts': 'export enum E { A = 1 }',
+    },
+    'export = and import = require': {
+      'a.ts': "import b = require('./b.cts'); export = b;",
+      'b.cts': 'export = 1 as number;',
+    },
+    'module.exports in TypeScript': { 'a.ts': 'const one: number = 1; module.exports = one;' },
+    'a package without a type': { 'package.json': '{}', 'a.ts': from('./b.js'), 'b.js': one },
+    'a CommonJS package': { 'package.json': '{ "type": "commonjs" }', 'a.ts': from('./b.js'), 'b.js': one },
+    'a folder': { 'a.ts': from('./b'), 'b/index.ts': one },
+    'a folder whose name needs escaping': { 'a.ts': from('./b #%/c.ts'), 'b #%/c.ts': one },
+    'JSON, by name too': { 'a.ts': "import b, { n } from './b.json'; export default b.n * n;", 'b.json': '{"n":1}' },
+    'a type that is imported as a value': {
+      'a.ts': "import { T, one } from './b.ts'; export { T }; export default one as T;",
+      'b.ts': 'export type T = 1; export const one = 1;',
+    },
+    'a class that is imported as a type, in a cycle': {
+      'a.ts': "import { B } from './b.ts'; export class A { b?: B } export default 1;",
+      'b.ts': "import { A } from './a.ts'; export class B extends A {}",
+    },
+    'an enum, later': { 'a.ts': "export default (await import('./b.ts')).E.A;", 'b.ts': 'export enum E { A = 1 }' },
+    'a computed import': { 'a.ts': "const b = 'b'; export default (await import(`./${b}.js`)).default;", 'b.ts': one },
+    'an optional package': { 'a.ts': "enum E {} export default await import('none').catch(() => 1);" },
+    'a live binding, through export *': {
+      'a.ts': "import { n, raise } from './b'; raise(); export default n;",
+      'b.ts': "export * from './c';",
+      'c.ts': 'export let n = 0; export const raise = () => n++;',
+    },
+    'a BOM, a hashbang and CRLF': {
+      'a.ts': '\uFEFF#!/usr/bin/env node\r\nenum E { A = 1 }\r\nexport default E.A;\r\n',
+    },
+    using: { 'a.ts': 'let n = 0; { using a = { [Symbol.dispose]() { n++; } }; } export default n;' },
+    'import.meta': {
+      'a.ts':
+        "export default Number(import.meta.env === process.env && import.meta.resolve('./a.js') === import.meta.url);",
+    },
+    '#imports': {
+      'package.json': '{ "type": "module", "imports": { "#x/*": "./x/*.js" } }',
+      'a.ts': from('#x/b'),
+      'x/b.ts': one,
+    },
+    'a package for import alone': {
+      'a.ts': `enum E {} ${from('lib/b')}`,
+      ...library({ exports: { './*': { import: './dist/*.mjs' } } }, { 'dist/b.mjs': one }),
+    },
+    'a package of TypeScript': { 'a.ts': from('lib'), ...library({ exports: './b.ts' }, { 'b.ts': one }) },
+    'a package for bundlers': {
+      'a.ts': from('lib'),
+      ...library({ type: 'module', main: 'b.js' }, { 'b.js': from('./c'), 'c.js': one }),
+    },
+    'a package compiled from an ES module': { 'a.ts': from('lib'), ...library({}, { 'index.js': babel }) },
+    "the same by Node's rules": {
+      'a.ts': "import lib from 'lib'; export default lib.default;",
+      ...library({}, { 'index.js': babel }),
+      ...tsconfig({ module: 'nodenext' }),
+    },
+    'all members of CommonJS': {
+      'a.ts': "import * as lib from 'lib'; export default lib.one;",
+      ...library({}, { 'index.js': 'Object.assign(exports, { one: 1 });' }),
+    },
+    'paths, through extends and comments': {
+      'a.ts': from('@lib/b.js'),
+      'src/lib/b.ts': one,
+      'tsconfig.json': '{ /* base */ "extends": ["./config/base"], }',
+      'config/base.json': '{ "compilerOptions": { "paths": { "@lib/*": ["../none/*", "../src/lib/*"] } } }',
+    },
+    'baseUrl, before a package': {
+      'a.ts': from('lib'),
+      'src/lib.ts': one,
+      ...library({}, { 'index.js': '' }),
+      ...tsconfig({ baseUrl: 'src' }),
+    },
+    'paths of a referenced project': {
+      'a.ts': from('~b'),
+      'b.ts': one,
+      'tsconfig.json': '{ "files": [], "references": [{ "path": "./tsconfig.app.json" }] }',
+      'tsconfig.app.json': '{ "compilerOptions": { "paths": { "~b": ["./b.ts"] } } }',
+    },
+  };
+
+  test.each(Object.keys(cases))('%s', async (name) => {
+    expect(await installed(cases[name] as Files).show()).toBe('1');
+  });
+
+  test('a tsconfig that extends what is not installed, with a warning', async () => {
+    const output = await installed({ 'a.ts': one, ...tsconfig({}, { extends: '@tsconfig/none' }) }).show();
+    expect(output).toMatch(/^1\n.*tsconfig\.json cannot be read.*@tsconfig\/none/);
+  });
+});
+
+describe('as tsc would', () => {
+  const fields = `const seen: unknown[] = [];
+    class Base { kept = 1; set a(value: unknown) { seen.push(value); } set p(value: unknown) { seen.push(value); } }
+    class Fields extends Base {
+      kept!: number; a = 2; b?: string; declare c: 1; static s = 3; static t?: 1; #d = this.kept; e = this.#d;
+      constructor(public p = 4, private readonly q?: 1, r = 5) { super(); this.r = r; }
+    }
+    class Plain { x = 1; #y = this.x; z = this.#y; constructor(readonly w: number) {} }
+    await 0;
+    export default [Object.entries(new Fields()), Object.entries(Fields), new Plain(0), seen];`;
+  const legacy = `const seen: unknown[] = [];
+    const note = (name: string) => (...args: any[]) => void seen.push([name, args.length, args[1], typeof args[2]]);
+    const twice = (_: any, __: any, d: any) => ({ ...d, value: () => d.value() * 2 });
+    @note('class') class Row {
+      @note('column') id!: number; @note('static') static table = 'rows';
+      constructor(@note('parameter') public a = 1) {}
+      @twice two() { return 1; }
+    }
+    export default [seen, Object.keys(new Row()), new Row().two()];`;
+  const standard = `const twice = (method: any, context: any) => () => [context.name, method() * 2];
+    const plus = () => (value: number) => value + 1;
+    class A { @twice two() { return 1; } @plus n = 1; accessor m = 3; }
+    export default [new A().two(), new A().n, new A().m];`;
+  const enums = `enum A { X, Y = X + 2 } const enum B { S = 's' } namespace N { export const a = A.Y; export function f() { return a; } }
+    export default [A, B.S, N.f()];`;
+  const rare = `const s = 's'; enum S { A = s } namespace N { export let a = 1; } namespace N { export const b = a + 1; }
+    export default [S, N];`;
+
+  test.each<[string, string, object, boolean]>([
+    ['fields that are defined', fields, { target: 'es2022' }, false],
+    ['fields that are assigned', fields, { target: 'es2022', useDefineForClassFields: false }, false],
+    ['fields under an old target', fields, { target: 'es2020' }, false],
+    ['enums and namespaces', enums, { target: 'es2022' }, false],
+    ['rare enums and namespaces', rare, { target: 'es2022' }, true],
+    ['legacy decorators', legacy, { target: 'es2022', experimentalDecorators: true }, true],
+    ['legacy decorators, without typescript', legacy, { target: 'es2022', experimentalDecorators: true }, false],
+    ['the same under an old target', legacy, { target: 'es2020', experimentalDecorators: true }, false],
+    ['standard decorators', standard, { target: 'es2022' }, true],
+  ])('%s', async (_, text, options, typescript) => {
+    const { outputText } = ts.transpileModule(text, { compilerOptions: { ...options, module: ts.ModuleKind.ESNext } });
+    const { show } = installed({ 'a.ts': text, 'tsc.mjs': outputText, ...tsconfig(options) }, { typescript });
+    const expected = await show('tsc.mjs');
+    expect(expected).toMatch(/^\[/);
+    expect(await show()).toBe(expected);
+  });
+
+  test('the metadata of a decorator knows the types in other files', async () => {
+    const files = {
+      'a.ts': `import { type Id, Kind, Other } from './b.js';
+        const types: string[] = [];
+        Object.assign(Reflect, { metadata: (_: string, type: any) => () => void types.push(type.name) });
+        const column = (..._: unknown[]) => {};
+        class Row { @column id!: Id; @column kind!: Kind; @column other!: Other; @column at!: Date; }
+        export default types;`,
+      'b.ts': "export type Id = number; export enum Kind { A = 'a' } export class Other {}",
+      ...tsconfig({ experimentalDecorators: true, emitDecoratorMetadata: true, noEmit: true, module: 'nodenext' }),
+    };
+    expect(await installed(files, { typescript: true }).show()).toBe('["Number","String","Other","Date"]');
+  });
+
+  test.each([
+    [standard, false, /^standard decorators .* need the package typescript\n {2}--> a\.ts:3\n.*npm install typescript/],
+    [legacy, true, /^a parameter cannot have a standard decorator\n {2}--> a\.ts:6\n.*experimentalDecorators/],
+    [rare, false, /--> a\.ts:1\n.*npm install typescript/],
+  ])('what cannot be compiled rightly is an error that says what to do: %#', async (text, typescript, message) => {
+    expect(await installed({ 'a.ts': text }, { typescript }).show()).toMatch(message);
+  });
+
+  test('verbatimModuleSyntax keeps an import for its effects', async () => {
+    const files = { 'a.ts': "import { b } from './b'; export default 1;", 'b.ts': "console.log('ran'); export let b;" };
+    expect(await installed(files).show()).toBe('1');
+    expect(await installed({ ...files, ...tsconfig({ verbatimModuleSyntax: true }) }).show()).toBe('ran\n1');
+  });
+});
+
+describe("errors point at the user's line", () => {
+  const above = `import { join } from 'node:path';
+interface Long {
+  a: 1;
+}
+// A comment.
+const text = \`two
+lines \${join('a')}\`;
+export class A {
+  a = /['"/]/;
+  constructor(private b: 1) {}
+}
+`;
+  const plugin = (fields: string) => `${above}export default {\n${fields}\n};\nexport * from 'node:os';`;
+  const withPlugin = (text: string, files: Files = {}, typescript = false) =>
+    installed({ [INI]: 'pluginPaths.My = ../res\nresources.a =', 'res/A.ts': text, ...files }, { typescript });
+
+  test.each([
+    ['init', plugin("init(): void {\n  throw new Error('down');\n}"), 'res/A.ts:14'],
+    ['a chain of calls', plugin('init: () =>\n[text]\n.concat([])\n.reduce(1 as never)\n.at(0),'), 'res/A.ts:16'],
+    ['dispose', plugin("init() {},\nasync dispose() {\nawait 0;\nJSON.parse('{');\n}"), 'res/A.ts:16'],
+    ['the top level', `${above}\nnull!.a;`, 'res/A.ts:13:'],
+    ['an import that is missing', `${above}import 'none';`, 'res/A.ts:12:8'],
+    ['a syntax error after wide letters', "const é = 'äöü€';\nlet a = 'é', (;", 'res/A.ts:2:14'],
+    ['a syntax error in an import', "import '../b.js';", 'b.js:2:'],
+    ['a syntax error in CommonJS', "import '../c.cjs';", 'c.cjs:3:'],
+    ['a text that is thrown', plugin("init() { throw 'down'; }"), 'res/A.ts\n'],
+  ])('%s', async (_, text, place) => {
+    const { cli } = withPlugin(text, { 'b.js': 'export {};\nlet (;', 'c.cjs': '\n\nlet (;;' });
+    expect(await cli('bootstrap')).toMatchObject({ code: 1, stderr: expect.stringContaining(`--> ${place}`) });
+  });
+
+  test.each([false, true])("the stack has the user's column, and readable frames; by tsc: %s", async (typescript) => {
+    const decorated = typescript ? 'class B { @((f: any) => f) b() {} }' : '';
+    const { run } = withPlugin(
+      `${plugin("init(): void {\n  throw new Error('down');\n}")}${decorated}`,
+      {},
+      typescript,
+    );
+    const output = await run(
+      `await createApplication('a', '${INI}').bootstrap().catch((e) => console.log(e.message, e.cause.stack));`,
+    );
+    expect(output).toMatch(/^a failed to start: down\n {2}--> res\/A\.ts:14 Error: down\n.*init \(res\/A\.ts:14:9\)/);
+    expect(output).not.toMatch(/at (?:async )?(?:\w+\.)?#?\w{1,2} \(/);
+  });
+
+  test('a folder may have spaces and brackets in its name', async () => {
+    const { cli, write } = installed({ [INI]: '' });
+    for (const name of ['a.mjs', 'a.ts']) {
+      write(`my (é) jobs/${name}`, "export default () => {\n  throw new Error('down');\n};");
+      expect((await cli('run', `my (é) jobs/${name}`)).stderr).toBe(`error: down\n  --> my (é) jobs/${name}:2\n`);
+    }
+  });
+});
