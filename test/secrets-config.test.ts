@@ -48,7 +48,8 @@ describe('where config is shown', () => {
     ['Bearer abcdefgh', `Bearer ${MASK}`],
     [`Basic ${btoa('me:x')}`, `Basic ${MASK}`],
     [`sk_${'live'}_abcdefghijkl`, MASK],
-    ['9f86d081884c7d659a2feaa0c55ad015', MASK],
+    ['9f86d081884c7d659a2feaa0c55ad015 ', MASK],
+    ['kQzrVtWnBHMJ/K7MDPNG/bPxRfiCYvLAMPdEKEYq', MASK],
     [pem('RSA PRIVATE KEY'), MASK],
   ])('the form of %j hides its secret', async (value, expected) => {
     expect(await show('shop.thing', value)).toBe(expected);
@@ -66,6 +67,7 @@ describe('where config is shown', () => {
     ['mail.link', 'mailto:shop@example.com'],
     ['ssl.key', '/etc/ssl/shop.key'],
     ['ssl.ca', pem('CERTIFICATE')],
+    ['view.helpers', 'BASE_PATH/library/PRJ/View/Helper/TinyMCE'],
     ['cache.key', 'users'],
     ['cache.bypass', 'admin'],
     ['table.primaryKey', 'id'],
@@ -155,6 +157,13 @@ describe('the secrets option', () => {
     expect(shown(blog.getOptions())).toBe(shown({ feed: MASK }));
   });
 
+  test('gets a warning for a misspelt path, and none for one that is only absent', async () => {
+    const { diagnostics } = await loadConfig('production', config, {
+      secrets: { 'pay.merchnat': true, 'mail.door': true },
+    });
+    expect(diagnostics).toMatchObject([{ severity: 'warning', hint: 'did you mean pay.merchant?' }]);
+  });
+
   test('is refused if it is no map of booleans', () => {
     expect(() => createApplication('production', {}, { secrets: ['pay.key'] as never })).toThrow(
       /true or false for each path/,
@@ -219,11 +228,14 @@ describe("a schema's mark", () => {
 
   test('of a plugin on disk holds in the command', async () => {
     const { cli, write } = project({
-      [INI]: 'pluginPaths.Shop = plugins\nresources.safe.door = swordfish\n',
+      [INI]:
+        'pluginPaths.Shop = plugins\nresources.safe.door = swordfish\nresources.modules =\nblog.resources.safe.door = ab\n',
+      'application/modules/blog/configs/module.ini': 'title = Blog\n',
       'application/plugins/safe.mjs':
         'export default { schema: { properties: { door: { writeOnly: true } } }, init() {} };',
     });
-    expect(JSON.parse((await cli('config', 'resources', '--format', 'json')).stdout)).toEqual({ safe: { door: MASK } });
+    expect(JSON.parse((await cli('config', 'resources.safe')).stdout)).toEqual({ door: MASK });
+    expect((await cli('config', 'blog')).stdout).toContain(`"door": "${MASK}"`);
     write('application/plugins/safe.mjs', 'throw new Error("broken");');
     expect(await cli('config')).toMatchObject({ code: 0, stderr: expect.stringContaining('may be shown') });
   });

@@ -105,6 +105,24 @@ test.each([
   expect(open.stdout).toContain('hunter1');
 });
 
+test.each([
+  ...['text', 'json', 'github', 'sarif'].map((format) => ['validate', '--format', format]),
+  ['graph', '--verbose'],
+  ['doctor', '--format', 'json'],
+  ['bootstrap', '--verbose'],
+])('nor does %s %s %s, where a plugin quotes them', async (...args) => {
+  const { stdout, stderr } = await project({
+    ...FILES,
+    [INI]: `pluginPaths.Shop = plugins\n${CONFIG}`,
+    'application/plugins/x.mjs': `export default { init() {}, check({ options, report }) {
+      const all = JSON.stringify(options);
+      report('url', { code: 'refused', message: all, hint: encodeURIComponent(all) });
+    } };`,
+  }).cli(...args);
+  expect(stdout + stderr).toContain('postgres://me:********@db');
+  expect(stdout + stderr).not.toMatch(SECRET);
+});
+
 test('everyday values under a secret map are not searched for in other text', async () => {
   const app = await createApplication('production', {
     credentials: { user: 'admin', key: 'k3y' },

@@ -96,7 +96,7 @@ export class Planner {
     const checked = await checkResource(binding, setup.secrets, (options, run) =>
       reading(setup, () => run(contextOf(setup, name, options, binding))),
     );
-    if (binding.node) maskOnInspect(checked.options, setup.secrets, binding.node, binding.path);
+    maskOnInspect(checked.options, setup.secrets, binding.node, binding.path);
     checks.set(id, checked);
   }
 

@@ -17,7 +17,7 @@ function byMeaning(meaning: Meaning | undefined, name: string, { text, value }: 
   if (meaning === 'likely') return isLocation(text) ? undefined : isDistinctive(text) ? 'secret' : 'hidden';
   if (meaning !== 'possible') return undefined;
   if (/auth$/i.test(name) && (/^[^\s:]+:[^\s/]\S*$/.test(text) || looksRandom(text))) return 'secret';
-  return text.length >= 16 && isDistinctive(text) ? 'hidden' : undefined;
+  return (text.length >= 16 && isDistinctive(text)) || /^[\w-]{32,}$/.test(text) ? 'hidden' : undefined;
 }
 
 /** By the maps around it, such as `secrets` or `credentials`. */
@@ -45,7 +45,8 @@ export function secretVariables({ variables = [], text }: Leaf): string[] {
   );
 }
 
-export function guessOf(leaf: Leaf, path: readonly string[]): Guess {
+export function guessOf(written: Leaf, path: readonly string[]): Guess {
+  const leaf = { ...written, text: written.text.trim() };
   const { text } = leaf;
   const key = path.at(-1) ?? '';
   const own = meaningUnder(path.at(-2) ?? '', key);

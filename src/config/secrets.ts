@@ -4,6 +4,7 @@ import { isCut, maskedExcerpt, secretStart, valueStart } from '../diagnostics/ex
 import { likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
 import { SecretSearch } from '../diagnostics/secret-search.js';
 import { MASK, type Mask } from '../diagnostics/secrets.js';
+import { didYouMean } from '../diagnostics/spelling.js';
 import { type Branch, type ConfigNode, eachLeaf, isSequence, type Leaf, nodeAt } from './node.js';
 import { guessOf, isStrayLine, secretVariables } from './secret-guess.js';
 
@@ -22,6 +23,8 @@ type Wanted = readonly [text: string, isDeclared?: boolean, onlyNamed?: boolean]
 
 const ONLY_PLACEHOLDER = /^\$\{(?:[\w.]+(?::?\?[^}]*)?|[a-z]+:(?!-)[\w./#-]+)\}$/;
 
+const settingOf = ({ text }: Leaf, path: readonly string[]): string => `${path.at(-1)}=${text}`;
+
 function rulesOf(secrets: unknown = {}): Map<string, boolean> {
   const entries: [string, unknown][] =
     typeof secrets === 'object' && secrets !== null ? Object.entries(secrets) : [['', secrets]];
@@ -31,6 +34,24 @@ function rulesOf(secrets: unknown = {}): Map<string, boolean> {
     code: 'invalid-option',
     message: 'the secrets option must give true or false for each path',
     hint: "write secrets: { 'pay.key': true, 'game.tokens': false }",
+  });
+}
+
+/** A path may well be missing in one environment. One that is nearly there leaves its secret in the open. */
+function misspeltRules(root: Branch, rules: ReadonlyMap<string, boolean>): Diagnostic[] {
+  if (rules.size === 0) return [];
+  const unnamed = new Set<string>();
+  const missing = new Set(rules.keys());
+  eachLeaf(root, (_, keys) => {
+    for (let length = 1; length <= keys.length; length++) {
+      const path = keys.slice(0, length).join('.');
+      if (rules.has(path.toLowerCase())) missing.delete(path.toLowerCase());
+      else unnamed.add(path);
+    }
+  });
+  return [...missing].flatMap((path): Diagnostic[] => {
+    const [message, hint] = [`the secrets option names ${path}, which is not set`, didYouMean(path, unnamed)];
+    return hint ? [{ severity: 'warning', code: 'unknown-option', message, hint }] : [];
   });
 }
 
@@ -59,6 +80,8 @@ export class Secrets {
   /** What the `secrets` option says under a module's name, and what schemas say. */
   readonly #ofModules = new WeakMap<Leaf, boolean>();
   readonly #ofSchemas = new WeakMap<Leaf, boolean>();
+  /** The same by last key and text, since a module's options are merged copies of what was written. */
+  readonly #declaredValues = new Set<string>();
   /** The last keys of all that was declared secret, for lines of which only the text is known. */
   readonly #declaredKeys = new Set<string>();
   /** The latest tree of each module, and under `undefined` the application's. */
@@ -89,18 +112,24 @@ export class Secrets {
       eachLeaf(root, (leaf, path) => {
         const rule = this.#ruleFor([module, ...path]);
         if (rule !== undefined) this.#ofModules.set(leaf, rule);
+        if (rule) this.#declaredValues.add(settingOf(leaf, path));
       });
     }
-    return { ...config, diagnostics: this.maskDiagnostics(diagnostics) };
+    const misspelt = module === undefined ? misspeltRules(root, this.#rules) : [];
+    return { ...config, diagnostics: this.maskDiagnostics([...diagnostics, ...misspelt]) };
   }
 
   /** Takes a schema's word for one value. */
   mark(leaf: Leaf, path: readonly string[], isSecret: boolean): void {
     if (this.#ofSchemas.get(leaf) === isSecret) return;
     this.#ofSchemas.set(leaf, isSecret);
-    if (isSecret) this.#declaredKeys.add(path.findLast((key) => !/^\d+$/.test(key))?.toLowerCase() ?? '');
-    if (isSecret) this.#collect(leaf, path, (...wanted) => this.#keep(wanted));
-    else this.#search = undefined;
+    if (!isSecret) {
+      this.#search = undefined;
+      return;
+    }
+    this.#declaredKeys.add(path.findLast((key) => !/^\d+$/.test(key))?.toLowerCase() ?? '');
+    this.#declaredValues.add(settingOf(leaf, path));
+    this.#collect(leaf, path, (...wanted) => this.#keep(wanted));
   }
 
   #keep(wanted: Wanted): void {
@@ -118,7 +147,8 @@ export class Secrets {
   }
 
   #declared(leaf: Leaf, path: readonly string[]): boolean | undefined {
-    return this.#ofModules.get(leaf) ?? this.#ruleFor(path) ?? this.#ofSchemas.get(leaf);
+    const declared = this.#ofModules.get(leaf) ?? this.#ruleFor(path) ?? this.#ofSchemas.get(leaf);
+    return declared ?? (this.#declaredValues.has(settingOf(leaf, path)) || undefined);
   }
 
   /** Whether all of the value is hidden where config is shown. */

@@ -37,7 +37,7 @@ export function looksRandom(text: string): boolean {
   const count = (pattern: RegExp, within = text): number => within.match(pattern)?.length ?? 0;
   if (text.match(/[a-z\d]{16,}/gi)?.some((run) => count(/[a-z](?=\d)|\d(?=[a-z])/gi, run) >= 4)) return true;
   const share = (pattern: RegExp): number => count(pattern) / text.length;
-  return /^[\w+/-]{24,}={0,2}$/.test(text) && share(/[A-Z]/g) > 0.3 && share(/[a-z]/g) > 0.2;
+  return /^[\w+/-]{24,}={0,2}$/.test(text) && share(/[A-Z]/g) > 0.3 && share(/[a-z][A-Z]/g) > 0.1;
 }
 
 /** The password of a URL runs to its last `@`, since people leave `@` and `/` in it unescaped. */
@@ -106,7 +106,8 @@ function namedSpans(text: string): Span[] {
     const isSure = meaning !== 'possible' && !isProse;
     if (value === '' || value.startsWith('${') || !(isSure || isDistinctive(value))) continue;
     const from = start + (quoted === undefined ? 0 : (whole.length - quoted.length) / 2);
-    spans.push({ start: from, end: from + value.length, isGuess: meaning !== 'secret' && !isDistinctive(value) });
+    const isSecret = meaning === 'secret' || (meaning === 'likely' ? isDistinctive(value) : looksRandom(value));
+    spans.push({ start: from, end: from + value.length, isGuess: !isSecret });
   }
   return spans;
 }

@@ -22,13 +22,7 @@ function matchOf(secret: string, isDeclared: boolean): Match {
 
 const percent = (char: string): string => `%${char.charCodeAt(0).toString(16).toUpperCase()}`;
 const inJson = (text: string): string => JSON.stringify(text).slice(1, -1);
-const ENTITIES: Readonly<Record<string, string>> = {
-  '&': '&amp;',
-  '<': '&lt;',
-  '>': '&gt;',
-  '"': '&quot;',
-  "'": '&#39;',
-};
+const ENTITIES: Readonly<Record<string, string>> = { '&': 'amp', '<': 'lt', '>': 'gt', '"': 'quot', "'": '#39' };
 
 /** The ways in which URLs, JSON, `util.inspect`, SQL and HTML write a text. */
 function spellingsOf(secret: string): string[] {
@@ -47,7 +41,7 @@ function spellingsOf(secret: string): string[] {
     ...[secret, json, inJson(json), ascii, ascii.replaceAll('/', '\\/')],
     ...[inspected, inspected.replaceAll("'", "\\'"), secret.replaceAll("'", "''")],
     ...[...inUrls, encodeURIComponent(component), component.replace(/%../g, (code) => code.toLowerCase())],
-    secret.replace(/[&<>"']/g, (char) => ENTITIES[char] as string),
+    secret.replace(/[&<>"']/g, (char) => `&${ENTITIES[char]};`),
   ];
 }
 

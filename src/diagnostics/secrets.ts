@@ -8,7 +8,7 @@ export type Mask = (text: string) => string;
 /**
  * - `secret`: `password`, `apiKey`.
  * - `likely`: `cronkey`, `passwordReset`. Such a value is often a secret, and sometimes a plain word.
- * - `possible`: `signature`, `auth`. Only the value can tell.
+ * - `possible`: `signature`, `cacheKey`. Only the value can tell.
  * - `descriptive`: `tokenUrl`, `minLength`. It says something about a secret, and is none.
  * - `public`: `publicKey`, `commit`. It is no secret, however random it looks.
  */
@@ -23,7 +23,7 @@ const PUBLIC =
   /(?:pub|public|publishable|site)keys?$|(?:commit|revision|release|version|checksum|fingerprint|integrity)(?:id|sha|hash)?$|^(?:git)?sha$/;
 const ORDINARY_KEY =
   /(?:mon|tur|hoc|hot|short|primary|foreign|unique|sort|order|group|cache|registry|partition|routing|index|lookup|translation|message|meta|array|object|row|id|idempotency|lock)keys?$/;
-const LIKELY_LAST_WORD = /^(?:jwt|bearer|otp|totp|community|mnemonic)$/;
+const LIKELY_LAST_WORD = /^(?:jwt|bearer|t?otp|community|snmp(?:read|write)|mnemonic)$/;
 const POSSIBLE = /(?:auth|signature|sig|hash|seed|code|sid|licen[cs]e|nonce|hmac|cookie|session)$/;
 const DESCRIPTIVE_LAST_WORD =
   /^(?:ur[il]|endpoint|path|file(?:name)?|dir|directory|folder|host(?:name)?|port|domain|region|(?:user)?name|user|type|mode|length|size|count|limit|min|max|ttl|timeout|lifetime|expir[a-z]+|age|interval|second|minute|hour|day|ms|enabled?|required|column|field|table|scheme|algo(?:rithm)?|method|policy|label|title|class|driver|adapter|provider|storage|backend|issuer|audience|prefix|format|cost|round|binary|template|route|controller|action|module|pattern|regexp?|treatment|subject)s?$/;
@@ -41,7 +41,7 @@ export function meaningOf(name: string): Meaning | undefined {
   if (SECRET_ENDING.test(joined) || SECRET_LAST_WORD.test(last)) return 'secret';
   if (PUBLIC.test(joined)) return 'public';
   if (/keys?$/.test(joined))
-    return ORDINARY_KEY.test(joined) && !/(?:grid|droid|paid)key/.test(joined) ? undefined : 'likely';
+    return ORDINARY_KEY.test(joined) && !/(?:grid|droid|paid)key/.test(joined) ? 'possible' : 'likely';
   if (LIKELY_LAST_WORD.test(last) || words.some((one) => /^(?:token|apikey|pwd)$/.test(one))) return 'likely';
   return POSSIBLE.test(joined) ? 'possible' : undefined;
 }

@@ -8,7 +8,8 @@ const LINES = 5000;
 const hashOf = (number) => createHash('sha256').update(String(number)).digest('base64');
 const KINDS = {
   'random secrets': (number) => hashOf(number).slice(0, 12 + (number % 24)),
-  'secrets that begin like a word of the line': (number) => `order-${number}-${hashOf(number).slice(0, 8 + (number % 24))}`,
+  'secrets that begin like a word of the line': (number) =>
+    `order-${number}-${hashOf(number).slice(0, 8 + (number % 24))}`,
 };
 
 /** A job that logs, in an application with this many modules, each with a secret. */
@@ -16,7 +17,9 @@ async function loggerWith(count, secretOf) {
   const numbers = Array.from({ length: count }, (_, number) => number);
   const root = folderWith({
     'application.ini': 'resources.modules =\nresources.log.path = out.log\n',
-    ...Object.fromEntries(numbers.map((n) => [`modules/m${n}/configs/module.ini`, `api.password = "${secretOf(n)}"\n`])),
+    ...Object.fromEntries(
+      numbers.map((n) => [`modules/m${n}/configs/module.ini`, `api.password = "${secretOf(n)}"\n`]),
+    ),
   });
   const app = await createApplication('production', join(root, 'application.ini')).bootstrap();
   const log = app.getResource('log');

@@ -4,6 +4,10 @@ import { OWN_FIELDS } from './entry.js';
 const TOKEN =
   /(?:("[^"\\]*(?:\\.[^"\\]*)*"):)?(?:"[^"\\]*(?:\\.[^"\\]*)*"(?!:)|-?\d[\d.e+-]*)|("[^"\\]*(?:\\.[^"\\]*)*"):/g;
 
+/** The level, the process and the time. A caller's field of the same name may hold anything. */
+const isOwn = (name: string, json: string): boolean =>
+  name !== 'msg' && OWN_FIELDS.includes(name) && /^"?\d[\d:.TZ +-]*"?$/.test(json);
+
 /** Masks an entry's JSON piece by piece, so that it stays JSON and keeps its fields whatever the secrets are. */
 export function maskEntry(line: string, mask: (text: string) => string): string {
   if (!line.includes('\\') && mask(line) === line) return line;
@@ -13,7 +17,7 @@ export function maskEntry(line: string, mask: (text: string) => string): string 
     const json = key ? token.slice(key.length + 1) : token;
     const name: string = key ? JSON.parse(key) : '';
     const isText = json.startsWith('"');
-    if (!isText && OWN_FIELDS.includes(name)) return token;
+    if (isOwn(name, json)) return token;
     const text: string = isText ? JSON.parse(json) : json;
     // A password that is an everyday word is known by the name before it.
     const lead = `${mask(name)}: `;
