@@ -101,6 +101,17 @@ function decoded(text: string): string {
   }
 }
 
+/** A slip such as `?db=1?tls=true` or `#tls` must not hide a wish for TLS. */
+const BEFORE_TLS = /[?;#](?=(?:tls|ssl|secure|requiretls|starttls)[\w.-]*(?:[=&]|$))/gi;
+
+function queryOf({ search, hash }: URL): [string, string][] {
+  const [query = ''] = `${search}${hash}`.replace(BEFORE_TLS, '&').split('#');
+  // `?tls` with no value is a switch, where `?tls=` is not set.
+  const switched = (pair: string): string =>
+    !pair.includes('=') && ABOUT_TLS.test(pair) && !AGAINST_TLS.test(pair) ? `${pair}=true` : pair;
+  return [...new URLSearchParams(query.split('&').map(switched).join('&'))];
+}
+
 /** What a URL, a `host:port` or a socket's path says. Nothing if it is a URL that cannot be read. */
 export function partsOfAddress({ name, value, option }: Parameter, schemes: Schemes): Parameter[] | undefined {
   const parts = (source: Parameter['source'], entries: Iterable<[string, unknown]>): Parameter[] =>
@@ -124,7 +135,7 @@ export function partsOfAddress({ name, value, option }: Parameter, schemes: Sche
     : { host: url.hostname.replace(/^\[|\]$/g, ''), ...(url.port && { port: url.port }), database: path.slice(1) };
   return [
     ...parts('address', Object.entries({ ...schemes[scheme], ...place, username, password })),
-    ...parts('query', url.searchParams),
+    ...parts('query', queryOf(url)),
   ];
 }
 
@@ -134,6 +145,8 @@ export interface Reading<Settings> {
   readonly origins: Partial<Record<keyof Settings, Parameter>>;
   /** Those that no row knows. */
   readonly unknown: readonly Parameter[];
+  /** Those that are written without a value. */
+  readonly empty: readonly Parameter[];
 }
 
 export type Report = CheckContext['report'];
@@ -147,6 +160,7 @@ export function reportAt(report: Report, { name, option, source }: Parameter, fa
 /** Each client nests these differently: `ca`, `tls.ca`, `ssl_ca` and `socket.ca` are one parameter. */
 const NESTING = /^(?:socket\.)?(?:(?:tls|ssl)(?:_?options)?[._]?(?=.))?/;
 const ABOUT_TLS = /tls|ssl|secure|encrypt|cert|verify|unauthori[sz]ed|(?:^|[._])ca(?:$|[._]|file|path)/i;
+const AGAINST_TLS = /insecure|skip|ignore|disable/i;
 /** Where two parameters disagree on one of these, the safe value wins. */
 const SAFE_IF_TRUE = ['tls', 'rejectUnauthorized'];
 const SOURCES = ['address', 'option', 'query'];
@@ -174,8 +188,9 @@ export function readParameters<Settings>(
   const settings: Record<string, unknown> = {};
   const origins: Record<string, Parameter> = {};
   const unknown: Parameter[] = [];
+  const isEmpty = ({ value }: Parameter): boolean => value === '' || value === null;
   const ranked = parameters
-    .filter(({ value }) => (value ?? '') !== '')
+    .filter((parameter) => parameter.value !== undefined && !isEmpty(parameter))
     .map((parameter) => ({ parameter, index: indexIn(rows, parameter.name), rank: SOURCES.indexOf(parameter.source) }))
     .sort((a, b) => a.rank - b.rank || a.index - b.index);
   for (const { parameter, index } of ranked) {
@@ -197,7 +212,7 @@ export function readParameters<Settings>(
       if (earlier) reportOverruled(report, wins ? earlier : parameter, wins ? parameter : earlier);
     }
   }
-  return { settings, origins, unknown } as Reading<Settings>;
+  return { settings, origins, unknown, empty: parameters.filter(isEmpty) } as Reading<Settings>;
 }
 
 export function reportOverruled(report: Report, loser: Parameter, winner: Pick<Parameter, 'option'>): void {
@@ -208,7 +223,7 @@ export function reportOverruled(report: Report, loser: Parameter, winner: Pick<P
 /** For a parameter that is not read: whether whoever wrote it probably expects encryption. */
 export function seemsToAskForTls({ name, value }: Parameter): boolean {
   if (/^(?:(?:start)?tls|ssl|rediss|smtps)(?:$|:)/i.test(String(value))) return true;
-  return ABOUT_TLS.test(name) && !isOff(value) && !/insecure|skip|ignore|disable/i.test(`${name} ${value}`);
+  return ABOUT_TLS.test(name) && !isOff(value) && !AGAINST_TLS.test(`${name} ${value}`);
 }
 
 /**

@@ -5,6 +5,7 @@ import type { FileCheckContext, OptionsContext } from '../contract/definition.js
 import {
   FLAG,
   honoured,
+  isKnown,
   type Kind,
   kind,
   type Parameter,
@@ -83,6 +84,15 @@ export function demandsTls({ settings, origins }: Reading<TlsSettings>, report: 
 
 export const isUnderTls = ({ name, value }: Parameter): boolean =>
   /^(?:socket\.)?(?:tls|ssl)\./i.test(name) && (value ?? '') !== '';
+
+/** For a connection that may be plain text: the variable that was to name the authority may have been left empty. */
+export function reportEmptyTls({ settings, empty }: Reading<TlsSettings>, report: Report): void {
+  if (settings.tls === false) return;
+  const [message, hint] = ['is empty, so encryption is not demanded', 'give it a value, or write tls = on or off'];
+  for (const parameter of empty)
+    if (parameter.name !== 'key' && (isKnown(TLS_ROWS, parameter) || isUnderTls({ ...parameter, value: true })))
+      reportAt(report, parameter, { severity: 'warning', code: 'invalid-option', message, hint });
+}
 
 export function expectTlsFiles({ expectPath }: FileCheckContext, { settings, origins }: Reading<TlsSettings>): void {
   for (const key of filesOf(settings))

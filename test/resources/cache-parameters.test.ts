@@ -25,6 +25,9 @@ describe.for(['Redis', 'Memcached'])('%s', (backend) => {
       ? ['url = "rediss://127.0.0.1:PORT"', 'url = "rediss://127.0.0.1:PORT"; tls = off']
       : [`servers.a.host = "tls://127.0.0.1:PORT"`]),
     `url = "${scheme}://127.0.0.1:PORT?ssl=true"`,
+    ...['?tls', '?family=4&ssl', '?family=4?tls=true', '#tls'].map(
+      (tail) => `url = "${scheme}://127.0.0.1:PORT${tail}"`,
+    ),
     `url = "${scheme}://127.0.0.1:PORT"; tls = on`,
     'server = "tls://127.0.0.1"; port = PORT',
     'host = "ssl://127.0.0.1:PORT"',
@@ -114,6 +117,12 @@ test.each([
   ['Redis', 'enableTLSForSentinelMode = on', ['3 error unsupported']],
   ['Redis', 'scheme = tls', ['3 error unsupported']],
   ['Redis', 'tls = off; sslmode = require', ['4 warning unknown-option']],
+  ['Redis', 'url = "redis://h?sslmode"', ['3 error unsupported']],
+  ['Redis', 'url = "redis://h?tls="', []],
+  ['Redis', 'ssl.ca = ""', ['3 warning invalid-option']],
+  ['Memcached', 'ca = ""', ['3 warning invalid-option']],
+  ['Redis', 'tls = on; ca = ""', []],
+  ['Redis', 'tls = off; ca = ""', []],
   ['Redis', 'tls = perhaps', ['3 error invalid-option']],
   ['Redis', 'url = "redis://h/first"', ['3 error invalid-option']],
   ['Redis', 'url = "http://h"', ['3 error invalid-option']],

@@ -192,6 +192,12 @@ describe('parameters', () => {
     expect((await rejection(empty)).message).toMatch(/self.signed certificate/);
   });
 
+  test.each(['tls', 'ssl', 'requireTLS', 'secure'])('a bare ?%s never ends in plain text', async (name) => {
+    const { port, mails } = await smtpServer({ disabledCommands: ['STARTTLS'] });
+    await rejection(send(port, `url = "smtp://127.0.0.1:PORT?${name}"`));
+    expect(mails).toEqual([]);
+  });
+
   test('the login comes from a URL, from auth, or with the mail', async () => {
     const { port, mails } = await smtpServer();
     await send(port, 'url = "smtp://a%40b:right-password@127.0.0.1:PORT"');
@@ -215,6 +221,7 @@ describe('parameters', () => {
     ['host = h; maxConnections = many; password = x', ['2 warning missing-option', '3 warning invalid-option']],
     ['url = "smtps://h"; ssl = off', ['3 warning conflicting-options']],
     ['url = "smtp://h?verify_ssl=1"', ['2 error unsupported']],
+    ['host = h; tls.ca = ""', ['3 warning invalid-option']],
     ['host = h; smtp_crypto = tls', ['3 error unsupported']],
     ['host = h; tls.allow_self_signed = on', ['3 warning unknown-option']],
     ['host = h; requireTLS = perhaps', ['3 error invalid-option']],

@@ -14,7 +14,7 @@ import {
   reportUnknown,
 } from '../parameters.js';
 import { addressOf } from '../servers.js';
-import { demandsTls, isUnderTls } from '../tls-parameters.js';
+import { demandsTls, isUnderTls, reportEmptyTls } from '../tls-parameters.js';
 import { FILE, type FileSettings, MEMCACHED, REDIS, SCHEMES, type ServerSettings } from './parameters.js';
 
 export interface Server extends Reading<ServerSettings> {
@@ -78,6 +78,7 @@ function readServer(kind: 'redis' | 'memcached', given: readonly Parameter[], re
   const { host = 'localhost', port = kind === 'redis' ? 6379 : 11_211, path, tls } = reading.settings;
   // To ioredis, any key under `tls` switches it on.
   const isEncrypted = demandsTls(reading, report) || (tls ?? read.some(isUnderTls));
+  if (!isEncrypted) reportEmptyTls(reading, report);
   reportUnread(report, reading.unknown, isEncrypted || tls === false);
   const { origins } = reading;
   // As between any two addresses, a URL wins, and then a host.

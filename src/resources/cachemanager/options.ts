@@ -1,7 +1,8 @@
 import * as z from 'zod/mini';
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
-import { flag, option, text, whole } from '../fields.js';
+import { flag, namedIn, option, text, whole } from '../fields.js';
+import { type Level, reportMisplacedTls } from '../misplaced-tls.js';
 import { expectTlsFiles } from '../tls-parameters.js';
 import { BACKEND_FIELDS, type Backend, readBackend, SERVER_FIELDS } from './backend.js';
 
@@ -99,11 +100,38 @@ export function checkCacheFiles(context: FileCheckContext<CacheOptions>): void {
     if (server.isEncrypted) expectTlsFiles(context, server);
 }
 
+/** Memory and files have nothing to encrypt. */
+function checkLevels(report: CheckContext['report'], levels: Level[], home: string, caches: CacheOptions[]): void {
+  const servers = caches.map(backendOf).flatMap((backend) => ('servers' in backend ? backend.servers : []));
+  const mayBePlain = servers.some(({ isEncrypted, settings }) => !isEncrypted && settings.tls !== false);
+  if (servers.length > 0) reportMisplacedTls(report, levels, home, mayBePlain);
+}
+
+export function checkManagerLevel({ options, report }: CheckContext<object>): void {
+  // To the schema, `tls.ca` is an option of a cache called `tls`.
+  const caches = namedIn<CacheOptions>(options).filter(([, cache]) =>
+    Object.keys(schema.shape).some((key) => cache[key] !== undefined),
+  );
+  const level = { options, path: [], known: caches.map(([name]) => name) };
+  checkLevels(
+    report,
+    [level],
+    'NAME.backend.options',
+    caches.map(([, cache]) => cache),
+  );
+}
+
 export function checkCache(context: CheckContext<CacheOptions>): void {
   const { options, report } = context;
   const { backend, frontend } = options;
   const isKnown = !backend?.name || BACKENDS.check(context, 'backend.name', backend.name);
   if (isKnown && frontend?.options?.caching !== false) readBackend(kindOf(options), backend?.options, report);
+  const levels = [
+    { options, path: [], known: ['backend', 'frontend'] },
+    { options: backend, path: ['backend'], known: ['options'] },
+    { options: frontend, path: ['frontend'], known: [] },
+  ];
+  checkLevels(report, levels, 'backend.options', [options]);
   const address = (['url', 'host', 'server', 'servers'] as const).find((key) => backend?.options?.[key]);
   if (address && !backend?.name) {
     const [message, hint] = ['is not set, so no server is used', 'set it to Redis or Memcached'];

@@ -2,7 +2,7 @@ import { defineResource } from '../../contract/definition.js';
 import { withNamed } from '../fields.js';
 import { Parts, partsOf } from '../parts.js';
 import { CacheManager } from './cache-manager.js';
-import { checkCache, checkCacheFiles, schema } from './options.js';
+import { checkCache, checkCacheFiles, checkManagerLevel, schema } from './options.js';
 import { checkOverlaps } from './overlap.js';
 
 export default defineResource({
@@ -18,7 +18,10 @@ export default defineResource({
     dispose: (cache) => cache.disconnect(),
     health: (cache) => cache.ping(),
   }),
-  check: checkOverlaps,
+  check(context) {
+    checkOverlaps(context);
+    checkManagerLevel(context);
+  },
   dependsOn: (options) => partsOf('cachemanager', options),
   init: ({ deps }) => new CacheManager(new Parts('cachemanager', deps)),
 });

@@ -1,4 +1,5 @@
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import { reportMisplacedTls } from '../misplaced-tls.js';
 import {
   isKnown,
   noEffect,
@@ -62,6 +63,13 @@ function checkSmtp(context: CheckContext<MailOptions>, transport: TransportOptio
   }
 }
 
+function checkLevels({ options, report }: CheckContext<MailOptions>, kind: keyof typeof READ_BY): void {
+  const { isEncrypted, settings } = readSmtp(options.transport ?? {});
+  const mayBePlain = kind === 'smtp' && !isEncrypted && settings.tls !== false;
+  if (kind !== 'file')
+    reportMisplacedTls(report, [{ options, path: [], known: ['transport'] }], 'transport', mayBePlain);
+}
+
 export function checkMailFiles(context: FileCheckContext<MailOptions>): void {
   const { transport = {} } = context.options;
   const smtp = readSmtp(transport);
@@ -74,6 +82,7 @@ export function checkMail(context: CheckContext<MailOptions>): void {
   const kind = transport.type ? TRANSPORTS.check(context, 'transport.type', transport.type) : kindOf(transport);
   if (kind === 'smtp') checkSmtp(context, transport);
   else if (kind) reportUnread(kind, parametersOf(transport, ['transport']), true, report);
+  if (kind) checkLevels(context, kind);
   if (kind === 'sendmail') sendmailLimitOf(transport, report);
   for (const key of ['defaultFrom', 'defaultReplyTo'] as const) {
     const given = options[key];

@@ -21,7 +21,7 @@ import {
   unsupported,
   WHOLE,
 } from '../parameters.js';
-import { demandsTls, isUnderTls, TLS_ROWS, type TlsSettings } from '../tls-parameters.js';
+import { demandsTls, isUnderTls, reportEmptyTls, TLS_ROWS, type TlsSettings } from '../tls-parameters.js';
 
 export interface SmtpSettings extends TlsSettings {
   host: string;
@@ -130,6 +130,7 @@ export function readSmtp(options: object, report: Report = () => {}): Smtp {
   const isOff = settings.tls === false && !/ignore/i.test(origins.tls?.name ?? '');
   const secure = settings.secure ?? (settings.port === 465 && !isOff);
   const isEncrypted = demandsTls(reading, report) || secure || (settings.tls ?? reading.unknown.some(isUnderTls));
+  if (!isEncrypted) reportEmptyTls(reading, report);
   const port = settings.port ?? (secure ? 465 : settings.tls || origins.host?.option.at(-1) === 'url' ? 587 : 25);
   return { ...reading, host: settings.host ?? 'localhost', port, secure, isEncrypted };
 }

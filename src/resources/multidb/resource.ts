@@ -2,7 +2,9 @@ import * as z from 'zod/mini';
 import { defineResource } from '../../contract/definition.js';
 import { connectionDefinition } from '../db/definition.js';
 import { CONNECTION, PARAMS } from '../db/options.js';
+import { targetOf } from '../db/target.js';
 import { flag, namedIn, option, withNamed } from '../fields.js';
+import { reportMisplacedTls } from '../misplaced-tls.js';
 import { Parts, partsOf } from '../parts.js';
 import { MultiDb } from './multidb.js';
 
@@ -26,7 +28,14 @@ export default defineResource({
   part: { ...connectionDefinition(true), schema: connection },
   dependsOn: (options) => partsOf('multidb', options),
   check({ options, report }) {
-    if (namedIn(options).length > 0) return;
+    const connections = namedIn<z.output<typeof connection>>(options);
+    const servers = connections
+      .flatMap(([, given]) => targetOf(given, true) ?? [])
+      .filter(({ engine }) => engine !== 'sqlite');
+    const level = { options, path: [], known: connections.map(([name]) => name) };
+    const mayBePlain = servers.some(({ encryption }) => encryption?.need !== 'require');
+    if (servers.length > 0) reportMisplacedTls(report, [level], "each connection's name", mayBePlain);
+    if (connections.length > 0) return;
     report([], { code: 'missing-option', message: 'has no connection', hint: 'set resources.multidb.NAME.adapter' });
   },
   init: ({ options, deps }) => new MultiDb(new Parts('multidb', deps, defaultNameOf(options))),
