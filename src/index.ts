@@ -1,5 +1,13 @@
 export { type Application, createApplication, type ScriptContext } from './application/application.js';
+export {
+  type ApplicationDefinition,
+  type CreateOptions,
+  type DefinedApplication,
+  defaultEnvironment,
+  defineApplication,
+} from './application/define.js';
 export type { ApplicationOptions } from './application/options.js';
+export type { RunOptions } from './application/run-until-stopped.js';
 export type { LoadOptions } from './config/config-set.js';
 export { decode as decodeText } from './config/decode.js';
 export {
@@ -23,7 +31,7 @@ export {
 } from './contract/definition.js';
 export type { LifecycleEvent } from './contract/events.js';
 export type { Lock, LockOptions } from './contract/lock.js';
-export type { Options, ResourceOf, Resources } from './contract/resources.js';
+export type { Instances, Options, ResourceOf, Resources } from './contract/resources.js';
 export type { ApplicationState, Container, HealthReport, Plan, Scope } from './contract/scope.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';

@@ -1,25 +1,14 @@
 import type { ConfigPaths } from '../config/layers.js';
-import type { ResourceDefinition } from '../contract/definition.js';
+import type { Reference, ResourceDefinition } from '../contract/definition.js';
 import type { Options } from '../contract/resources.js';
-import type { Scope } from '../contract/scope.js';
+import type { ResourceNames, Scope } from '../contract/scope.js';
 import type { OutputOf, Schema } from '../contract/standard-schema.js';
+import type { GivenBy } from '../contract/strict.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import { Kernel } from './kernel.js';
 import type { ApplicationOptions } from './options.js';
+import { type RunOptions, runUntilStopped } from './run-until-stopped.js';
 import { ResourceScope } from './scope.js';
-
-/** Any definition: its options and value are known only to itself. */
-export interface TypedResource {
-  readonly type?: string;
-  init(context: never): unknown;
-}
-
-/** The values of definitions given in code, by their types. */
-type ValuesOf<Definitions extends readonly TypedResource[]> = {
-  [Definition in Definitions[number] as string extends NonNullable<Definition['type']>
-    ? never
-    : NonNullable<Definition['type']>]: Awaited<ReturnType<Definition['init']>>;
-};
 
 export class Application<Given = unknown, Own = Options> extends ResourceScope<Given, Own> {
   readonly #kernel: Kernel;
@@ -28,6 +17,14 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
   constructor(kernel: Kernel) {
     super(kernel, undefined);
     this.#kernel = kernel;
+  }
+
+  /**
+   * Bootstraps, reloads on SIGHUP, and shuts down on SIGINT, SIGTERM, a failed task or `shutdown()`. Rejects if the
+   * start, a task or a `dispose` failed.
+   */
+  runUntilStopped(names?: ResourceNames, options: RunOptions = {}): Promise<void> {
+    return runUntilStopped(this, this.#kernel.runtime, () => this.bootstrap(names), options);
   }
 
   /** The resources whose `init` is running. */
@@ -50,13 +47,13 @@ export interface ScriptContext {
 
 /** Makes an application for one environment. It does no I/O: `bootstrap` reads the config and starts resources. */
 export function createApplication<
-  const Definitions extends readonly TypedResource[] = [],
+  const Definitions extends readonly Reference[] = [],
   Given extends Schema | undefined = undefined,
 >(
   environment: string,
   configPaths: ConfigPaths,
   options: ApplicationOptions<Definitions, Given> = {},
-): Application<ValuesOf<Definitions>, OutputOf<Given, Options>> {
+): Application<GivenBy<Definitions>, OutputOf<Given, Options>> {
   if (typeof environment !== 'string' || environment === '') {
     const hint = "pass it first: createApplication(process.env.APPLICATION_ENV ?? 'production', paths)";
     throw new BootwrightError({
@@ -70,5 +67,5 @@ export function createApplication<
     { ...given, environment, configPaths, workingFolder: process.cwd() },
     (owner, module): Scope => (module === undefined ? new Application(owner) : new ResourceScope(owner, module)),
   );
-  return kernel.scopeOf(undefined) as Application<ValuesOf<Definitions>, OutputOf<Given, Options>>;
+  return kernel.scopeOf(undefined) as Application<GivenBy<Definitions>, OutputOf<Given, Options>>;
 }

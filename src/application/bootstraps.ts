@@ -4,12 +4,15 @@ import { nodeAt } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { hasPlugin, pluginNames, type Registration } from '../plan/catalog.js';
+import { type Catalog, hasPlugin, pluginNames, type Registration } from '../plan/catalog.js';
 import { attachHost, Bootstrap, type BootstrapHost } from '../plugins/bootstrap.js';
 import { methodsOf } from '../plugins/bootstrap-file.js';
 import { toDefinition } from '../plugins/definitions.js';
 import type { Runtime } from '../runtime/runtime.js';
 import type { Bootstrapped, Setup } from './setup.js';
+
+/** Gives what `look` sees in a scope's setup, and notes that for a reload. */
+type Read = <Seen>(module: string | undefined, key: string, look: (setup: Setup) => Seen) => Seen;
 
 /** The instances of the Bootstrap classes: one of a class for each scope, however often the config is read. */
 export class Bootstraps {
@@ -17,11 +20,11 @@ export class Bootstraps {
   /** The ids of the resources whose `init` has registered something. */
   readonly #registrars = new Set<string>();
   readonly #runtime: Runtime;
-  readonly #setupOf: (module: string | undefined) => Setup | undefined;
+  readonly #read: Read;
 
-  constructor(runtime: Runtime, setupOf: (module: string | undefined) => Setup | undefined) {
+  constructor(runtime: Runtime, read: Read) {
     this.#runtime = runtime;
-    this.#setupOf = setupOf;
+    this.#read = read;
   }
 
   construct(setup: Setup, scope: Scope): void {
@@ -59,11 +62,16 @@ export class Bootstraps {
       if (by) this.#registrars.add(by);
       bootstrap.registrations = [...bootstrap.registrations, { ...registration, by }];
     };
+    // What an `init` registers after it has looked is no change of the config.
+    const read = <Seen>(key: string, look: (catalog: Catalog) => Seen): Seen => {
+      const { registrations } = bootstrap;
+      return this.#read(scope.getModuleName(), key, (setup) => look(setup.catalogWith(registrations)));
+    };
     return {
       scope,
       methodNames: () => [...bootstrap.methods.values()].map(({ name }) => name),
-      pluginNames: () => pluginNames((this.#setupOf(scope.getModuleName()) as Setup).catalog),
-      hasPlugin: (name) => hasPlugin((this.#setupOf(scope.getModuleName()) as Setup).catalog, name),
+      pluginNames: () => read('plugins', pluginNames),
+      hasPlugin: (name) => read(`has plugin ${name}`, (catalog) => hasPlugin(catalog, name)),
       onShutdown: (hook) => this.#runtime.onShutdown(hook),
       register: (resource, options) => add(registrationOf(resource, options)),
       unregister: (key) => add({ key }),

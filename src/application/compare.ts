@@ -1,10 +1,18 @@
 // What a new reading of the config means for what is wanted and for what runs.
 import { isDeepStrictEqual } from 'node:util';
 import { sameContent } from '../config/node.js';
+import { isPlainData } from '../config/plain.js';
 import type { Absence } from '../plan/catalog.js';
 import type { Step } from '../plan/step.js';
-import { type Claim, type Grant, type Instance, isModuleStart, type Want } from '../runtime/instance.js';
-import { keptBy } from '../runtime/reconcile.js';
+import {
+  type Claim,
+  type Grant,
+  type Instance,
+  type Instances,
+  isModuleStart,
+  type Want,
+} from '../runtime/instance.js';
+import { keptBy, reconcile } from '../runtime/reconcile.js';
 import { isMet } from '../runtime/wanted.js';
 import type { Kernel } from './kernel.js';
 import { hasErrors, schedule } from './schedule.js';
@@ -13,6 +21,8 @@ import type { Setup } from './setup.js';
 export interface Comparison {
   /** The running instances that a fresh start would not have, or would have otherwise. */
   readonly outdated: Instance[];
+  /** Those that differ only in their options and may take them without a restart, with their new steps. */
+  readonly reconfigurable: Map<Instance, Step>;
   /** What a fresh start would be asked for, and of that what does not run as it would. */
   readonly wanted: Grant[];
   readonly unmet: { readonly grant: Grant; readonly isMethod: boolean }[];
@@ -43,9 +53,36 @@ function isDropped(grant: Grant, outcome: Outcome | undefined, wholes: ReadonlyS
   return was && !is && Boolean(want.ifConfigured || want.by || wholes.has(want.module));
 }
 
-function differs({ definition, needs, origin, options }: Step, next: Step | undefined): boolean {
-  if (!next || next.definition !== definition || !sameIds(needs, next.needs)) return true;
+function hasOtherWiring({ definition, needs }: Step, next: Step | undefined): boolean {
+  return !next || next.definition !== definition || !isDeepStrictEqual(needs, next.needs);
+}
+
+function hasOtherOptions({ origin, options }: Step, next: Step): boolean {
+  if (!sameOrder(options, next.options)) return true;
   return !sameContent(origin.node, next.origin.node) && !isDeepStrictEqual(options, next.options);
+}
+
+/** The order of a map may be that of plugins or writers. A schema puts the keys that it knows in its own. */
+function sameOrder(a: unknown, b: unknown, seen = new Set<unknown>()): boolean {
+  if (!isPlainData(a) || !isPlainData(b) || seen.has(a)) return true;
+  seen.add(a);
+  const childOf = (map: object, key: string): unknown => Object.getOwnPropertyDescriptor(map, key)?.value;
+  const keys = Object.keys(a);
+  return (
+    isDeepStrictEqual(keys, Object.keys(b)) && keys.every((key) => sameOrder(childOf(a, key), childOf(b, key), seen))
+  );
+}
+
+/** Adds each resource that keeps what a Bootstrap method did to it, if that method is about to run again. */
+function withChanged(outdated: Instance[], instances: Instances): Instance[] {
+  const all = new Set(outdated);
+  for (let size = 0; size < all.size; ) {
+    size = all.size;
+    for (const { step, needs } of reconcile(instances, { evict: all }).stop)
+      for (const [need, when] of step.origin.kind === 'method' ? needs : [])
+        if (when === 'init' && need.definition.keepsChanges && need.state === 'running') all.add(need);
+  }
+  return [...all];
 }
 
 export async function compare(kernel: Kernel, root: Setup): Promise<Comparison> {
@@ -84,20 +121,28 @@ export async function compare(kernel: Kernel, root: Setup): Promise<Comparison> 
     !grant.want.isLate &&
     !isModuleStart(grant.want) &&
     (dropped.has(grant) || !sameIds(stepsOf(grant), rootsOf(grant)));
+  const hasOtherInputs = (instance: Instance): boolean =>
+    hasOtherWiring(instance.step, steps.get(instance.step.id)) ||
+    grantsOf(instance).some(gotOther) ||
+    failedCalls(instance).some((call) => nowSound.has(call)) ||
+    !kernel.readings.areSameIn(root, instance);
+  const nextOf = ({ step }: Instance): Step => steps.get(step.id) as Step;
   const hasChanged = (instance: Instance): boolean =>
-    instance.state !== 'given' &&
-    (differs(instance.step, steps.get(instance.step.id)) ||
-      grantsOf(instance).some(gotOther) ||
-      failedCalls(instance).some((call) => nowSound.has(call)) ||
-      [...(kernel.reads.get(instance)?.values() ?? [])].some((isSame) => !isSame(root)));
-  const outdated = running.filter(
-    (instance) =>
+    instance.state !== 'given' && (hasOtherInputs(instance) || hasOtherOptions(instance.step, nextOf(instance)));
+  const outdated: Instance[] = [];
+  const reconfigurable = new Map<Instance, Step>();
+  for (const instance of running.sort((a, b) => a.settledAt - b.settledAt)) {
+    const mustRestart =
       !reached.has(instance.step.id) ||
-      hasChanged(instance) ||
-      withFailed(failedCalls(instance).flatMap(({ roots }) => roots)).some(hasChanged),
-  );
+      hasOtherInputs(instance) ||
+      instance.tasks?.failure !== undefined ||
+      withFailed(failedCalls(instance).flatMap(({ roots }) => roots)).some(hasChanged);
+    if (!mustRestart && !hasOtherOptions(instance.step, nextOf(instance))) continue;
+    if (!mustRestart && instance.reconfigurers) reconfigurable.set(instance, nextOf(instance));
+    else outdated.push(instance);
+  }
   const unmet = wanted
     .filter((grant) => !isMet(grant) || !sameIds(stepsOf(grant), rootsOf(grant)))
     .map((grant) => ({ grant, isMethod: rootsOf(grant)[0]?.origin.kind === 'method' }));
-  return { outdated, wanted, unmet, dropped: [...dropped] };
+  return { outdated: withChanged(outdated, performer.instances), reconfigurable, wanted, unmet, dropped: [...dropped] };
 }

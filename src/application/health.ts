@@ -37,6 +37,7 @@ async function check(kernel: Kernel, { step, definition, result, startMs, tasks 
 async function startEach(kernel: Kernel, call: Call, module: string | undefined): Promise<HealthReport[]> {
   const { runtime, planner } = kernel;
   const setup = await kernel.load(module);
+  await setup.readUses();
   const failures: HealthReport[] = [];
   const start = async (name: string): Promise<void> => {
     if (call.hasFailed || runtime.state === 'reloading') return;

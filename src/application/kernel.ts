@@ -9,9 +9,11 @@ import { BootwrightError } from '../diagnostics/errors.js';
 import { locate } from '../options/option-report.js';
 import { type Catalog, fullName } from '../plan/catalog.js';
 import type { StepOrigin } from '../plan/step.js';
+import type { ScopeLoader } from '../plugins/class-loader.js';
 import { importerOf } from '../plugins/import-file.js';
 import { BUILT_INS } from '../resources/built-ins.js';
 import { ResourceMap } from '../runtime/container.js';
+import { abortError } from '../runtime/failure.js';
 import type { Instance, Want } from '../runtime/instance.js';
 import { Runtime } from '../runtime/runtime.js';
 import { initSignal } from '../runtime/starter.js';
@@ -19,6 +21,7 @@ import { Bootstraps } from './bootstraps.js';
 import { Locks } from './locks.js';
 import { type ApplicationOptions, definitionsIn, overridesIn } from './options.js';
 import { Planner } from './planner.js';
+import { Readings } from './readings.js';
 import { hasErrors, type Scheduled, schedule, sound } from './schedule.js';
 import { Setup, type SetupOptions } from './setup.js';
 
@@ -48,8 +51,8 @@ export class Kernel {
   readonly scopes = new Map<string | undefined, Scope>();
   /** The application's setup that is in force, once loaded. */
   current?: Setup;
-  /** For each instance, a test of each thing that its `init` read from a scope: whether a setup has it unchanged. */
-  readonly reads = new WeakMap<Instance, Map<string, (root: Setup) => boolean>>();
+  readonly loaders = new Set<ScopeLoader>();
+  readonly readings = new Readings();
   readonly #createScope: (kernel: Kernel, module: string | undefined) => Scope;
   readonly #bootstraps: Bootstraps;
   readonly #known = new WeakMap<Catalog, Known>();
@@ -89,7 +92,9 @@ export class Kernel {
       contextOf: (instance) => this.#contextOf(instance),
       mask: this.secrets.mask,
     });
-    this.#bootstraps = new Bootstraps(this.runtime, (module) => this.current?.of(module));
+    this.#bootstraps = new Bootstraps(this.runtime, (module, key, look) =>
+      this.read(module, key, (root) => look(root.of(module) as Setup)),
+    );
     for (const { key, module, value, definition, ...plugin } of overrides) {
       const origin = { ...plugin, path: [] };
       this.runtime.provide(
@@ -139,6 +144,35 @@ export class Kernel {
     }
   }
 
+  /** Gives what `look` sees, and lets a reload restart the resource whose `init` is looking, if that changes. */
+  read<Seen>(
+    module: string | undefined,
+    key: string,
+    look: (root: Setup) => Seen,
+    isSame = (a: Seen, b: Seen) => JSON.stringify(a) === JSON.stringify(b),
+  ): Seen {
+    const seen = look(this.current as Setup);
+    const test = (root: Setup): boolean => {
+      try {
+        return isSame(seen, look(root));
+      } catch {
+        return false;
+      }
+    };
+    const repeat = (): void => {
+      const reader = this.runtime.performer.tracker.asker;
+      if (reader?.state === 'starting') this.readings.addTest(reader, `${module}\0${key}`, test);
+    };
+    repeat();
+    this.readings.recording?.push({ repeat });
+    return seen;
+  }
+
+  /** Models may hold options and resources of an earlier config. */
+  forgetModels(): void {
+    for (const loader of this.loaders) loader.forgetInstances();
+  }
+
   #knownOf(catalog: Catalog): Known {
     const known = this.#known.get(catalog) ?? { ids: new Map() };
     this.#known.set(catalog, known);
@@ -184,6 +218,8 @@ export class Kernel {
   async resource(want: Want, owner?: Instance): Promise<unknown> {
     const { runtime } = this;
     const asker = runtime.askerOr(owner);
+    // A straggler of a resource that has been shut down is no new call.
+    if (owner && !asker && runtime.state === 'stopped') throw abortError('the application has shut down', want.name);
     const ready = runtime.performer.available(this.idOf(want));
     if (ready && runtime.take(ready, inItsScope(want, ready), asker, true)) return ready.result?.value;
     const [instance] = await runtime.request([want], asker, { restart: false });
@@ -220,7 +256,15 @@ export class Kernel {
     return {
       ...this.optionsContext(module, name, options, origin),
       deps: Object.fromEntries(needs.map((need) => [need.as, performer.instances.get(need.id)?.at(-1)?.result?.value])),
-      resource: (wanted) => this.resource({ module, name: String(wanted) }, instance) as never,
+      resource: (wanted) => {
+        const need = needs.find(({ as }) => as.toLowerCase() === String(wanted).toLowerCase());
+        return this.resource({ module, name: need?.name ?? String(wanted) }, instance) as never;
+      },
+      onReconfigure(this: Partial<OptionsContext> | undefined, handler) {
+        // A wrapper that passed other options on must make the new ones too, and that takes a restart.
+        const isWrapped = this !== undefined && 'options' in this && this.options !== options;
+        instance.reconfigurers = [...(instance.reconfigurers ?? []), isWrapped ? () => false : handler];
+      },
       task: (work) => performer.addTask(instance, work),
       get signal() {
         return initSignal(instance);

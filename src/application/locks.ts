@@ -1,10 +1,17 @@
 import type { Lock, LockOptions } from '../contract/lock.js';
 import type { Scope } from '../contract/scope.js';
-import { BootstrapError, messageOf } from '../diagnostics/errors.js';
+import { BootstrapError, BootwrightError, messageOf } from '../diagnostics/errors.js';
+
+interface Entry {
+  readonly name: string;
+  isHeld: boolean;
+  /** Until its release begins. */
+  lock?: Lock;
+}
 
 /** The locks of one application, which a shutdown releases: those that are held, and those that are being waited for. */
 export class Locks {
-  readonly #all = new Map<() => Promise<void>, { name: string; isHeld: boolean }>();
+  readonly #all = new Map<() => Promise<void>, Entry>();
 
   async acquire(app: Scope, name: string, options: LockOptions): Promise<Lock> {
     const waiting = new AbortController();
@@ -12,9 +19,10 @@ export class Locks {
     const taking = import('../resources/lock/acquire.js').then(({ acquireLock }) =>
       acquireLock(app, name, { ...options, signal }),
     );
-    const entry = { name, isHeld: false };
+    const entry: Entry = { name, isHeld: false };
     const release = async (): Promise<void> => {
       if (!entry.isHeld) waiting.abort();
+      entry.lock = undefined;
       try {
         await (await taking.catch(() => undefined))?.release();
       } finally {
@@ -26,7 +34,13 @@ export class Locks {
       await release();
       throw error;
     });
-    entry.isHeld = true;
+    // A reload may have moved the locks to another database, which knows nothing of the first holder.
+    if ([...this.#all.values()].some((other) => other.name === name && other.lock?.signal.aborted === false)) {
+      await release();
+      const message = `the lock ${JSON.stringify(name)} is held by this application`;
+      throw new BootwrightError({ code: 'lock-taken', message, hint: 'release it first' });
+    }
+    Object.assign(entry, { isHeld: true, lock });
     return { ...lock, release, [Symbol.asyncDispose]: release };
   }
 

@@ -16,7 +16,9 @@ function replaceable({ catalog, paths, root }: Setup): string[] {
   const declared = scopes
     .flatMap(({ definitions }) => [...definitions.values()])
     .flatMap(({ dependsOn, optional }) =>
-      [dependsOn, optional].flatMap((names) => (Array.isArray(names) ? names : [])),
+      [dependsOn, optional].flatMap((names) =>
+        Array.isArray(names) ? names.map((need) => String(need?.type ?? need)) : [],
+      ),
     );
   const files = [...paths.names(), ...root.paths.names()].map(resourceName);
   return [

@@ -3,6 +3,7 @@ import type { ConfigDocument } from '../config/document.js';
 import { type BootstrapError, ConfigError, messageOf, ShutdownError } from '../diagnostics/errors.js';
 import { Call } from '../runtime/call.js';
 import { type Grant, type Instance, isModuleStart, keyOf, type Want } from '../runtime/instance.js';
+import { reconfigure } from '../runtime/reconfigure.js';
 import { type Comparison, compare } from './compare.js';
 import type { Kernel } from './kernel.js';
 import { Setup } from './setup.js';
@@ -47,13 +48,14 @@ export class Reload {
   readonly #errors: BootstrapError[] = [];
   /** What the instances that were stopped had asked for after their `init`. Their successors take it over. */
   #late: Grant[] = [];
+  readonly #reconfigured = new Set<Instance>();
 
   constructor(kernel: Kernel, call: Call) {
     this.#kernel = kernel;
     this.#call = call;
   }
 
-  /** Gives the names of what it stopped or started. */
+  /** Gives the names of what it stopped, started or reconfigured. */
   async run(): Promise<string[]> {
     const [kernel, call] = [this.#kernel, this.#call];
     await call.until(kernel.runtime.settled());
@@ -79,7 +81,7 @@ export class Reload {
     if (this.#errors.length > 0) throw new ShutdownError(this.#errors);
     const ids = new Set(earlier.map(({ step }) => step.id));
     return [
-      ...earlier.filter(({ state }) => state !== 'running'),
+      ...earlier.filter((instance) => instance.state !== 'running' || this.#reconfigured.has(instance)),
       ...this.#running().filter(({ step }) => !ids.has(step.id)),
     ]
       .filter(({ step }) => !step.origin.isReplaced)
@@ -113,9 +115,11 @@ export class Reload {
     const { runtime } = this.#kernel;
     const earlier = new Set(this.#running());
     for (const instance of earlier) this.#call.roots.push(instance);
-    for (let outdated = first.outdated; ; ) {
+    for (let { outdated, reconfigurable } = first; ; ) {
       await this.#stop(outdated);
       this.#kernel.current = root;
+      await this.#reconfigure(reconfigurable);
+      this.#kernel.forgetModels();
       runtime.drained.clear();
       const current = await this.#compare(root, false);
       this.#forget(current);
@@ -128,8 +132,9 @@ export class Reload {
       this.#handOver();
       const next = await this.#compare(root, true);
       outdated = next.outdated.filter((instance) => earlier.has(instance));
+      reconfigurable = new Map([...next.reconfigurable].filter(([instance]) => earlier.has(instance)));
       this.#forget(next);
-      if (outdated.length + next.unmet.length === 0) return;
+      if (outdated.length + reconfigurable.size + next.unmet.length === 0) return;
     }
   }
 
@@ -139,6 +144,21 @@ export class Reload {
     this.#errors.push(...(await this.#call.until(runtime.calls.stopper.stop(evicted))));
     const grants = evicted.flatMap((instance) => [...(instance.grants?.values() ?? [])]);
     this.#late.push(...grants.filter(({ want, status }) => want.isLate && status !== 'held'));
+  }
+
+  /** Dependencies first, since one that declines is restarted with its dependants. */
+  async #reconfigure(steps: Comparison['reconfigurable']): Promise<void> {
+    const { performer } = this.#kernel.runtime;
+    for (const [instance, step] of steps) {
+      if (instance.state !== 'running') continue;
+      const taking = reconfigure(performer, instance, step);
+      // A stop waits for it, as for an `init`.
+      instance.work = taking.then(() => {
+        instance.work = undefined;
+      });
+      if (await this.#call.until(taking)) this.#reconfigured.add(instance);
+      else await this.#stop([instance]);
+    }
   }
 
   #handOver(): void {

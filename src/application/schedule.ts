@@ -38,6 +38,7 @@ function collect(error: unknown, found: Diagnostic[]): undefined {
 
 /** A Bootstrap's methods one by one, then the remaining plugins; for a module, after the modules that it needs. */
 async function groupsOf(start: Setup, want: number, found: Diagnostic[]): Promise<Group[]> {
+  await start.readUses();
   const setups = (await start.withDependencies().catch((error: unknown) => collect(error, found))) ?? [start];
   return setups.flatMap((setup) => {
     const { catalog, diagnostics } = setup;

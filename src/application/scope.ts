@@ -23,10 +23,11 @@ import { entryNamed, isConfigured } from '../plan/catalog.js';
 import type { Bootstrap } from '../plugins/bootstrap.js';
 import { ScopeLoader } from '../plugins/class-loader.js';
 import { Call } from '../runtime/call.js';
-import { isAvailable, type Want } from '../runtime/instance.js';
+import { type Instance, isAvailable, type Want } from '../runtime/instance.js';
 import type { Runtime } from '../runtime/runtime.js';
 import { callerOf } from './caller.js';
 import { inItsScope, Kernel, type KernelOptions } from './kernel.js';
+import type { Reading } from './readings.js';
 import { schedule, sound } from './schedule.js';
 import type { Setup } from './setup.js';
 
@@ -72,11 +73,13 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   async resource<Name extends string>(name: Name): Promise<ResourceOf<Name, Given>> {
+    this.#kernel.readings.recording?.push(this.#readingOf(name));
     return (await this.#kernel.resource({ module: this.#module, name: String(name) })) as ResourceOf<Name, Given>;
   }
 
   getResource<Name extends string>(name: Name): ResourceOf<Name, Given> {
     const runtime = this.#runtime;
+    this.#kernel.readings.recording?.push(this.#readingOf(name));
     const want = { module: this.#module, name };
     const instance = runtime.performer.available(this.#kernel.idOf(want));
     // With no call in progress, nothing asks and nothing can be rolled back.
@@ -93,6 +96,18 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
         ? 'a shutdown is under way; ask for it with context.resource, and it will stop after the one that asks'
         : (guess ?? `await bootstrap('${name}') first, or use await resource('${name}')`);
     throw new BootwrightError({ code: 'not-started', message: `the resource ${name} has not started`, hint });
+  }
+
+  /** A resource that has yet to start counts as taken from the first time that it is found running. */
+  #readingOf(name: string): Reading {
+    const find = (): Instance | undefined =>
+      this.#runtime.performer.available(this.#kernel.idOf({ module: this.#module, name }));
+    let taken = find();
+    const repeat = (): void => {
+      taken ??= find();
+      if (taken) this.getResource(name);
+    };
+    return { repeat, isAlive: () => !taken || isAvailable(taken) };
   }
 
   hasResource(name: string): boolean {
@@ -123,25 +138,9 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     throw new BootwrightError({ code: 'not-loaded', message, hint: 'await load() or bootstrap() first' });
   }
 
-  /** Gives what `look` sees, and lets a reload restart the resource whose `init` is looking, if that changes. */
-  #read<Seen>(
-    key: string,
-    look: (root: Setup) => Seen,
-    isSame = (a: Seen, b: Seen) => JSON.stringify(a) === JSON.stringify(b),
-  ): Seen {
-    const seen = look(this.#loaded(this.#kernel.current));
-    const reader = this.#runtime.performer.tracker.asker;
-    if (reader?.state !== 'starting') return seen;
-    const reads = this.#kernel.reads.get(reader) ?? new Map<string, (root: Setup) => boolean>();
-    this.#kernel.reads.set(reader, reads);
-    reads.set(`${this.#module}\0${key}`, (root) => {
-      try {
-        return isSame(seen, look(root));
-      } catch {
-        return false;
-      }
-    });
-    return seen;
+  #read<Seen>(key: string, look: (root: Setup) => Seen, isSame?: (a: Seen, b: Seen) => boolean): Seen {
+    this.#loaded(this.#kernel.current);
+    return this.#kernel.read(this.#module, key, look, isSame);
   }
 
   #setupIn(root: Setup): Setup {
@@ -204,8 +203,12 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     return this.#kernel.secrets.mask(text);
   }
 
-  lock(name: string, options: LockOptions = {}): Promise<Lock> {
-    return this.#kernel.locks.acquire(this.#kernel.scopeOf(undefined), name, options);
+  async lock(name: string, options: LockOptions = {}): Promise<Lock> {
+    const { asker } = this.#runtime.performer.tracker;
+    const lock = await this.#kernel.locks.acquire(this.#kernel.scopeOf(undefined), name, options);
+    // An `init` that fails gets no `dispose` in which to release it.
+    if (asker && !asker.result) asker.hooks.push(() => (asker.result ? undefined : lock.release()));
+    return lock;
   }
 
   /** The instance of the Bootstrap class. Needs `load()`. */
@@ -268,7 +271,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
           names.length > 0 ? names.map(({ step }) => step.name) : [module === undefined ? 'application' : `${module}:`],
         ),
       ].map((resource) => ({ resource, ok: false, error: 'a shutdown is under way' }));
-    if (runtime.stateOf(module) === 'stopping') return stopping();
+    if (runtime.stateOf(module) === 'stopping' || runtime.staysStopped) return stopping();
     const checking = async (): Promise<HealthReport[]> =>
       (await import('./health.js')).checkHealth(this.#kernel, call, module, mayStart);
     return runtime.calls
@@ -277,26 +280,19 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   reload(): Promise<string[]> {
-    return this.#runtime.reloading((call) =>
-      import('./reload.js')
-        .then(({ Reload }) => new Reload(this.#kernel, call).run())
-        .finally(() => this.#forgetModels()),
-    );
+    return this.#runtime.reloading(async (call) => new (await import('./reload.js')).Reload(this.#kernel, call).run());
   }
 
   async shutdown(): Promise<void> {
     const { locks } = this.#kernel;
-    if (this.#module !== undefined) return this.#runtime.stopModule(this.#module).finally(() => this.#forgetModels());
+    if (this.#module !== undefined)
+      return this.#runtime.stopModule(this.#module).finally(() => this.#kernel.forgetModels());
     locks.endWaits();
-    return this.#runtime.shutdown(() => locks.releaseAll().finally(() => this.#forgetModels()));
+    return this.#runtime.shutdown(() => locks.releaseAll().finally(() => this.#kernel.forgetModels()));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.shutdown();
-  }
-
-  #forgetModels(): void {
-    for (const scope of this.#kernel.scopes.values()) (scope as ResourceScope).#loader?.forgetInstances();
   }
 
   module(name: string): ResourceScope<Given, unknown> {
@@ -333,7 +329,8 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   getLoader(): ClassLoader {
-    this.#loader ??= new ScopeLoader(this as Scope);
+    this.#loader ??= new ScopeLoader(this as Scope, (make) => this.#kernel.readings.share(make));
+    this.#kernel.loaders.add(this.#loader);
     return this.#loader;
   }
 

@@ -7,11 +7,12 @@ import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, circleOf, formatChain, messageOf } from '../diagnostics/errors.js';
 import { markGivenSecrets } from '../options/check-options.js';
-import { type Catalog, createCatalog, type Findings, type Registration } from '../plan/catalog.js';
+import { type Catalog, createCatalog, type Findings, type Registration, usedIn } from '../plan/catalog.js';
 import { type BootstrapFile, importBootstrap, type Method } from '../plugins/bootstrap-file.js';
 import type { Importer } from '../plugins/import-file.js';
 import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 import { PluginPaths } from '../plugins/plugin-paths.js';
+import { BUILT_INS } from '../resources/built-ins.js';
 import type { Override } from './options.js';
 import { OwnOptions } from './own-options.js';
 
@@ -61,6 +62,8 @@ export class Setup {
   readonly #given: SetupOptions;
   readonly #loading = new Map<string, Promise<Setup>>();
   #catalog?: Catalog & { readonly registrations: Bootstrapped['registrations'] };
+  #modulesRead?: Promise<void>;
+  #usedInModules: readonly string[] = [];
 
   private constructor(given: SetupOptions, configSet: ConfigSet, config: Config, inside?: Inside) {
     const { applicationPath } = configSet;
@@ -85,8 +88,12 @@ export class Setup {
 
   /** The same object, until a Bootstrap registers something. */
   get catalog(): Catalog {
+    return this.catalogWith(this.bootstrap.registrations);
+  }
+
+  catalogWith(registrations: Bootstrapped['registrations']): Catalog {
     const { module, findings } = this;
-    const { methods, registrations } = this.bootstrap;
+    const { methods } = this.bootstrap;
     const parent = module === undefined ? undefined : this.root.catalog;
     const known = this.#catalog;
     if (known && known.parent === parent && known.methods === methods && known.registrations === registrations)
@@ -94,9 +101,39 @@ export class Setup {
     const own = this.#given.overrides.filter((override) => override.module?.toLowerCase() === module?.toLowerCase());
     const overrides = new Map(own.map((override) => [override.name.toLowerCase(), override]));
     const definitions = parent ? new Map() : this.#given.definitions;
-    const parts = { module, parent, overrides, methods, definitions, findings };
-    this.#catalog = { ...createCatalog(this.config.root, registrations, parts), registrations };
-    return this.#catalog;
+    const used = [...this.#usedIn(this.config), ...this.#usedInModules];
+    const parts = { module, parent, overrides, methods, definitions, findings, used };
+    const catalog = { ...createCatalog(this.config.root, registrations, parts), registrations };
+    if (registrations === this.bootstrap.registrations) this.#catalog = catalog;
+    return catalog;
+  }
+
+  #usedIn({ root }: Config): string[] {
+    const known = [...this.#given.definitions.keys(), ...Object.keys(BUILT_INS)];
+    return usedIn(
+      root,
+      (key) => known.some((name) => name.toLowerCase() === key.toLowerCase()) || !!this.paths.find(key),
+    );
+  }
+
+  /**
+   * Before all of the application is started: a definition in code that a module reaches through `use` is not. This
+   * runs no module's code, and leaves a module's faults to whoever loads it.
+   */
+  readUses(): Promise<void> {
+    const { definitions, entries } = this.catalog;
+    const read = async (): Promise<void> => {
+      if (this.module !== undefined || [...definitions.keys()].every((id) => entries.has(id))) return;
+      for (const folder of this.modules.all()) {
+        const { config } = await readModuleConfig(this.configSet, this.config, folder).catch(() => ({
+          config: undefined,
+        }));
+        if (config) this.#usedInModules = [...this.#usedInModules, ...this.#usedIn(config)];
+      }
+      if (this.#usedInModules.length > 0) this.#catalog = undefined;
+    };
+    this.#modulesRead ??= read();
+    return this.#modulesRead;
   }
 
   async #complete(schema?: Schema): Promise<this> {

@@ -57,6 +57,12 @@ export const COMMANDS: readonly CommandSpec[] = [
     load: () => import('./commands/bootstrap.js'),
   },
   {
+    usage: 'start [names...]',
+    summary: 'start resources and run until SIGINT or SIGTERM; SIGHUP reloads',
+    example: 'start --watch -e development',
+    load: () => import('./commands/start.js'),
+  },
+  {
     usage: 'run <script> [args...]',
     summary: 'run a TypeScript or JavaScript script with the resources that it asks for',
     example: 'run scripts/report.ts --lock report --timeout 600 -- --month 2026-11',

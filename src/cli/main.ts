@@ -1,12 +1,13 @@
 #!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
+import { resolve } from 'node:path';
 import type * as Commander from 'commander';
 import { BootwrightError } from '../index.js';
 import { COMMANDS } from './command-list.js';
 import { exit, fail, guardExit } from './exit.js';
 import { print, tellError } from './output.js';
-import { loadDotenv, type Settings } from './settings.js';
+import { loadDotenv, type Settings, withConfig } from './settings.js';
 
 // Importing a CommonJS package would first load a parser to find its exports.
 const { Command, CommanderError, Option } = createRequire(import.meta.url)('commander') as typeof Commander;
@@ -18,7 +19,7 @@ function createProgram(onExit: (code: number) => void): Commander.Command {
     .description('Starts an application from layered config, and checks that config.')
     .option(
       '-c, --config <file>',
-      'a config layer, later over earlier; may begin with flat:, plain-ini: or optional:',
+      'a config layer or a definition, later over earlier; may begin with flat:, plain-ini: or optional:',
       collect,
     )
     .option('-e, --env <name>', 'the environment (default: APPLICATION_ENV, NODE_ENV, production)', collect)
@@ -48,7 +49,10 @@ function createProgram(onExit: (code: number) => void): Commander.Command {
     command.action(async () => {
       const settings = command.optsWithGlobals<Settings>();
       await loadDotenv(settings);
-      onExit(await (await load()).default(command.args, settings));
+      const [first = ''] = command.args;
+      const script = command.name() === 'run' ? resolve(first) : undefined;
+      const complete = command.name() === 'init' ? settings : await withConfig(settings, script);
+      onExit(await (await load()).default(command.args, complete));
     });
   }
   return program;

@@ -19,6 +19,8 @@ export interface Session {
 export interface SessionOptions {
   readonly script?: string;
   readonly graceMs?: number;
+  /** A signal is how a service is meant to end, and SIGHUP reloads it. */
+  readonly isService?: boolean;
   readonly onEvent?: (event: LifecycleEvent) => void;
 }
 
@@ -46,13 +48,14 @@ function watchStart(app: Application): () => void {
   };
 }
 
-function onSignal(stop: (name: string) => void): void {
+function onSignal(isService: boolean, stop: (name: string) => void): void {
   let firstAt: number | undefined;
   for (const [name, code] of Object.entries(SIGNALS)) {
     process.on(name, () => {
+      if (isService && name === 'SIGHUP') return;
       if (firstAt === undefined) {
         firstAt = Date.now();
-        interrupt(code);
+        interrupt(isService ? exitCode() : code);
         stop(name);
       }
       // One Ctrl-C arrives twice under npm, which passes it on as well. So does one hang-up, under a shell.
@@ -89,15 +92,17 @@ export async function withApplication(
   options: SessionOptions,
   work: (session: Session) => Promise<number>,
 ): Promise<number> {
-  const { script, graceMs = 0 } = options;
-  const onEvent = (event: LifecycleEvent): void => {
+  const { script, graceMs = 0, isService = false } = options;
+  const onEvent = (event: LifecycleEvent): unknown => {
     if (process.stderr.isTTY) process.stderr.write('\x1b[K');
     options.onEvent?.(event);
+    // Its result is passed on, so that the rejection of an async listener is caught.
+    return settings.definition?.options.onEvent?.(event);
   };
-  const app = createApplication(environmentOf(settings), layersOf(settings, script), {
+  const app = createApplication(environmentOf(settings), layersOf(settings), {
     ...loadOptionsOf(settings),
     onEvent,
-  });
+  }) as Application;
   const controller = new AbortController();
   const { signal } = controller;
   const report = (error: unknown): void => {
@@ -112,7 +117,7 @@ export async function withApplication(
     interrupt();
     crash(reason);
   };
-  onSignal((name) => {
+  onSignal(isService, (name) => {
     tell(`${name}: shutting down`);
     controller.abort(Object.assign(new Error(`stopped by ${name}`), { name: 'AbortError' }));
   });

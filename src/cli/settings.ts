@@ -1,6 +1,17 @@
 import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
-import { BootwrightError, type ConfigLayer, configFile, configSettings, decodeText, messageOf } from '../index.js';
+import {
+  type ApplicationDefinition,
+  type ApplicationOptions,
+  BootwrightError,
+  type ConfigLayer,
+  configFile,
+  configSettings,
+  decodeText,
+  defaultEnvironment,
+  importFile,
+  messageOf,
+} from '../index.js';
 import { tellDiagnostics } from './output.js';
 
 /** The flags of one invocation. */
@@ -23,6 +34,10 @@ export interface Settings {
   readonly timeout?: string;
   readonly grace?: string;
   readonly out?: string;
+  readonly watch?: boolean;
+  readonly service?: boolean;
+  /** From `bootwright.config.ts`, if there is one. */
+  readonly definition?: ApplicationDefinition;
 }
 
 export function usageError(message: string, hint: string): BootwrightError {
@@ -32,6 +47,10 @@ export function usageError(message: string, hint: string): BootwrightError {
 const CONFIG_FOLDERS = ['application/configs', 'configs', 'config', '.'];
 const CONFIG_NAMES = ['ini', 'yaml', 'yml', 'json', 'xml'].map((extension) => `application.${extension}`);
 
+const DEFINITION_NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `bootwright.config.${extension}`);
+
+const isCode = (file: string): boolean => /\.[cm]?[jt]s$/.test(file);
+
 function entriesOf(folder: string): string[] {
   try {
     return readdirSync(folder);
@@ -40,8 +59,14 @@ function entriesOf(folder: string): string[] {
   }
 }
 
-/** The first `application.*` in the usual folders of `root`; a sample file only if there is no other. */
+function findDefinition(root: string): string | undefined {
+  return DEFINITION_NAMES.map((name) => join(root, name)).find(existsSync);
+}
+
+/** A definition in `root`, or the first `application.*` in its usual folders; a sample file only if there is no other. */
 export function findConfig(root: string): string | undefined {
+  const definition = findDefinition(root);
+  if (definition) return definition;
   const files = CONFIG_FOLDERS.map((folder) => join(root, folder)).map((folder) => ({
     folder,
     entries: entriesOf(folder),
@@ -60,19 +85,21 @@ function isSameFile(one: string, other: string): boolean {
 }
 
 /** Cron starts a script in some other folder, so the config is also looked for above the script. */
-function defaultConfig({ appPath }: Settings, script: string | undefined): string {
-  const here = findConfig(resolve()) ?? (appPath ? findConfig(resolve(appPath)) : undefined);
+function search(find: typeof findConfig, { appPath }: Settings, script: string | undefined): string | undefined {
+  const here = find(resolve()) ?? (appPath ? find(resolve(appPath)) : undefined);
   let above: string | undefined;
-  for (let at = script; at && !above && at !== dirname(at); at = dirname(at)) above = findConfig(dirname(at));
+  for (let at = script; at && !above && at !== dirname(at); at = dirname(at)) above = find(dirname(at));
   if (here && above && !isSameFile(here, above)) {
     const message = `the config is ${here}, although the script lies beside ${above}`;
     tellDiagnostics([
       { severity: 'warning', code: 'ambiguous-config', message, hint: 'name the one you mean with -c FILE' },
     ]);
   }
-  const file = here ?? above;
-  if (file) return file;
-  const message = `found no application.ini, .yaml, .json or .xml in ${CONFIG_FOLDERS.slice(0, -1).join(', ')} or ${resolve()}`;
+  return here ?? above;
+}
+
+function noConfig(): never {
+  const message = `found no bootwright.config.ts, and no application.ini, .yaml, .json or .xml in ${CONFIG_FOLDERS.slice(0, -1).join(', ')} or ${resolve()}`;
   throw new BootwrightError({
     code: 'missing-file',
     message,
@@ -80,10 +107,33 @@ function defaultConfig({ appPath }: Settings, script: string | undefined): strin
   });
 }
 
+async function importDefinition(file: string): Promise<ApplicationDefinition> {
+  const exported = await importFile(file).catch((cause: unknown) => {
+    const message = `${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
+    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
+  });
+  const definition = exported.default as ApplicationDefinition | undefined;
+  if (typeof definition?.create === 'function') return definition;
+  const [message, hint] = [`${file} exports no application`, 'export default defineApplication({ config: [ … ] })'];
+  throw new BootwrightError({ code: 'invalid-layer', message, hint });
+}
+
+/** Finds the definition, or else the config, where the flags name none. `script` is that of `run`. */
+export async function withConfig(settings: Settings, script?: string): Promise<Settings> {
+  for (const setting of settings.set ?? []) splitPair(setting, '--set');
+  const { config } = settings;
+  const named = config?.find(isCode);
+  const found = named ?? (config ? search(findDefinition, settings, script) : search(findConfig, settings, script));
+  if (!found) return settings;
+  if (!isCode(found)) return { ...settings, config: [found] };
+  const definition = await importDefinition(resolve(found));
+  return { ...settings, definition, config: config?.filter((file) => file !== named) ?? [] };
+}
+
 function layerOf(flag: string): ConfigLayer {
   const [, prefixes = '', path = ''] = /^((?:(?:plain-ini|flat|optional):)*)(.*)$/s.exec(flag) ?? [];
   const has = (prefix: string): boolean => prefixes.includes(prefix);
-  return configFile(path, {
+  return configFile(path.startsWith('file:') ? path : resolve(path), {
     flat: has('flat'),
     optional: has('optional'),
     format: has('plain-ini') ? 'plain-ini' : undefined,
@@ -96,20 +146,25 @@ export function splitPair(pair: string, flag: string): [string, string] {
   return [pair.slice(0, at), pair.slice(at + 1)];
 }
 
-export function layersOf(settings: Settings, script?: string): ConfigLayer[] {
-  for (const setting of settings.set ?? []) splitPair(setting, '--set');
-  const files = settings.config?.map(layerOf) ?? [defaultConfig(settings, script)];
-  return settings.set ? [...files, configSettings(settings.set)] : files;
+export function layersOf({ definition, config, set }: Settings): ConfigLayer[] {
+  const layers = [[definition?.config ?? []].flat(), (config ?? noConfig()).map(layerOf)].flat();
+  return set ? [...layers, configSettings(set)] : layers;
 }
 
-export function loadOptionsOf({ define = [], appPath }: Settings): { constants: Record<string, string> } {
-  const constants = Object.fromEntries(define.map((pair) => splitPair(pair, '-D')));
-  return { constants: appPath ? { ...constants, APPLICATION_PATH: resolve(appPath) } : constants };
+export function loadOptionsOf({ definition, define = [], appPath }: Settings): ApplicationOptions {
+  const constants = {
+    ...definition?.options.constants,
+    ...Object.fromEntries(define.map((pair) => splitPair(pair, '-D'))),
+  };
+  return {
+    ...definition?.options,
+    constants: appPath ? { ...constants, APPLICATION_PATH: resolve(appPath) } : constants,
+  };
 }
 
-export function environmentOf({ env = [] }: Settings): string {
+export function environmentOf({ env = [], definition }: Settings): string {
   if (env.length > 1) throw usageError('this command takes one environment', 'give -e once');
-  return env[0] || process.env.APPLICATION_ENV || process.env.NODE_ENV || 'production';
+  return env[0] || defaultEnvironment(definition?.options);
 }
 
 /** A variable that is really set beats the files, and a later file beats an earlier one. */

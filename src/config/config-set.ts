@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
@@ -18,6 +19,10 @@ import { formatOf, readBounded, readDocument } from './read-file.js';
 import { faultAt, type Place } from './source.js';
 
 export interface LoadOptions {
+  /** The folder at which relative layers, `.env` files and `pluginPaths` start. Default: the working folder. */
+  readonly root?: string | URL;
+  /** Folders of plugins by class prefix, over those in config. */
+  readonly pluginPaths?: Readonly<Record<string, string | URL>>;
   /** Constants for the files, over the built-in ones. */
   readonly constants?: Readonly<Record<string, string | number | boolean>>;
   /** The variables for `${NAME}`. Default: `process.env`. */
@@ -36,7 +41,16 @@ export interface Config {
 }
 
 function absolute(path: string | URL, folder: string): string {
-  return typeof path === 'string' && !path.startsWith('file:') ? resolve(folder, path) : fileURLToPath(path);
+  return typeof path === 'string' && !path.startsWith('file:') ? resolve(folder, path) : resolve(fileURLToPath(path));
+}
+
+/** What is no path, such as `@shop/plugins`, may be a package. */
+function pluginPathsLayer({ pluginPaths = {} }: LoadOptions, folder: string): object[] {
+  const paths = Object.entries(pluginPaths).map(([prefix, path]) => {
+    const local = absolute(path, folder);
+    return [prefix, typeof path === 'string' && /^[@\w][^:]*$/.test(path) && !existsSync(local) ? path : local];
+  });
+  return paths.length > 0 ? [{ pluginPaths: Object.fromEntries(paths) }] : [];
 }
 
 function defaultApplicationPath(firstFile: string | undefined, workingFolder: string): string {
@@ -59,10 +73,12 @@ export class ConfigSet {
   readonly #files = new Map<string, Promise<ConfigDocument | undefined>>();
   #documents?: Promise<ConfigDocument[]>;
 
-  constructor(paths: ConfigPaths, options: LoadOptions, workingFolder: string, treeOnly = false) {
-    this.#layers = Array.isArray(paths) ? paths : [paths];
+  constructor(paths: ConfigPaths, options: LoadOptions, folder: string, treeOnly = false) {
+    const workingFolder = absolute(options.root ?? '.', folder);
+    const layers = Array.isArray(paths) ? paths : [paths];
+    this.#layers = [...layers, ...pluginPathsLayer(options, workingFolder)];
     this.#options = options;
-    this.#alone = treeOnly && this.#layers.length === 1;
+    this.#alone = treeOnly && layers.length === 1;
     this.#workingFolder = workingFolder;
     const first = this.#layers.map(asFile).find(Boolean);
     this.firstFile = first && absolute(first.path, workingFolder);
@@ -74,7 +90,11 @@ export class ConfigSet {
   /** The layers of a module, read with the application's constants and variables. */
   forModule(paths: readonly string[], folder: string): ConfigSet {
     const constants = { MODULE_PATH: folder, ...this.#options.constants, APPLICATION_PATH: this.applicationPath };
-    const configSet = new ConfigSet(paths, { ...this.#options, constants }, this.#workingFolder);
+    const configSet = new ConfigSet(
+      paths,
+      { ...this.#options, root: undefined, pluginPaths: undefined, constants },
+      this.#workingFolder,
+    );
     configSet.skipsUnsetIncludes = this.skipsUnsetIncludes;
     return configSet;
   }

@@ -13,6 +13,8 @@ export interface ResourceContext<Options = unknown, Deps = Record<string, unknow
   resource<Name extends string>(name: Name): Promise<ResourceOf<Name>>;
   /** Background work. It begins when `init` has succeeded; at the stop it is aborted and awaited, before `dispose`. */
   task(work: (signal: AbortSignal) => unknown): void;
+  /** Called in place of a restart, at a reload that changes only these options. `false` asks for the restart after all. */
+  onReconfigure(handler: (options: Options) => unknown): void;
 }
 
 export interface OptionFault {
@@ -35,8 +37,14 @@ export interface FileCheckContext<Options = unknown> extends CheckContext<Option
   expectPath(option: OptionPath, path: string | readonly string[], kind: 'file' | 'folder'): void;
 }
 
-/** A list of resource names, or a function of the options that gives one. */
-export type Names<Options, Name extends string = string> =
+/** Any definition: its options and value are known only to itself. */
+export interface Reference {
+  readonly type?: string;
+  init(context: never): unknown;
+}
+
+/** A list of resources, by name or by definition, or a function of the options that gives one. */
+export type Names<Options, Name extends string | Reference = string | Reference> =
   readonly Name[] | { of(options: Options): readonly Name[] }['of'];
 
 export interface ResourceDefinition<
@@ -49,7 +57,7 @@ export interface ResourceDefinition<
   readonly type?: Type;
   /** Any Standard Schema, or a JSON Schema. */
   readonly schema?: Schema;
-  /** Lies under the configured options. Without a schema, its types are the schema. */
+  /** The configured options override it. Without a schema, its types are the schema. */
   readonly defaults?: object;
   /** Matches option names, and the choices of an enum, in any letter case. */
   readonly ignoreCase?: boolean;
@@ -58,6 +66,8 @@ export interface ResourceDefinition<
   readonly optional?: Names<Options>;
   /** For `init`, `dispose` and `health`, each. `Infinity` for none. */
   readonly timeoutMs?: number;
+  /** Bootstrap methods change its value, as they add to a view. A reload that runs one of them again restarts it too. */
+  readonly keepsChanges?: boolean;
   /** Makes each map `resources.<name>.<key>` a resource of its own, called `<name>.<key>`. */
   readonly part?: ResourceDefinition;
   /** Finds faults that the schema cannot. It runs whenever the resource is planned, and must do no I/O. */
@@ -84,9 +94,40 @@ export interface ResourceDefinition<
 
 type OptionsOf<Given, Defaults> = OutputOf<Given, Defaults & Record<string, unknown>>;
 
-type DepsOf<Needed extends string, Wanted extends string> = { readonly [Name in Needed]: ResourceOf<Name> } & {
-  readonly [Name in Wanted]?: ResourceOf<Name>;
-};
+/** The name of a resource that is given by name or by definition; nothing for a definition whose type is not known. */
+export type NameOf<Need> = Need extends Reference
+  ? string extends NonNullable<Need['type']>
+    ? never
+    : NonNullable<Need['type']>
+  : Need & string;
+
+type ValueOf<Need> = Need extends Reference ? Awaited<ReturnType<Need['init']>> : ResourceOf<Need & string>;
+
+/** The values of resources, by their names. */
+export type ValuesOf<Needs extends string | Reference> = { readonly [Need in Needs as NameOf<Need>]: ValueOf<Need> };
+
+/** Only in types: a definition's name and value. */
+export interface Provides<Type, Value> {
+  readonly type?: Type;
+  init(context: never): Value;
+}
+
+/** Only in types: all that a definition refers to, however indirectly. It is flat, since the compiler's depth is limited. */
+export interface Refers<Needs> {
+  readonly '~refers'?: Needs;
+}
+
+/** These definitions, and all that they refer to. */
+export type Reached<Definition> = Definition extends Reference
+  ?
+      | Provides<NameOf<Definition>, ValueOf<Definition>>
+      | (Definition extends { readonly '~refers'?: infer Needs extends Reference } ? Needs : never)
+  : never;
+
+type DepsOf<Needed extends string | Reference, Wanted extends string | Reference> = ValuesOf<Needed> &
+  Partial<ValuesOf<Wanted>>;
+
+type Defined<Definition, Needs> = [Needs] extends [never] ? Definition : Definition & Refers<Needs>;
 
 /** Gives back its argument, with `options`, `deps` and the value typed from it. */
 export function defineResource<
@@ -94,8 +135,8 @@ export function defineResource<
   const Type extends string = string,
   Given extends Schema | undefined = undefined,
   Defaults extends object = object,
-  const Needed extends string = never,
-  const Wanted extends string = never,
+  const Needed extends string | Reference = never,
+  const Wanted extends string | Reference = never,
 >(
   definition: Omit<
     ResourceDefinition<Value, NoInfer<OptionsOf<Given, Defaults>>, Type, NoInfer<DepsOf<Needed, Wanted>>>,
@@ -106,6 +147,6 @@ export function defineResource<
     readonly dependsOn?: Names<NoInfer<OptionsOf<Given, Defaults>>, Needed>;
     readonly optional?: Names<NoInfer<OptionsOf<Given, Defaults>>, Wanted>;
   },
-): ResourceDefinition<Value, OptionsOf<Given, Defaults>, Type> {
-  return definition as ResourceDefinition<Value, OptionsOf<Given, Defaults>, Type>;
+): Defined<ResourceDefinition<Value, OptionsOf<Given, Defaults>, Type>, Reached<Needed | Wanted>> {
+  return definition as never;
 }

@@ -6,6 +6,10 @@ export interface Resources {}
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
 export interface Options {}
 
+/** The plugin of each named instance, by the instance's name. Augment it, or let `bootwright types` do so. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
+export interface Instances {}
+
 /** Each built-in adds itself here, apart from `Resources`, so that an application can give `db` a type of its own. */
 // biome-ignore lint/suspicious/noEmptyInterface: only an interface can be augmented
 export interface BuiltInResources {}
@@ -23,7 +27,15 @@ type Lookup<Known, Name extends string, Otherwise> = [Named<Known, Name>] extend
 /** The value of the resource `Name`, in any letter case. `Given` are those that were defined in code. */
 export type ResourceOf<Name extends string, Given = unknown> = string extends Name
   ? unknown
-  : Lookup<Given, Name, Lookup<Resources, Name, Lookup<BuiltInResources, Name, unknown>>>;
+  : Name extends keyof Given
+    ? Given[Name]
+    : PluginValue<Lookup<Instances, Name, Name> & string, Given>;
+
+type PluginValue<Name extends string, Given> = Lookup<
+  Given,
+  Name,
+  Lookup<Resources, Name, Lookup<BuiltInResources, Name, unknown>>
+>;
 
 /** The type at a dotted path. */
 export type OptionAt<Tree, Path extends string> = Path extends keyof Tree

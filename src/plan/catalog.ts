@@ -3,7 +3,9 @@ import { mergeResource } from '../config/merge.js';
 import { type Branch, type ConfigNode, childOf, childrenOf } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { useIn } from '../options/split-options.js';
 import { prefixesIn, splitName } from './prefixes.js';
+import { referencedBy } from './references.js';
 
 /** A definition, and where it came from. */
 export interface Plugin {
@@ -50,6 +52,8 @@ export interface Catalog {
   /** The `_init` methods of its Bootstrap, in the order written. */
   readonly methods: ReadonlyMap<string, Plugin>;
   readonly definitions: ReadonlyMap<string, ResourceDefinition>;
+  /** Those of `definitions` that start only if a key or a need asks: others refer to them, or `use` them. */
+  readonly passive: ReadonlySet<string>;
   /** Nothing, for a name that was unregistered. */
   readonly entries: ReadonlyMap<string, Entry | undefined>;
   /** Those of its own `pluginPaths`. */
@@ -57,12 +61,28 @@ export interface Catalog {
   readonly findings: Findings;
 }
 
-type Parts = Omit<Catalog, 'entries' | 'prefixes'>;
+interface Parts extends Omit<Catalog, 'entries' | 'prefixes' | 'passive'> {
+  /** The plugins that a `use` names, in this scope or in its modules. */
+  readonly used?: readonly string[];
+}
 
-export function createCatalog(root: Branch, registrations: readonly Registration[], parts: Parts): Catalog {
+/** What the `use` keys of a config name, but for those of a resource that `hasPlugin`: there it is an option. */
+export function usedIn(root: Branch, hasPlugin: (key: string) => boolean): string[] {
+  return [...childrenOf(childOf(root, 'resources'))].flatMap(([key, node]) => {
+    const use = useIn(node);
+    return use && !hasPlugin(key) ? use.text.trim() : [];
+  });
+}
+
+export function createCatalog(
+  root: Branch,
+  registrations: readonly Registration[],
+  { used = [], ...parts }: Parts,
+): Catalog {
   const entries = new Map<string, Entry | undefined>();
   const definitions = new Map(parts.definitions);
-  const catalog = { ...parts, entries, definitions, prefixes: prefixesIn(root) };
+  const passive = new Set<string>();
+  const catalog = { ...parts, entries, definitions, passive, prefixes: prefixesIn(root) };
   for (const [key, node] of childrenOf(childOf(root, 'resources'))) {
     const id = idOf(catalog, key);
     // Modules do not nest, and `resources[] =` names nothing.
@@ -73,6 +93,13 @@ export function createCatalog(root: Branch, registrations: readonly Registration
     const id = idOf(catalog, key);
     if (definition) definitions.set(id, definition);
     entries.set(id, options && { key, node: mergeResource(entries.get(id)?.node, options, id) });
+  }
+  for (const name of used) passive.add(idOf(catalog, name));
+  for (const definition of referencedBy(definitions.values())) {
+    const id = definition.type.toLowerCase();
+    if (definitions.has(id) || parts.parent?.definitions.has(id)) continue;
+    definitions.set(id, definition);
+    passive.add(id);
   }
   return Object.freeze(catalog);
 }
@@ -103,9 +130,9 @@ export function entryNamed(catalog: Catalog, name: string): Entry | undefined {
 }
 
 /** The plugins that this scope's own config or code switches on. */
-export function pluginNames({ entries, definitions }: Catalog): string[] {
+export function pluginNames({ entries, definitions, passive }: Catalog): string[] {
   const names = [...entries.values()].flatMap((entry) => (entry && !isOff(entry) ? entry.key : []));
-  for (const [id, { type }] of definitions) if (!entries.has(id)) names.push(type ?? id);
+  for (const [id, { type }] of definitions) if (!entries.has(id) && !passive.has(id)) names.push(type ?? id);
   return names;
 }
 
@@ -130,7 +157,7 @@ export function isConfigured(catalog: Catalog, name: string): boolean {
   if (catalog.methods.has(id) || catalog.overrides.has(id)) return true;
   if (catalog.entries.has(id)) return catalog.entries.get(id) !== undefined && !isOff(catalog.entries.get(id));
   return (
-    catalog.definitions.has(id) ||
+    (catalog.definitions.has(id) && !catalog.passive.has(id)) ||
     registeredAs(catalog, id).some(({ entry }) => entry) ||
     (catalog.parent !== undefined && isConfigured(catalog.parent, name))
   );

@@ -1,7 +1,7 @@
-import { leavesOf } from '../config/node.js';
+import { eachLeaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import type { Place } from '../config/source.js';
-import type { CheckContext, Names } from '../contract/definition.js';
+import type { CheckContext, Names, Reference } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
 import { checkOptions } from '../options/check-options.js';
@@ -11,6 +11,8 @@ import type { Binding } from './resolve.js';
 
 export interface Dependency {
   readonly name: string;
+  /** The need that it serves, if the definition calls that by another name. */
+  readonly serves?: string;
   readonly isOptional?: boolean;
   /** The line that added it, if config did. */
   readonly place?: Place;
@@ -26,28 +28,55 @@ export interface Checked {
 }
 
 /** Those that can be known: a function of the options is called only with `options`. */
-function dependenciesOf({ definition, node }: Binding, checked?: { options: unknown }): Dependency[] {
+function dependenciesOf(
+  { definition, node, uses, name: ownName }: Binding,
+  checked?: { options: unknown },
+): Dependency[] {
   const namesIn = (names: Names<unknown> | undefined, isOptional: boolean): Dependency[] => {
     const listed = typeof names === 'function' ? checked && names(checked.options) : names;
-    return (typeof listed === 'string' ? [listed] : (listed ?? [])).map((name) => ({ name: String(name), isOptional }));
+    return (typeof listed === 'string' ? [listed] : (listed ?? [])).map((need) => {
+      const name = String(Object(need) === need ? (need as Reference).type : need);
+      // The parts of a named instance are its own.
+      const isPart = uses !== undefined && name.toLowerCase().startsWith(`${uses.toLowerCase()}.`);
+      return isPart ? { name: ownName + name.slice(uses.length), serves: name, isOptional } : { name, isOptional };
+    });
   };
-  const written = leavesOf(splitOptions(node).dependsOn).filter(({ unset }) => !unset);
-  return namesIn(definition.dependsOn, false).concat(
-    namesIn(definition.optional, true),
-    written.map(({ text, place }) => ({ name: text.trim(), place })),
+  const declared = namesIn(definition.dependsOn, false).concat(namesIn(definition.optional, true));
+  const { dependsOn } = splitOptions(node);
+  if (!dependsOn) return declared;
+  const written: (Dependency & { key: string })[] = [];
+  eachLeaf(dependsOn, ({ text, unset, place }, keys) => {
+    if (text !== '' && !unset) written.push({ name: text.trim(), place, key: keys.join('.').toLowerCase() });
+  });
+  const rewired = declared.map((need) => {
+    const { serves = need.name } = need;
+    const other = written.find(({ key }) => key === serves.toLowerCase());
+    return other ? { ...other, serves } : need;
+  });
+  return rewired.concat(written);
+}
+
+/** A definition in `dependsOn` is found by its type. */
+function hasUntypedReference({ dependsOn, optional }: Binding['definition']): boolean {
+  return [dependsOn, optional].some(
+    (list) => Array.isArray(list) && list.some((need) => typeof need !== 'string' && !need?.type),
   );
 }
 
 export function needsCheck({ node, definition }: Binding): boolean {
   const { schema, defaults, check, dependsOn, optional } = definition;
   return (
-    Boolean(node || schema || defaults || check) || typeof dependsOn === 'function' || typeof optional === 'function'
+    Boolean(node || schema || defaults || check) ||
+    typeof dependsOn === 'function' ||
+    typeof optional === 'function' ||
+    hasUntypedReference(definition)
   );
 }
 
 /** All there is to know of a resource that needs no check, and a first guess at one that does. */
 export function unchecked(binding: Binding): Checked {
-  return { options: {}, isValid: true, dependencies: dependenciesOf(binding), diagnostics: [] };
+  const dependencies = hasUntypedReference(binding.definition) ? [] : dependenciesOf(binding);
+  return { options: {}, isValid: true, dependencies, diagnostics: [] };
 }
 
 /** `withContext` runs the plugin's own functions, and gives them what they may know besides their options. */
@@ -73,6 +102,11 @@ export async function checkResource(
   } catch (error) {
     const message = `its check or dependsOn threw: ${messageOf(error)}`;
     report.add([], { code: 'invalid-plugin', message, hint: `correct it in ${source}` });
+  }
+  if (hasUntypedReference(definition)) {
+    const message = 'its dependsOn or optional has an item that is neither a name nor a definition with a type';
+    report.add([], { code: 'invalid-plugin', message, hint: `give that definition a type, in ${source}` });
+    dependencies = [];
   }
   return { options, isValid: valid, dependencies, diagnostics: report.diagnostics() };
 }

@@ -5,7 +5,7 @@ import { formatChain } from '../diagnostics/errors.js';
 import { type Absence, type Catalog, fullName } from './catalog.js';
 import { type Checked, type Dependency, needsCheck, unchecked } from './check-resource.js';
 import { type Binding, isWanted, type Lookup, resolve, resolvePlugin } from './resolve.js';
-import type { Step } from './step.js';
+import type { Need, Step } from './step.js';
 
 /** A name, in the scope that asks for it. */
 export interface Request {
@@ -42,7 +42,7 @@ export interface Plan {
 interface Frame extends Request {
   readonly binding: Binding;
   readonly checked: Checked;
-  readonly needs: { id: string; as: string }[];
+  readonly needs: Need[];
   /** The index of the dependency that is being walked. */
   next: number;
   /** Whether the scope that asks must have an instance of its own, though the config is the application's. */
@@ -95,14 +95,14 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
 
   /** A module shares the application's instance unless its config, or that of a dependency, differs. */
   function leave({ catalog: asker, isReplaced, binding, checked, needs, isOwn }: Frame): Step {
-    const { owner, definition, kind, source, path, node } = binding;
+    const { owner, definition, kind, source, path, node, uses } = binding;
     const catalog = isOwn ? asker : owner;
     const name = nameIn(catalog, binding, isReplaced);
     const id = name.toLowerCase();
     let step = steps.get(id);
     if (!step) {
       const { options, isValid } = catalog === owner ? checked : checkedIn(catalog, binding, isReplaced);
-      const origin = Object.freeze({ name: binding.name, kind, source, path, node, isReplaced });
+      const origin = Object.freeze({ name: binding.name, kind, source, path, node, uses, isReplaced });
       step = Object.freeze({
         id,
         name,
@@ -127,7 +127,8 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
       if (!dependency) outcome = leave(stack.pop() as Frame);
       else if (outcome) {
         if (!('reason' in outcome)) {
-          frame.needs.push(Object.freeze({ id: outcome.id, as: dependency.name }));
+          const { name, serves = name } = dependency;
+          frame.needs.push(Object.freeze({ id: outcome.id, name, as: serves }));
           frame.isOwn ||= outcome.module !== undefined;
         }
         frame.next++;

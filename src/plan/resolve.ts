@@ -2,7 +2,7 @@
 import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
 import { didYouMean } from '../diagnostics/spelling.js';
-import { splitOptions } from '../options/split-options.js';
+import { splitOptions, useIn, withoutUse } from '../options/split-options.js';
 import {
   type Absence,
   type Catalog,
@@ -15,6 +15,8 @@ import {
   type Plugin,
   registeredAs,
 } from './catalog.js';
+import { unusable } from './named-instance.js';
+import { referencedBy } from './references.js';
 
 /** A plugin with the config that it would start from. */
 export interface Binding extends Plugin {
@@ -23,6 +25,8 @@ export interface Binding extends Plugin {
   /** `resources.<key>`, and what stands there. */
   readonly path: readonly string[];
   readonly node?: ConfigNode;
+  /** Of a named instance: its plugin. */
+  readonly uses?: string;
 }
 
 /** What must be looked up on disk. Until it is among the findings, the rule notes it and answers with a guess. */
@@ -52,16 +56,56 @@ export function resolve(catalog: Catalog, name: string, lookups: Lookup[]): Reso
   return replacementOf(catalog, type) ?? inCode(catalog, type, entryOf(catalog, type)) ?? found;
 }
 
-/** In this order: switched off, a definition in code, a configured key, a part, a plugin's type, any other plugin. */
+/**
+ * In this order: switched off, a definition in code, a configured key's own plugin, the one that it would `use`, a part,
+ * a plugin's type, any other plugin.
+ */
 export function resolvePlugin(catalog: Catalog, name: string, lookups: Lookup[]): Resolved {
   const id = idOf(catalog, name);
   const entry = entryNamed(catalog, name);
   if (entry && isOff(entry)) return switchedOff(entry);
   const given = inCode(catalog, id, entry);
   if (given) return given;
-  if (entry) return onDisk(catalog, entry.key, entry, lookups);
+  if (entry) {
+    const own = onDisk(catalog, entry.key, entry, lookups);
+    return (isMissing(own) && instanceIn(catalog, entry, lookups)) || own;
+  }
   if (name.includes('.')) return resolvePart(catalog, name, lookups);
   return byType(catalog, id, lookups) ?? onDisk(catalog, name, undefined, lookups);
+}
+
+/** Whether the disk has been searched in vain. */
+function isMissing(found: Plugin | Absence): boolean {
+  return 'reason' in found && found.reason !== 'broken' && found.diagnostics.length > 0;
+}
+
+/** A named instance has its own options alone, whatever is configured, switched off or overridden for its plugin. */
+function instanceIn(catalog: Catalog, entry: Entry, lookups: Lookup[]): Resolved | undefined {
+  const use = useIn(entry.node);
+  if (!use) return undefined;
+  const name = entry.key;
+  // The plan reports its unset variable.
+  if (use.unset) return bind({ name, definition: UNKNOWN, kind: 'code', source: 'code' }, catalog, entry);
+  const plugin = pluginNamed(catalog, use.text.trim(), use.place, lookups);
+  if ('reason' in plugin) return unusable(entry, use, plugin, useIn(entryNamed(catalog, use.text.trim())?.node));
+  return { ...bind({ ...plugin, name }, catalog, entry), node: withoutUse(entry.node), uses: plugin.name };
+}
+
+const UNKNOWN = { init() {} };
+
+function pluginNamed(catalog: Catalog, name: string, place: Place, lookups: Lookup[]): Plugin | Absence {
+  const id = idOf(catalog, name);
+  const given = inCode(catalog, id, undefined);
+  if (given) return given;
+  if (catalog.parent && !hasOwnFile(catalog, name, lookups)) return pluginNamed(catalog.parent, name, place, lookups);
+  const found = findIn(catalog, name, place, lookups);
+  return (isMissing(found) && registeredAs(catalog, id)[0]?.plugin) || found;
+}
+
+function hasOwnFile(catalog: Catalog, name: string, lookups: Lookup[]): boolean {
+  const hasFile = catalog.prefixes.length > 0 && catalog.findings.ownFiles.get(name);
+  if (hasFile === undefined) lookups.push({ kind: 'own-file', catalog, key: name });
+  return hasFile === true;
 }
 
 /** Whether an optional dependency is to be used. */
@@ -75,9 +119,7 @@ export function isWanted(catalog: Catalog, name: string, lookups: Lookup[]): boo
 function differs(catalog: Catalog, parent: Catalog, name: string, lookups: Lookup[]): boolean {
   const id = idOf(catalog, name);
   if (catalog.overrides.has(id) || catalog.methods.has(id) || catalog.definitions.has(id)) return true;
-  const hasFile = catalog.prefixes.length > 0 && catalog.findings.ownFiles.get(name);
-  if (hasFile) return true;
-  if (hasFile === undefined) lookups.push({ kind: 'own-file', catalog, key: name });
+  if (hasOwnFile(catalog, name, lookups)) return true;
   const own = catalog.entries.get(id);
   if (!own) return registeredAs(catalog, id).length > 0;
   if (isOff(own) || !isConfigured(parent, name)) return true;
@@ -100,15 +142,27 @@ function inCode(catalog: Catalog, id: string, entry: Entry | undefined): Binding
   return definition && bind({ name: definition.type ?? id, definition, kind: 'code', source: 'code' }, catalog, entry);
 }
 
-/** A plugin file or a built-in. The first to have been found under a type keeps it. */
-function onDisk(catalog: Catalog, key: string, entry: Entry | undefined, lookups: Lookup[]): Resolved {
-  const plugin = catalog.findings.plugins.get(key);
-  if (!plugin) {
-    lookups.push({ kind: 'plugin', catalog, key, place: entry?.node.place });
+/** A plugin file, a definition that a plugin file refers to, or a built-in. */
+function findIn(catalog: Catalog, key: string, place: Place | undefined, lookups: Lookup[]): Plugin | Absence {
+  const found = catalog.findings.plugins.get(key);
+  if (!found) {
+    lookups.push({ kind: 'plugin', catalog, key, place });
     return { reason: 'undefined', diagnostics: [] };
   }
+  if ('reason' in found ? found.reason === 'broken' : found.kind === 'file') return found;
+  if ('reason' in found && !useIn(entryNamed(catalog, key)?.node)) lookUpTypes(catalog, lookups);
+  const files = [catalog, catalog.parent ?? catalog].flatMap(({ findings }) => [...findings.plugins.values()]);
+  const referenced = referencedBy(files.flatMap((file) => (file && 'definition' in file ? file.definition : [])));
+  const definition = [...referenced].find(({ type }) => type.toLowerCase() === key.toLowerCase());
+  return definition ? { name: definition.type, definition, kind: 'code', source: 'code' } : found;
+}
+
+/** What `findIn` gives. The first to have been found under a type keeps it. */
+function onDisk(catalog: Catalog, key: string, entry: Entry | undefined, lookups: Lookup[]): Resolved {
+  const plugin = findIn(catalog, key, entry?.node.place, lookups);
   if ('reason' in plugin) return plugin;
   const own = bind(plugin, catalog, entry, key);
+  if (plugin.kind === 'code') return own;
   const [first] = registeredAs(catalog, plugin.name.toLowerCase());
   if (!first || first.key === key) return own;
   const earlier = bind(first.plugin, catalog, first.entry, first.key);

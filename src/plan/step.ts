@@ -6,8 +6,17 @@ import type { Plugin } from './catalog.js';
 export interface StepOrigin extends Pick<Plugin, 'name' | 'kind' | 'source'> {
   readonly path: readonly string[];
   readonly node?: ConfigNode;
+  /** Of a named instance: its plugin. */
+  readonly uses?: string;
   /** The plugin that a Bootstrap method has replaced. It can run, but its value stays out of the container. */
   readonly isReplaced?: boolean;
+}
+
+export interface Need {
+  readonly id: string;
+  /** What its scope calls it, and what the definition calls it. */
+  readonly name: string;
+  readonly as: string;
 }
 
 /** One resource of a plan, as frozen data. */
@@ -18,8 +27,7 @@ export interface Step {
   readonly name: string;
   readonly module?: string;
   readonly options: unknown;
-  /** The id of each dependency, and what it is called in `deps`. */
-  readonly needs: readonly { readonly id: string; readonly as: string }[];
+  readonly needs: readonly Need[];
   readonly definition: ResourceDefinition;
   readonly origin: StepOrigin;
 }

@@ -6,6 +6,9 @@ import { didYouMean } from '../diagnostics/spelling.js';
 import { findCodeFile, isPlainName, listCodeFiles } from './find-file.js';
 import { importDefault } from './import-file.js';
 
+/** Makes a value for many callers. Each later one calls `take`, which says whether it is still good. */
+type Share = (make: () => unknown) => { readonly value: unknown; take(): boolean };
+
 const DEFAULT_TYPES: Readonly<Record<string, ResourceType>> = {
   model: { folder: 'models', prefix: 'Model' },
   dbtable: { folder: 'models/DbTable', prefix: 'Model_DbTable' },
@@ -48,14 +51,16 @@ export class ScopeLoader implements ClassLoader {
   readonly #scope: Scope;
   readonly #types = new Map(Object.entries(DEFAULT_TYPES));
   readonly #classMap = new Map<string, string>();
-  readonly #instances = new Map<unknown, unknown>();
+  readonly #instances = new Map<unknown, ReturnType<Share>>();
+  readonly #share: Share;
   /** By file. Code is imported once, and asking again would read and inspect the file at every `getModel`. */
   readonly #classes = new Map<string, unknown>();
   #before: Autoloader[] = [];
   #behind: Autoloader[] = [];
   #defaultType = 'model';
 
-  constructor(scope: Scope) {
+  constructor(scope: Scope, share: Share) {
+    this.#share = share;
     this.#scope = scope;
   }
 
@@ -143,13 +148,13 @@ export class ScopeLoader implements ClassLoader {
     await owner.#scope.load();
     // Its constructor could start again what a shutdown has stopped meanwhile.
     lifetime.throwIfAborted();
-    if (!owner.#instances.has(Class)) {
-      owner.#instances.set(
-        Class,
-        typeof Class === 'function' ? new (Class as new (scope: Scope) => unknown)(owner.#scope) : Class,
-      );
-    }
-    return owner.#instances.get(Class) as Instance;
+    const known = owner.#instances.get(Class);
+    if (known?.take()) return known.value as Instance;
+    const made = this.#share(() =>
+      typeof Class === 'function' ? new (Class as new (scope: Scope) => unknown)(owner.#scope) : Class,
+    );
+    owner.#instances.set(Class, made);
+    return made.value as Instance;
   }
 
   /** Instances may hold resources, so they go when those are stopped. */

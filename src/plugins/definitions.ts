@@ -8,6 +8,7 @@ const FIELDS = [
   'optional',
   'timeoutMs',
   'part',
+  'keepsChanges',
   'check',
   'checkFiles',
   'planChecksFiles',

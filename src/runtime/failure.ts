@@ -38,6 +38,13 @@ export function describeThrown(step: Step, thrown: unknown, mask: Mask): { reaso
   return { reason: mask(messageOf(cause)) + place, cause };
 }
 
+export const HELD_UP = 'a reload is waiting for a dispose, which may be waiting for this request';
+
+/** Whether a request failed only to let a reload go on. */
+export function gaveWay(thrown: unknown): boolean {
+  return thrown instanceof BootstrapError && thrown.code === 'aborted' && thrown.message.endsWith(HELD_UP);
+}
+
 /** `resource` is the one whose start was given up, if that is known. */
 export function abortError(why: string, resource = '', cause?: unknown): BootstrapError {
   const message = `the start${resource && ` of ${resource}`} was given up: ${why}`;
@@ -67,6 +74,6 @@ export function timeoutFailure(
   return failureIn(step, {
     code: 'timeout',
     message,
-    hint: 'if it needs longer, raise timeoutMs on its definition or on the application',
+    hint: `if it needs longer, raise timeoutMs on its definition or on the application${phase === 'stop' ? '; a task must heed its signal, and not await shutdown() or reload()' : ''}`,
   });
 }

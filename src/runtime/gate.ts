@@ -10,18 +10,21 @@ export interface Question {
   readonly asker?: State;
   /** Only `bootstrap()`, called from outside any resource, does. */
   readonly mayRestart?: boolean;
+  /** Whether only such a call may start a stopped application. */
+  readonly staysStopped?: boolean;
 }
 
 /**
  * May I have this resource now? `keep` gives it and records that it is wanted; `lend` gives it and lets its stop go on.
  */
 export function admit(question: Question): 'keep' | 'lend' | 'start' | 'wait' | 'refuse' {
-  const { application, instance, asker, mayRestart } = question;
+  const { application, instance, asker, mayRestart, staysStopped } = question;
   if (mayRestart && (application === 'stopping' || application === 'reloading')) return 'wait';
   const isAskerLeaving = asker !== undefined && asker !== 'starting' && asker !== 'running';
   // An `init` would go on living with a value that is about to be disposed of.
   const isAvailable = instance !== undefined && !(instance === 'draining' && asker === 'starting');
-  if (application === 'stopping' || isAskerLeaving) return isAvailable ? 'lend' : 'refuse';
+  const isClosed = application === 'stopping' || (application === 'stopped' && staysStopped && !mayRestart);
+  if (isClosed || isAskerLeaving) return isAvailable ? 'lend' : 'refuse';
   if (isAvailable) return instance === 'draining' && application !== 'reloading' ? 'lend' : 'keep';
   return application === 'reloading' && asker !== 'starting' ? 'wait' : 'start';
 }

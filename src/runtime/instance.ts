@@ -61,7 +61,8 @@ export interface Claim {
 
 /** One life of one resource. */
 export class Instance {
-  readonly step: Step;
+  /** Replaced when it takes new options without a restart. */
+  step: Step;
   /** That of the step or, of a class, a module's own instance of it. */
   definition: Step['definition'];
   #state: State;
@@ -92,6 +93,8 @@ export class Instance {
   /** What `onShutdown` was given while its `init` ran. */
   hooks: (() => unknown)[] = [];
   tasks?: Tasks;
+  /** What `onReconfigure` was given. */
+  reconfigurers?: readonly ((options: unknown) => unknown)[];
   readonly stopErrors: BootstrapError[] = [];
 
   constructor(step: Step, state: State = 'waiting') {

@@ -8,12 +8,19 @@ import { Tasks } from './tasks.js';
 import { now } from './time-limit.js';
 import { Tracker } from './tracker.js';
 
+export interface Watcher {
+  /** A shutdown has begun. */
+  stopping(stop: Promise<void>): void;
+  taskFailed(error: BootstrapError): void;
+}
+
 /** The instances of one application, and what starting and stopping them have in common. */
 export class Performer {
   readonly instances = new Map<string, Instance[]>();
   /** By id: the instance that came up last, whether or not it still runs. */
   readonly lastStarted = new Map<string, WeakRef<Instance>>();
   readonly tracker = new Tracker();
+  readonly watchers = new Set<Watcher>();
   readonly host: Host;
 
   constructor(host: Host) {
@@ -75,6 +82,7 @@ export class Performer {
       if (isStopping) instance.stopErrors.push(error);
       else tasks.failure ??= error;
       this.emit('failure', step, now() - began, error);
+      if (!isStopping) for (const watcher of this.watchers) watcher.taskFailed(error);
     });
     instance.tasks ??= tasks;
     instance.tasks.add(task);

@@ -3,6 +3,7 @@ import { type BootstrapError, BootwrightError, ShutdownError } from '../diagnost
 import type { Step } from '../plan/step.js';
 import { Call } from './call.js';
 import { Calls } from './calls.js';
+import { HELD_UP } from './failure.js';
 import { admit } from './gate.js';
 import type { Host } from './host.js';
 import { type Grant, Instance, isModuleStart, keyOf, type Want } from './instance.js';
@@ -28,6 +29,8 @@ export class Runtime {
   readonly calls: Calls;
   /** The ids of what a stop or a reload that is under way has given up. */
   readonly drained = new Set<string>();
+  /** Once it has stopped, only a `bootstrap` starts it again. */
+  staysStopped = false;
   /** The state when nothing is going on. */
   #rest: 'idle' | 'ready' | 'stopped' = 'idle';
   #stop?: Promise<void>;
@@ -111,7 +114,12 @@ export class Runtime {
     const isInside = asker !== undefined || (this.stateOf(module) === 'stopping' && this.performer.tracker.isInside);
     call.mayRestart = options.restart !== false && !isInside;
     const verdict = (): string =>
-      admit({ application: this.stateOf(module), asker: asker?.state, mayRestart: call.mayRestart });
+      admit({
+        application: this.stateOf(module),
+        asker: asker?.state,
+        mayRestart: call.mayRestart,
+        staysStopped: this.staysStopped,
+      });
 
     return this.calls.during(call, options.signal, async () => {
       for (let isPatient = true; verdict() !== 'start'; ) {
@@ -131,7 +139,7 @@ export class Runtime {
 
   /** Starts what `call` wants, past the gate. */
   meet(call: Call, resumes: boolean): Promise<void> {
-    if (this.#rest === 'stopped') this.#rest = 'idle';
+    if (this.#rest === 'stopped') [this.#rest, this.staysStopped] = ['idle', false];
     return this.calls.meet(call, resumes, () => {
       if (!call.asker) this.#rest = 'ready';
     });
@@ -161,9 +169,10 @@ export class Runtime {
   #whyNot({ wants, asker }: Call): string {
     const module = wants[0]?.module;
     if (this.#stop) return 'the application is shutting down';
+    if (this.state === 'stopped') return 'the application has shut down';
     if (this.#moduleStops.has(module)) return `the module ${module} is shutting down`;
     if (asker && asker.state !== 'running') return `${asker.step.name}, which asked, is being stopped`;
-    return 'a reload is waiting for a dispose, which may be waiting for this request';
+    return HELD_UP;
   }
 
   /** Resolves when what is in the way has ended, or with `false` when a reload has been held up for long. */
@@ -179,7 +188,7 @@ export class Runtime {
   /** Runs a reload when the earlier ones have ended. Until the last has, requests from outside start nothing. */
   async reloading<Result>(work: (call: Call) => Promise<Result>): Promise<Result> {
     const call = new Call();
-    if (this.#stop) call.stop('the application is shutting down');
+    if (this.#stop || this.staysStopped) call.stop(this.#whyNot(call));
     call.throwIfFailed();
     const earlier = this.#reloads;
     const reload = this.calls.during(call, undefined, async () => {
@@ -230,6 +239,7 @@ export class Runtime {
     });
     const stop = this.#stop;
     const evicted = this.drain(this.performer.all());
+    for (const watcher of this.performer.watchers) watcher.stopping(stop);
     return stop;
   }
 

@@ -1,9 +1,23 @@
+import type { BootstrapError } from '../diagnostics/errors.js';
+import { gaveWay } from './failure.js';
+
 type Task = (signal: AbortSignal) => unknown;
+
+/** A reload that fails a task's request must not end the work of a resource that it leaves running. */
+async function runThroughReloads(task: Task, signal: AbortSignal): Promise<unknown> {
+  for (;;) {
+    try {
+      return await task(signal);
+    } catch (thrown) {
+      if (signal.aborted || !gaveWay(thrown)) throw thrown;
+    }
+  }
+}
 
 /** The background work of one instance. */
 export class Tasks {
   /** Of the first that failed before the stop. */
-  failure?: Error;
+  failure?: BootstrapError;
   readonly #controller = new AbortController();
   readonly #queued: Task[] = [];
   readonly #running = new Set<Promise<void>>();
@@ -26,7 +40,7 @@ export class Tasks {
     const { signal } = this.#controller;
     for (const task of this.#queued.splice(0)) {
       const running: Promise<void> = Promise.resolve()
-        .then(() => task(signal))
+        .then(() => runThroughReloads(task, signal))
         .then(undefined, (thrown: unknown) => {
           const { name, code } = (thrown ?? {}) as { name?: unknown; code?: unknown };
           const isEcho = signal.aborted && (name === 'AbortError' || code === 'aborted');

@@ -25,6 +25,7 @@ export class Wanted {
           }
         : want;
     grants.set(key, { want: firmest, instances, status });
+    if (isModuleStart(want)) orderModules(instances);
     if (!by) return;
     if (isModuleStart(want)) this.#starters.add(by);
     else for (const instance of instances) need(by, instance, isLate ? 'late' : 'init');
@@ -49,6 +50,14 @@ export class Wanted {
     this.grants.clear();
     this.#starters.clear();
   }
+}
+
+/** A module's instances come after those of the modules that it depends on. They stop first, however often either restarts. */
+function orderModules(instances: readonly Instance[]): void {
+  const own = instances.filter(({ step }) => step.module !== undefined);
+  const firstOf = (module: string | undefined): number => own.findIndex(({ step }) => step.module === module);
+  for (const instance of own)
+    for (const earlier of own.slice(0, firstOf(instance.step.module))) need(instance, earlier, 'late');
 }
 
 export function isMet({ status, instances }: Grant): boolean {

@@ -68,15 +68,20 @@ function asJsonSchema(schema: Schema | undefined, defaults?: object): JsonSchema
   return jsonSchema?.input({ target: 'draft-07' }) ?? { type: 'object' };
 }
 
-function optionsSchema({ schema, defaults, ignoreCase }: ResourceDefinition, base: string): JsonSchema {
+function optionsSchema({ schema, defaults, ignoreCase }: ResourceDefinition, base: string, uses?: string): JsonSchema {
   const options = loosen(asJsonSchema(schema, defaults), ignoreCase === true, base) as JsonSchema;
   if (options.type !== 'object') return options;
   // `resources.x[] =` beside options leaves an empty key 0.
   const added = {
     dependsOn: {
-      description: 'Further resources that must start first.',
-      anyOf: [{ type: 'string' }, { type: 'array', items: { type: 'string' } }],
+      description: 'Further resources that must start first. Under the name of a need, the one that serves it.',
+      anyOf: [
+        { type: 'string' },
+        { type: 'array', items: { type: 'string' } },
+        { type: 'object', additionalProperties: { type: 'string' } },
+      ],
     },
+    ...(uses && { use: { description: 'The plugin of which this is an instance.', type: 'string', default: uses } }),
     0: { const: '' },
   };
   return { ...options, properties: { ...(options.properties as object), ...added } };
@@ -135,7 +140,10 @@ export async function generateSchema(configPaths: ConfigPaths, options: Validate
       },
       own,
       ...Object.fromEntries(
-        plugins.map(({ name, definition }) => [idOf(name), optionsSchema(definition, `#/definitions/${idOf(name)}`)]),
+        plugins.map(({ name, definition, uses }) => [
+          idOf(name),
+          optionsSchema(definition, `#/definitions/${idOf(name)}`, uses),
+        ]),
       ),
     },
   };

@@ -61,8 +61,9 @@ export async function generateTypes(configPaths: ConfigPaths, file: string, opti
   const isJavaScript = ({ source }: { source: string }): boolean => /\.[cm]?js$/.test(source);
   const methods = setups.flatMap(({ bootstrap }) => [...bootstrap.methods.values()]);
   const untyped = new Set([...plugins, ...methods].filter(isJavaScript).map(({ name }) => name));
-  for (const { name, kind, source } of plugins) {
-    if (kind === 'file') resources.set(name, `ValueOf<${importOf(source)}.default>`);
+  const instances = plugins.flatMap(({ name, uses }) => (uses ? `    ${keyOf(name)}: ${JSON.stringify(uses)};` : []));
+  for (const { name, kind, source, uses } of plugins) {
+    if (kind === 'file' && !uses) resources.set(name, `ValueOf<${importOf(source)}.default>`);
   }
   for (const { bootstrapFile, bootstrap } of setups) {
     for (const { name, key } of bootstrap.methods.values()) {
@@ -92,6 +93,7 @@ export async function generateTypes(configPaths: ConfigPaths, file: string, opti
       `    ${keyOf(name)}: ${type};`,
     ]),
     '  }',
+    ...(instances.length > 0 ? ['  interface Instances {', ...instances, '  }'] : []),
     '  interface Options {',
     ...membersOf(
       setups.map((setup) => setup.options.tree),

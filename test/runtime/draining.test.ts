@@ -75,6 +75,13 @@ describe('a stop drains', () => {
     expect([error.code, events]).toEqual(['aborted', ['+a', '-a']]);
   });
 
+  test('the context of a resource that has been shut down starts nothing', async () => {
+    const { app } = rig({ db: {}, server: { init: ({ resource }) => resource } });
+    const resource = await app.resource('server');
+    await app.shutdown();
+    expect([(await rejection(resource('db'))).code, app.state]).toEqual(['aborted', 'stopped']);
+  });
+
   test('lifetime is aborted when the stop has ended', async () => {
     let during: boolean;
     const { app } = rig({ a: { dispose: () => (during = lifetime.aborted) } });

@@ -112,3 +112,103 @@ test('an override that replaces nothing is a warning of validate and plan', asyn
   const warning = { severity: 'warning', code: 'unused-override', hint: 'did you mean worker?' };
   expect([await app.validate(), (await app.plan()).diagnostics]).toMatchObject([[warning], [warning]]);
 });
+
+test('whoever took a model is restarted with a new one, for what its constructor read or took', async () => {
+  const files = {
+    [INI]: 'resources.db.host = a\nsize = 1\n',
+    'application/models/Post.mjs':
+      "export default class { constructor(app) { this.db = app.getResource('db'); this.size = app.getOption('size'); } }",
+  };
+  const user = (type: string, dependsOn: string[]) => ({ type, dependsOn, init: ({ app }) => app.getModel('post') });
+  const { app: create, write } = project(files);
+  const resources = [{ type: 'db', init: ({ options }) => options }, user('first', ['db']), user('second', [])];
+  const app = create('production', { resources });
+  await app.bootstrap('first');
+  await app.bootstrap('second');
+  for (const [host, size] of [
+    ['a', 2],
+    ['b', 2],
+  ]) {
+    write(INI, `resources.db.host = ${host}\nsize = ${size}\n`);
+    await app.reload();
+    expect(app.getResource('second')).toEqual({ db: { host }, size });
+    expect(app.getResource('first')).toBe(await app.getModel('post'));
+  }
+  expect(await app.reload()).toEqual([]);
+});
+
+test('a module stops before the one that it depends on, also when that has restarted', async () => {
+  const lines =
+    'resources.modules[] =\nblog.dependsOn[] = users\nblog.resources.db.host = blog\nusers.resources.db.host = ';
+  const { app, write, state } = setUp({
+    [INI]: `${lines}a`,
+    [`${BLOG}/README`]: '',
+    'application/modules/users/README': '',
+  });
+  await app.bootstrap();
+  write(INI, `${lines}b`);
+  await app.reload();
+  await app.shutdown();
+  expect(state.stopped.filter((name) => name !== 'db')).toEqual(['users:db', 'blog:db', 'users:db']);
+});
+
+test('the order of a map is part of the options, and that of the keys of a schema is not', async () => {
+  const lines = ['db.steps.a = 1', 'db.steps.b = 1', 'log.level = err', 'log.path = a.log'].map(
+    (line) => `resources.${line}\n`,
+  );
+  const { app, write } = setUp({ [INI]: lines.join('') });
+  await app.bootstrap();
+  write(INI, lines.toReversed().join(''));
+  expect([await app.reload(), Object.keys(app.getResource('db').steps)]).toEqual([['db'], ['b', 'a']]);
+});
+
+test('what a method added to the view is gone when the method runs again', async () => {
+  const { app, write } = setUp({
+    [INI]: 'bootstrap = Bootstrap.mjs\ntitle = Old\n',
+    'application/Bootstrap.mjs':
+      bootstrap(`async _initTitle() { (await this.resource('view')).headTitle(this.getOption('title')); }
+      async _initSite() { (await this.resource('view')).headTitle('Shop'); }`),
+  });
+  await app.bootstrap();
+  write(INI, 'bootstrap = Bootstrap.mjs\ntitle = New\n');
+  await app.reload();
+  expect(String(app.getResource('view').headTitle())).toBe('<title>NewShop</title>');
+});
+
+test('a method that looked for a plugin runs again when the config adds it, and not for its own registration', async () => {
+  const body =
+    "_initFound() { const found = [this.hasPluginResource('log'), this.hasPluginResource('locale')]; this.registerPluginResource('locale'); return found; }";
+  const { app, write } = setUp({ [INI]: 'bootstrap = Bootstrap.mjs\n', 'application/Bootstrap.mjs': bootstrap(body) });
+  await app.bootstrap();
+  expect(await app.reload()).toEqual([]);
+  write(INI, 'bootstrap = Bootstrap.mjs\nresources.log =\n');
+  await app.reload();
+  expect(app.getResource('found')).toEqual([true, false]);
+});
+
+test('a lock is released if the init that took it fails', async () => {
+  const init = async ({ app, options }) => {
+    const lock = await app.lock('job');
+    return options.fails ? Promise.reject(new Error('boom')) : lock;
+  };
+  const { app: create, write } = project({ [INI]: 'resources.job.fails = off\n' });
+  const app = await create('production', {
+    resources: [{ type: 'job', init, dispose: (lock) => lock.release() }],
+  }).bootstrap();
+  write(INI, 'resources.job.fails = on\n');
+  expect([(await rejection(app.reload())).message, app.hasResource('job')]).toEqual([
+    'job failed to start: boom',
+    true,
+  ]);
+});
+
+test('a lock stays taken when a reload changes the database', async () => {
+  const { app: create, write } = project({ [INI]: 'resources.db.url = "sqlite:a.db"\n' });
+  const app = await create().bootstrap();
+  const lock = await app.lock('job');
+  write(INI, 'resources.db.url = "sqlite:b.db"\n');
+  await app.reload();
+  expect((await rejection(app.lock('job'))).code).toBe('lock-taken');
+  await lock.release();
+  expect((await app.lock('job')).name).toBe('job');
+});

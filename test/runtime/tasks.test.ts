@@ -72,3 +72,35 @@ test('one may be added later, but not once the resource is stopping', async () =
   await app.shutdown();
   expect(() => task(() => {})).toThrow(expect.objectContaining({ code: 'aborted' }));
 });
+
+test('one whose request gives way to a slow reload is begun again', async () => {
+  const [config, disposing, retried] = [{ resources: { store: { v: 1 } } }, gate(), gate()];
+  let runs = 0;
+  const work = async (resource) => {
+    if (++runs === 2) retried.open();
+    await disposing;
+    events.push(`got ${await resource('store')}`);
+  };
+  const { app, events, until } = rig(
+    {
+      store: { dispose: () => disposing.open() ?? retried },
+      worker: { init: ({ task, resource }) => task(() => work(resource)) },
+    },
+    {},
+    config,
+  );
+  await app.bootstrap();
+  config.resources.store.v = 2;
+  expect(await app.reload()).toEqual(['store']);
+  await until('got store');
+  expect((await app.health({ start: false })).map(({ ok }) => ok)).toEqual([true, true]);
+});
+
+test('a reload restarts a resource whose task has failed', async () => {
+  let work = fail;
+  const { app } = rig({ worker: { init: ({ task }) => task(work) } });
+  await app.bootstrap();
+  await pass(2);
+  work = untilAborted;
+  expect([await app.reload(), (await app.health())[0].ok]).toEqual([['worker'], true]);
+});

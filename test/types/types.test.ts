@@ -14,22 +14,27 @@ function compile(cwd: string, ...files: string[]) {
   );
 }
 
-test('options, deps, resources and own keys are inferred', () => {
-  expect(compile(ROOT, 'test/types/inference.ts')).toMatchObject({ stdout: '', status: 0 });
+test('options, deps, resources and own keys are inferred, and a definition refuses what it does not know', () => {
+  expect(compile(ROOT, 'test/types/inference.ts', 'test/types/strict.ts')).toMatchObject({ stdout: '', status: 0 });
 });
 
 test('the types command types getResource and getOption', async () => {
   const { root, path, cli } = project({
     'package.json': '{ "type": "module" }',
     [INI]:
-      '[production]\nbootstrap = Bootstrap.ts\npluginPaths.My = res\nresources.search =\nshop.port = "80"\nsite.name = a\nsite.key = ${UNSET_HERE}\n[dev : production]\nsite.debug = on\n',
+      '[production]\nbootstrap = Bootstrap.ts\npluginPaths.My = res\nresources.search =\nresources.other.use = search\nresources.archive.use = db\nshop.port = "80"\nsite.name = a\nsite.key = ${UNSET_HERE}\n[dev : production]\nsite.debug = on\n',
     'application/res/Search.ts':
       "import { defineResource } from 'bootwright'; export default defineResource({ dependsOn: ['clock'], init: async ({ deps }) => ({ year: deps.clock.getFullYear() }) });",
     'application/res/Clock.ts': 'export default class { init() { return new Date(); } }',
     'application/Bootstrap.ts': `import { Bootstrap } from 'bootwright'; import { z } from 'zod';
       export const schema = z.object({ shop: z.object({ port: z.number() }) });
       export default class extends Bootstrap { protected async _initYear() { return (await this.resource('search')).year; } }`,
-    'main.ts': `import { createApplication } from 'bootwright';
+    'main.ts': `import { createApplication, defineApplication } from 'bootwright';
+      const strict = defineApplication({}).create();
+      export const found: number = strict.getResource('other').year + strict.getOption('shop.port');
+      strict.getResource('archive').selectFrom('posts');
+      // @ts-expect-error: a misspelt name
+      strict.getResource('archiv');
       const app = createApplication('production', []);
       export const numbers: number[] = [app.getResource('search').year, app.getResource('year'), app.getOption('shop.port')];
       export const texts: string[] = [app.getOption('site.name'), app.getOptions().site.key];
@@ -45,4 +50,26 @@ test('the types command types getResource and getOption', async () => {
       .stdout.split('\n')
       .filter((line) => /^(?:main|bootwright-env|application)/.test(line)),
   ).toEqual([]);
+});
+
+test('a chain of 100 definitions is typed from end to end', () => {
+  const links = Array.from(
+    { length: 99 },
+    (_, n) =>
+      `const r${n + 1} = defineResource({ type: 'r${n + 1}', dependsOn: [r${n}, r0], init: ({ deps }) => ({ n: deps.r${n}.n + 1 }) });`,
+  );
+  const { root, path } = project({
+    'package.json': '{ "type": "module" }',
+    'main.ts': `import { defineApplication, defineResource } from 'bootwright';
+      const r0 = defineResource({ type: 'r0', init: () => ({ n: 0 }) });
+      ${links.join('\n')}
+      const app = defineApplication({ resources: [r99] }).create('test', { overrides: { r50: { n: 1 } } });
+      export const n: number = app.getResource('r1').n;
+      // @ts-expect-error: there is none
+      app.getResource('r100');`,
+  });
+  symlinkSync(ROOT, path('node_modules/bootwright'));
+  const { stdout, status } = compile(root, 'main.ts', '--extendedDiagnostics');
+  expect(status, stdout).toBe(0);
+  expect(Number(/Instantiations: +(\d+)/.exec(stdout)[1])).toBeLessThan(500_000);
 });

@@ -58,6 +58,7 @@ function settingsOf({ app, options }: OptionsContext<z.output<typeof schema>>): 
 export default defineResource({
   type: 'layout',
   ignoreCase: true,
+  keepsChanges: true,
   schema,
   dependsOn: ['view'],
   check(context) {

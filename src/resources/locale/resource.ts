@@ -21,6 +21,7 @@ const UNREAD = [
 export default defineResource({
   type: 'locale',
   ignoreCase: true,
+  keepsChanges: true,
   schema: z.looseObject({ ...FIELDS, ...fieldsOf(UNREAD) }),
   check(context) {
     reportUnread(context, FIELDS, UNREAD);

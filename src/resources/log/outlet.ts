@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from 'node:util';
 import type { Kysely } from 'kysely';
 import type { ResourceContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
@@ -107,6 +108,13 @@ export class Outlet {
       },
       this,
     );
+  }
+
+  /** Gives whether the level is all that differs. */
+  takeLevel(log: Log, next: LogOptions): boolean {
+    const isOnlyLevel = isDeepStrictEqual({ ...this.#context.options, level: 0 }, { ...next, level: 0 });
+    if (isOnlyLevel) log.level = pinoLevelOf(next);
+    return isOnlyLevel;
   }
 
   write(json: string): void {

@@ -22,7 +22,9 @@ export default defineResource({
   preload: () => import('./outlet.js'),
   async init(context): Promise<Log> {
     const outlet = new (await import('./outlet.js')).Outlet(context);
-    return Object.defineProperty(await outlet.open(), OUTLET, { value: outlet });
+    const log = await outlet.open();
+    context.onReconfigure((options) => outlet.takeLevel(log, options));
+    return Object.defineProperty(log, OUTLET, { value: outlet });
   },
   dispose: (log) => outletOf(log).close(),
   health: (log) => outletOf(log).check(),

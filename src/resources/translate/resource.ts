@@ -5,6 +5,7 @@ import { checkTranslate, schema, tuningOf } from './options.js';
 export default defineResource({
   type: 'translate',
   ignoreCase: true,
+  keepsChanges: true,
   schema,
   check: checkTranslate,
   checkFiles: async (context) => (await import('./check-files.js')).checkCatalogues(context),

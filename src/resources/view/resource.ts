@@ -9,6 +9,7 @@ import { faultsOf, importHelpers } from './own-helpers.js';
 export default defineResource({
   type: 'view',
   ignoreCase: true,
+  keepsChanges: true,
   schema,
   optional: ['translate'],
   check(context) {

@@ -1,0 +1,71 @@
+import type { ConfigPaths } from '../config/layers.js';
+import type { Reference } from '../contract/definition.js';
+import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
+import type { BootstrapOptions } from '../contract/scope.js';
+import type { OutputOf, Schema } from '../contract/standard-schema.js';
+import type { GivenBy, KnownPath, Overrides, ResourceName } from '../contract/strict.js';
+import { type Application, createApplication } from './application.js';
+import type { ApplicationOptions } from './options.js';
+import type { RunOptions } from './run-until-stopped.js';
+
+type Names<Given> = ResourceName<Given> | readonly ResourceName<Given>[];
+
+/**
+ * An `Application` whose methods take only the names and paths that are known. The second overloads are what lets the
+ * compiler take it for an `Application` or a `Scope`.
+ */
+export interface DefinedApplication<Given = unknown, Own = Options> extends Application<Given, Own> {
+  bootstrap(names?: Names<Given>, options?: BootstrapOptions): Promise<this>;
+  runUntilStopped(names?: Names<Given>, options?: RunOptions): Promise<void>;
+  resource<Name extends ResourceName<Given>>(name: Name): Promise<ResourceOf<Name, Given>>;
+  resource(name: ResourceName<Given>): Promise<unknown>;
+  getResource<Name extends ResourceName<Given>>(name: Name): ResourceOf<Name, Given>;
+  getResource(name: ResourceName<Given>): unknown;
+  hasResource(name: ResourceName<Given>): boolean;
+  getOption<Path extends KnownPath<Own, Given>>(path: Path): OptionAt<Own, Path>;
+  getOption(path: KnownPath<Own, Given>): unknown;
+}
+
+/** Each replaces the definition's own, but for `overrides`, `constants` and `pluginPaths`, which are merged. */
+export interface CreateOptions<Given = unknown> extends Omit<ApplicationOptions, 'resources' | 'schema' | 'overrides'> {
+  readonly overrides?: Overrides<Given>;
+  /** Further layers, after the definition's. */
+  readonly config?: ConfigPaths;
+}
+
+export interface ApplicationDefinition<Given = unknown, Own = Options> {
+  /** What `validateConfig` and the other tools take. */
+  readonly config: ConfigPaths;
+  readonly options: ApplicationOptions;
+  /** The environment is by default APPLICATION_ENV, NODE_ENV or `production`. */
+  create(environment?: string, options?: CreateOptions<Given>): DefinedApplication<Given, Own>;
+}
+
+/** One description of an application, for its main file, its tests and every command. It does no I/O. */
+export function defineApplication<
+  const Definitions extends readonly Reference[] = [],
+  Own extends Schema | undefined = undefined,
+>(
+  definition: ApplicationOptions<Definitions, Own> & { readonly config?: ConfigPaths },
+): ApplicationDefinition<GivenBy<Definitions>, OutputOf<Own, Options>> {
+  const { config = [], ...options } = definition as ApplicationOptions & { config?: ConfigPaths };
+  const defined: ApplicationDefinition = {
+    config,
+    options,
+    create(environment?: string, { config: more = [], ...given }: CreateOptions = {}) {
+      const all: ApplicationOptions = {
+        ...options,
+        ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
+        overrides: { ...options.overrides, ...given.overrides },
+        constants: { ...options.constants, ...given.constants },
+        pluginPaths: { ...options.pluginPaths, ...given.pluginPaths },
+      };
+      return createApplication(environment || defaultEnvironment(all), [config, more].flat(), all) as never;
+    },
+  };
+  return Object.freeze(defined) as never;
+}
+
+export function defaultEnvironment({ env = process.env }: ApplicationOptions = {}): string {
+  return env.APPLICATION_ENV || env.NODE_ENV || 'production';
+}

@@ -1,0 +1,33 @@
+// The types of an application that `defineApplication` made: only the names and paths that are known compile.
+import type { Reached, Reference, ValuesOf } from './definition.js';
+import type { BuiltInResources, Instances, Options, ResourceOf, Resources } from './resources.js';
+
+/** The values of definitions given in code, and of those that they refer to, by their types. */
+export type GivenBy<Definitions extends readonly Reference[]> = ValuesOf<Reached<Definitions[number]>>;
+
+type Known<Given> = (keyof Given | keyof Resources | keyof Instances | keyof BuiltInResources) & string;
+
+/** Each connection of `multidb` and each cache is a resource too, as is a module's own instance. */
+export type ResourceName<Given> =
+  Known<Given> | Lowercase<Known<Given>> | `${Known<Given>}.${string}` | `${string}:${string}`;
+
+export type Overrides<Given> = { readonly [Name in Known<Given>]?: ResourceOf<Name, Given> } & {
+  readonly [name: `${string}${':' | '.'}${string}`]: unknown;
+};
+
+type Leaf = string | number | boolean | bigint | null | undefined | Date | URL | RegExp | ((...args: never) => unknown);
+
+type PathsIn<Tree, Depth extends unknown[] = []> = unknown extends Tree
+  ? string
+  : Tree extends Leaf
+    ? never
+    : Tree extends readonly unknown[]
+      ? `${number}` | `${number}.${string}`
+      : Depth['length'] extends 6
+        ? string
+        : { [Key in keyof Tree & string]-?: Key | `${Key}.${PathsIn<Tree[Key], [...Depth, 0]>}` }[keyof Tree & string];
+
+/** Any text, where neither a schema nor `bootwright types` has said what the keys are. */
+export type KnownPath<Own, Given> = [keyof Own | keyof Options] extends [never]
+  ? string
+  : PathsIn<Own> | PathsIn<Options> | 'resources' | `resources.${Known<Given>}${'' | `.${string}`}`;

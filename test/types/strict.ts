@@ -1,0 +1,76 @@
+import { type Application, createApplication, defineApplication, defineResource, type Scope } from 'bootwright';
+import { z } from 'zod';
+
+const store = defineResource({
+  type: 'store',
+  schema: z.object({ size: z.number() }),
+  init: ({ options }) => ({ free: options.size }),
+});
+const cache = defineResource({ type: 'cache', init: async () => new Map<string, number>() });
+const api = defineResource({
+  type: 'api',
+  dependsOn: [store, 'log'],
+  optional: [cache],
+  defaults: { port: 0 },
+  init({ deps, onReconfigure }) {
+    deps.log.info('typed');
+    onReconfigure(({ port }) => port.toFixed());
+    // @ts-expect-error: it is optional
+    deps.cache.get('a');
+    // @ts-expect-error: it is no dependency
+    deps.db;
+    return deps.store.free + (deps.cache?.get('a') ?? 0);
+  },
+});
+const worker = defineResource({ type: 'nightWorker', dependsOn: [api], init: ({ deps }) => deps.api.toFixed() });
+
+const definition = defineApplication({
+  config: ['config/application.yaml'],
+  resources: [worker],
+  schema: z.object({
+    shop: z.object({ name: z.string(), tags: z.array(z.string()), limit: z.object({ a: z.number() }).optional() }),
+  }),
+});
+const app = await definition
+  .create('test', { overrides: { store: { free: 1 }, 'blog:db': {} } })
+  .bootstrap(['api', 'db']);
+
+export const numbers: number[] = [
+  app.getResource('store').free,
+  await app.resource('api'),
+  app.getOption('shop.limit.a') ?? 0,
+];
+export const texts: string[] = [
+  app.getResource('nightWorker'),
+  app.getResource('nightworker'),
+  app.getOption('shop.name'),
+];
+export const loose: [Scope, Application] = [app, app];
+app.getResource('log').info(app.getOption('shop.tags')[0] ?? '');
+app.getResource('multidb.reports');
+app.getOption('resources.store.size');
+createApplication('test', [], { resources: [worker] }).getResource('anything');
+defineApplication({}).create().getOption('any.path');
+
+// @ts-expect-error: a misspelt name
+app.getResource('stroe');
+// @ts-expect-error: a misspelt name
+app.resource('wroker');
+// @ts-expect-error: a misspelt name
+app.bootstrap(['api', 'bd']);
+// @ts-expect-error: a misspelt name
+app.runUntilStopped('pai');
+// @ts-expect-error: a misspelt name, also without a definition in code
+defineApplication({}).create().getResource('bd');
+// @ts-expect-error: a misspelt path
+app.getOption('shop.nmae');
+// @ts-expect-error: a path under a text
+app.getOption('shop.name.length');
+// @ts-expect-error: a misspelt name
+definition.create('test', { overrides: { stroe: { free: 1 } } });
+// @ts-expect-error: the wrong type
+definition.create('test', { overrides: { store: { free: 'all' } } });
+// @ts-expect-error: the wrong type
+definition.create('test', { overrides: { db: 5 } });
+// @ts-expect-error: a misspelt option
+defineApplication({ confg: [] });
