@@ -32,7 +32,7 @@ export {
 export type { LifecycleEvent } from './contract/events.js';
 export type { Lock, LockOptions } from './contract/lock.js';
 export type { Instances, Options, ResourceOf, Resources } from './contract/resources.js';
-export type { ApplicationState, Container, HealthReport, Plan, Scope } from './contract/scope.js';
+export type { ApplicationState, Caller, Container, HealthReport, Plan, Scope } from './contract/scope.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';
 export { didYouMean } from './diagnostics/spelling.js';

@@ -125,7 +125,7 @@ export class Setup {
     const read = async (): Promise<void> => {
       if (this.module !== undefined || [...definitions.keys()].every((id) => entries.has(id))) return;
       for (const folder of this.modules.all()) {
-        const { config } = await readModuleConfig(this.configSet, this.config, folder).catch(() => ({
+        const { config } = await readModuleConfig(this.configSet, this.config, folder, this.secrets).catch(() => ({
           config: undefined,
         }));
         if (config) this.#usedInModules = [...this.#usedInModules, ...this.#usedIn(config)];

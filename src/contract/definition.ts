@@ -108,8 +108,8 @@ export type ValuesOf<Needs extends string | Reference> = { readonly [Need in Nee
 
 /** Only in types: a definition's name and value. */
 export interface Provides<Type, Value> {
-  readonly type?: Type;
-  init(context: never): Value;
+  readonly type: Type;
+  readonly value: Value;
 }
 
 /** Only in types: all that a definition refers to, however indirectly. It is flat, since the compiler's depth is limited. */
@@ -121,7 +121,7 @@ export interface Refers<Needs> {
 export type Reached<Definition> = Definition extends Reference
   ?
       | Provides<NameOf<Definition>, ValueOf<Definition>>
-      | (Definition extends { readonly '~refers'?: infer Needs extends Reference } ? Needs : never)
+      | ('~refers' extends keyof Definition ? (Definition extends Refers<infer Needs> ? Needs : never) : never)
   : never;
 
 type DepsOf<Needed extends string | Reference, Wanted extends string | Reference> = ValuesOf<Needed> &

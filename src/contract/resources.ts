@@ -27,15 +27,11 @@ type Lookup<Known, Name extends string, Otherwise> = [Named<Known, Name>] extend
 /** The value of the resource `Name`, in any letter case. `Given` are those that were defined in code. */
 export type ResourceOf<Name extends string, Given = unknown> = string extends Name
   ? unknown
-  : Name extends keyof Given
-    ? Given[Name]
-    : PluginValue<Lookup<Instances, Name, Name> & string, Given>;
+  : Lookup<Given, Name, Lookup<Resources, Name, Lookup<BuiltInResources, Name, InstanceOf<Name, Given>>>>;
 
-type PluginValue<Name extends string, Given> = Lookup<
-  Given,
-  Name,
-  Lookup<Resources, Name, Lookup<BuiltInResources, Name, unknown>>
->;
+type InstanceOf<Name extends string, Given> = [Named<Instances, Name>] extends [never]
+  ? unknown
+  : ResourceOf<Lookup<Instances, Name, never> & string, Given>;
 
 /** The type at a dotted path. */
 export type OptionAt<Tree, Path extends string> = Path extends keyof Tree

@@ -1,9 +1,15 @@
 // The types of an application that `defineApplication` made: only the names and paths that are known compile.
-import type { Reached, Reference, ValuesOf } from './definition.js';
+import type { Provides, Reached, Reference } from './definition.js';
 import type { BuiltInResources, Instances, Options, ResourceOf, Resources } from './resources.js';
 
 /** The values of definitions given in code, and of those that they refer to, by their types. */
-export type GivenBy<Definitions extends readonly Reference[]> = ValuesOf<Reached<Definitions[number]>>;
+export type GivenBy<Definitions extends readonly Reference[]> = {
+  readonly [One in Reached<Definitions[number]> as NameIn<One>]: One extends Provides<unknown, infer Value>
+    ? Value
+    : never;
+};
+
+type NameIn<One> = One extends Provides<infer Name extends string, unknown> ? Name : never;
 
 type Known<Given> = (keyof Given | keyof Resources | keyof Instances | keyof BuiltInResources) & string;
 
@@ -11,7 +17,9 @@ type Known<Given> = (keyof Given | keyof Resources | keyof Instances | keyof Bui
 export type ResourceName<Given> =
   Known<Given> | Lowercase<Known<Given>> | `${Known<Given>}.${string}` | `${string}:${string}`;
 
-export type Overrides<Given> = { readonly [Name in Known<Given>]?: ResourceOf<Name, Given> } & {
+export type Overrides<Given> = {
+  readonly [Name in Known<Given>]?: Name extends keyof Given ? Given[Name] : ResourceOf<Name, Given>;
+} & {
   readonly [name: `${string}${':' | '.'}${string}`]: unknown;
 };
 

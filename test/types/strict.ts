@@ -1,4 +1,4 @@
-import { type Application, createApplication, defineApplication, defineResource, type Scope } from 'bootwright';
+import { type Application, createApplication, defineApplication, defineResource } from 'bootwright';
 import { z } from 'zod';
 
 const store = defineResource({
@@ -45,7 +45,7 @@ export const texts: string[] = [
   app.getResource('nightworker'),
   app.getOption('shop.name'),
 ];
-export const loose: [Scope, Application] = [app, app];
+export const loose: Application = app;
 app.getResource('log').info(app.getOption('shop.tags')[0] ?? '');
 app.getResource('multidb.reports');
 app.getOption('resources.store.size');

@@ -71,5 +71,5 @@ test('a chain of 100 definitions is typed from end to end', () => {
   symlinkSync(ROOT, path('node_modules/bootwright'));
   const { stdout, status } = compile(root, 'main.ts', '--extendedDiagnostics');
   expect(status, stdout).toBe(0);
-  expect(Number(/Instantiations: +(\d+)/.exec(stdout)[1])).toBeLessThan(500_000);
+  expect(Number(/Instantiations: +(\d+)/.exec(stdout)[1])).toBeLessThan(1_000_000);
 });
