@@ -99,7 +99,8 @@ export class Area {
 
   async actionsOf({ file }: ControllerFile): Promise<Actions> {
     const actions = this.#actions.get(file) ?? (await Actions.import(this.settings.scope, file));
-    this.#actions.set(file, actions);
-    return actions;
+    // Of dispatches that import it at the same time, all get the first one's.
+    if (!this.#actions.has(file)) this.#actions.set(file, actions);
+    return this.#actions.get(file) as Actions;
   }
 }
