@@ -61,6 +61,10 @@ describe('in other text', () => {
     expect(await masked(config, line)).toBe(line);
   });
 
+  test('a word is found in a script that has no blanks', async () => {
+    expect(await masked({ password: 'swordfish' }, '密码swordfish无效')).toBe(`密码${MASK}无效`);
+  });
+
   test('an everyday password is masked after its name', async () => {
     expect(await masked({ password: 'root' }, 'user: root, password: root')).toBe(`user: root, password: ${MASK}`);
   });

@@ -56,7 +56,7 @@ function spansOf(text: string, pattern: RegExp, accepts?: (value: string, lead: 
 /** The `user:password` behind a base64 text, if it is one. */
 export function loginIn(base64: string): string | undefined {
   const login = Buffer.from(base64, 'base64').toString();
-  return /^[!-~]+:[^\p{Cc}\uFFFD]*$/u.test(login) ? login : undefined;
+  return /^[!-~]+:[ -~\u00A0-\uFFFC]*$/.test(login) ? login : undefined;
 }
 
 /** What can only be a secret, in any text. */

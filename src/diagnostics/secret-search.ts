@@ -69,9 +69,10 @@ function spanOf(text: string, start: number, end: number, match: Match): Span | 
     return span;
   }
   const [before, after] = [text.slice(Math.max(0, start - 32), start), text.slice(end, end + 2)];
-  if (/^(?:[\p{L}\d_]|[./]\w)/u.test(after)) return undefined;
+  // Only the Latin, Greek and Cyrillic letters join a word: other scripts may put no blank before one.
+  if (/^(?:[\w\u00C0-\u052F]|[./]\w)/.test(after)) return undefined;
   // An escape, such as `%3A` or `\n`, ends in a letter and is no part of a word.
-  const isApart = !/(?:[\p{L}\d_/]|\w\.)$/u.test(before) || /(?:%[\dA-F]{2}|\\[nrt])$/i.test(before);
+  const isApart = !/(?:[\w/\u00C0-\u052F]|\w\.)$/.test(before) || /(?:%[\dA-F]{2}|\\[nrt])$/i.test(before);
   return (match === 'word' ? isApart : NAME_BEFORE.test(before)) ? { start, end } : undefined;
 }
 
