@@ -16,8 +16,11 @@ export {
   type ConfigPaths,
   configFile,
   configSettings,
+  configVariables,
 } from './config/layers.js';
 export { type LoadedConfig, loadConfig } from './config/load-config.js';
+export type { Resolver } from './config/stores.js';
+export { readDotenv } from './config/variables.js';
 export type { ClassLoader } from './contract/class-loader.js';
 export {
   type CheckContext,

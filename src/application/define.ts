@@ -1,4 +1,5 @@
-import type { ConfigPaths } from '../config/layers.js';
+import { absolute, type ConfigPaths } from '../config/layers.js';
+import { readDotenv } from '../config/variables.js';
 import type { Reference } from '../contract/definition.js';
 import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
 import type { BootstrapOptions } from '../contract/scope.js';
@@ -66,6 +67,8 @@ export function defineApplication<
   return Object.freeze(defined) as never;
 }
 
-export function defaultEnvironment({ env = process.env }: ApplicationOptions = {}): string {
-  return env.APPLICATION_ENV || env.NODE_ENV || 'production';
+export function defaultEnvironment({ env = process.env, dotenv = [], root = '.' }: ApplicationOptions = {}): string {
+  const files = [dotenv].flat().map((file) => absolute(file, absolute(root, process.cwd())));
+  const inFiles = readDotenv(files, env).variables;
+  return env.APPLICATION_ENV || inFiles.APPLICATION_ENV || env.NODE_ENV || inFiles.NODE_ENV || 'production';
 }

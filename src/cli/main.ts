@@ -19,7 +19,7 @@ function createProgram(onExit: (code: number) => void): Commander.Command {
     .description('Starts an application from layered config, and checks that config.')
     .option(
       '-c, --config <file>',
-      'a config layer or a definition, later over earlier; may begin with flat:, plain-ini: or optional:',
+      'a config layer or a definition, later over earlier; may begin with flat:, plain-ini:, optional: or variables:',
       collect,
     )
     .option('-e, --env <name>', 'the environment (default: APPLICATION_ENV, NODE_ENV, production)', collect)

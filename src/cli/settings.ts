@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, readFileSync, realpathSync } from 'node:fs';
+import { existsSync, readdirSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import {
   type ApplicationDefinition,
@@ -7,10 +7,11 @@ import {
   type ConfigLayer,
   configFile,
   configSettings,
-  decodeText,
+  configVariables,
   defaultEnvironment,
   importFile,
   messageOf,
+  readDotenv,
 } from '../index.js';
 import { tellDiagnostics } from './output.js';
 
@@ -123,14 +124,17 @@ export async function withConfig(settings: Settings, script?: string): Promise<S
   for (const setting of settings.set ?? []) splitPair(setting, '--set');
   const { config } = settings;
   const named = config?.find(isCode);
-  const found = named ?? (config ? search(findDefinition, settings, script) : search(findConfig, settings, script));
+  // Variables only override, so they do not take the place of the usual file.
+  const namesFile = config?.some((flag) => !flag.startsWith('variables:'));
+  const found = named ?? search(namesFile ? findDefinition : findConfig, settings, script);
   if (!found) return settings;
-  if (!isCode(found)) return { ...settings, config: [found] };
+  if (!isCode(found)) return { ...settings, config: [found, ...(config ?? [])] };
   const definition = await importDefinition(resolve(found));
   return { ...settings, definition, config: config?.filter((file) => file !== named) ?? [] };
 }
 
 function layerOf(flag: string): ConfigLayer {
+  if (flag.startsWith('variables:')) return configVariables(flag.slice('variables:'.length));
   const [, prefixes = '', path = ''] = /^((?:(?:plain-ini|flat|optional):)*)(.*)$/s.exec(flag) ?? [];
   const has = (prefix: string): boolean => prefixes.includes(prefix);
   return configFile(path.startsWith('file:') ? path : resolve(path), {
@@ -151,14 +155,24 @@ export function layersOf({ definition, config, set }: Settings): ConfigLayer[] {
   return set ? [...layers, configSettings(set)] : layers;
 }
 
-export function loadOptionsOf({ definition, define = [], appPath }: Settings): ApplicationOptions {
-  const constants = {
-    ...definition?.options.constants,
-    ...Object.fromEntries(define.map((pair) => splitPair(pair, '-D'))),
-  };
+/** What `--dotenv` has put into `process.env`, for the user's code. */
+const exported = new Map<string | symbol, string>();
+
+/** The variables that are really set. The config reads the files itself, and so sees their changes at a reload. */
+const realVariables = new Proxy(process.env, {
+  get: (env, name) => (env[name as string] === exported.get(name) ? undefined : env[name as string]),
+});
+
+export function loadOptionsOf({ definition, define = [], appPath, dotenv }: Settings): ApplicationOptions {
+  const { options = {} } = definition ?? {};
+  const constants = { ...options.constants, ...Object.fromEntries(define.map((pair) => splitPair(pair, '-D'))) };
   return {
-    ...definition?.options,
+    ...options,
     constants: appPath ? { ...constants, APPLICATION_PATH: resolve(appPath) } : constants,
+    ...(dotenv && {
+      dotenv: [options.dotenv ?? [], dotenv.map((file) => resolve(file))].flat(),
+      env: (options.env ?? process.env) === process.env ? realVariables : options.env,
+    }),
   };
 }
 
@@ -169,18 +183,13 @@ export function environmentOf({ env = [], definition }: Settings): string {
 
 /** A variable that is really set beats the files, and a later file beats an earlier one. */
 export async function loadDotenv({ dotenv = [] }: Settings): Promise<void> {
-  for (const file of dotenv.toReversed()) {
-    let text: string;
-    try {
-      text = decodeText(readFileSync(file)).text;
-    } catch (cause) {
-      throw new BootwrightError({
-        code: 'unreadable-file',
-        message: `cannot read ${file}: ${messageOf(cause)}`,
-        hint: 'correct the path after --dotenv',
-        cause,
-      });
-    }
-    for (const [name, value] of Object.entries((await import('dotenv')).parse(text))) process.env[name] ??= value;
+  const missing = dotenv.find((file) => !existsSync(file));
+  if (missing !== undefined) {
+    const [message, hint] = [`cannot read ${missing}: it does not exist`, 'correct the path after --dotenv'];
+    throw new BootwrightError({ code: 'unreadable-file', message, hint });
+  }
+  for (const [name, value] of Object.entries(readDotenv(dotenv).variables)) {
+    exported.set(name, value);
+    process.env[name] = value;
   }
 }

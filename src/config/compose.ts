@@ -1,5 +1,6 @@
 import { type Diagnostic, formatOrigin } from '../diagnostics/diagnostic.js';
 import type { ConfigDocument } from './document.js';
+import { joinDottedKeys } from './dotted-keys.js';
 import { type Hierarchy, lineage } from './environments.js';
 import { inZone } from './letter-case.js';
 import { markerOf } from './markers.js';
@@ -76,8 +77,13 @@ export function compose(
   const ranks = new Map(lineage(environment, hierarchy, []).map((name, rank) => [name, rank]));
   let tree = base;
   for (const document of documents) {
+    if (document.layOver) {
+      tree = document.layOver(tree ?? emptyTree(), diagnostics);
+      continue;
+    }
     const names = lineage(environment, hierarchy, diagnostics, document);
-    const layer = resolveLayer(document, names, diagnostics);
+    const written = resolveLayer(document, names, diagnostics);
+    const layer = tree && document.nestsAtDots ? joinDottedKeys(written, tree) : written;
     tree = tree ? merge(tree, layer, 'root', refereeFor(document, names, ranks, diagnostics)) : layer;
   }
   return tree ?? emptyTree();

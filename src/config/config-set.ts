@@ -1,35 +1,41 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, formatChain } from '../diagnostics/errors.js';
 import { compose, resolveLayer } from './compose.js';
 import { type Constants, createConstants } from './constants.js';
-import { decode } from './decode.js';
 import type { ConfigDocument } from './document.js';
-import { type Hierarchy, hierarchyOf, lineage, strangers, unknownEnvironment } from './environments.js';
-import { expand, type Lookup, unsetValues } from './expand.js';
+import {
+  environmentsAsKeys,
+  type Hierarchy,
+  hierarchyOf,
+  lineage,
+  strangers,
+  unknownEnvironment,
+} from './environments.js';
+import { expand } from './expand.js';
 import { readObject } from './formats/object.js';
 import { readSettings } from './formats/settings.js';
-import { asFile, type ConfigFileOptions, type ConfigLayer, type ConfigPaths, isSettings } from './layers.js';
+import { readVariables } from './formats/variables.js';
+import { includedFiles } from './includes.js';
+import { Inputs, type LoadOptions } from './inputs.js';
+import {
+  absolute,
+  asFile,
+  type ConfigFileOptions,
+  type ConfigLayer,
+  type ConfigPaths,
+  isSettings,
+  isVariables,
+} from './layers.js';
 import { MAX_INCLUDES, overLimit } from './limits.js';
 import { merge } from './merge.js';
 import { type Branch, childOf } from './node.js';
-import { formatOf, readBounded, readDocument } from './read-file.js';
+import { readDocument } from './read-file.js';
 import { faultAt, type Place } from './source.js';
+import { treeWarnings } from './tree-warnings.js';
 
-export interface LoadOptions {
-  /** The folder at which relative layers, `.env` files and `pluginPaths` start. Default: the working folder. */
-  readonly root?: string | URL;
-  /** Folders of plugins by class prefix, over those in config. */
-  readonly pluginPaths?: Readonly<Record<string, string | URL>>;
-  /** Constants for the files, over the built-in ones. */
-  readonly constants?: Readonly<Record<string, string | number | boolean>>;
-  /** The variables for `${NAME}`. Default: `process.env`. */
-  readonly env?: Readonly<Record<string, string | undefined>>;
-  /** Overrules the guess at what is a secret, by path: `{ 'pay.key': true, 'game.tokens': false }`. */
-  readonly secrets?: Readonly<Record<string, boolean>>;
-}
+export type { LoadOptions };
 
 /** The merged and expanded config of one environment. */
 export interface Config {
@@ -38,10 +44,6 @@ export interface Config {
   readonly diagnostics: readonly Diagnostic[];
   readonly documents: readonly ConfigDocument[];
   readonly hierarchy: Hierarchy;
-}
-
-function absolute(path: string | URL, folder: string): string {
-  return typeof path === 'string' && !path.startsWith('file:') ? resolve(folder, path) : resolve(fileURLToPath(path));
 }
 
 /** What is no path, such as `@shop/plugins`, may be a package. */
@@ -65,6 +67,7 @@ export class ConfigSet {
   readonly firstFile?: string;
   /** For `validate`, which reports the variable itself and checks what it can. */
   skipsUnsetIncludes = false;
+  #inputs: Inputs;
   readonly #layers: readonly ConfigLayer[];
   readonly #options: LoadOptions;
   readonly #workingFolder: string;
@@ -85,6 +88,15 @@ export class ConfigSet {
     const given = options.constants?.APPLICATION_PATH ?? defaultApplicationPath(this.firstFile, workingFolder);
     this.applicationPath = resolve(workingFolder, String(given));
     this.#constants = createConstants({ ...options.constants, APPLICATION_PATH: this.applicationPath });
+    this.#inputs = new Inputs(options, workingFolder, this.applicationPath);
+  }
+
+  /**
+   * Every file that this reading has depended on so far, its modules' too: layers, includes, `.env` files and those
+   * of `${file:…}`. One that is missing is listed, since its coming would change the config.
+   */
+  files(): string[] {
+    return [...this.#inputs.files];
   }
 
   /** The layers of a module, read with the application's constants and variables. */
@@ -96,12 +108,13 @@ export class ConfigSet {
       this.#workingFolder,
     );
     configSet.skipsUnsetIncludes = this.skipsUnsetIncludes;
+    configSet.#inputs = this.#inputs;
     return configSet;
   }
 
   /** The environments that can be asked for: those of the layers and of what they include for all. */
   async hierarchy(): Promise<Hierarchy> {
-    return hierarchyOf(await this.#withIncludes('', []).catch(() => this.#readLayers()));
+    return hierarchyOf(await this.#withIncludes('', [], []).catch(() => this.#readLayers()));
   }
 
   /**
@@ -110,36 +123,32 @@ export class ConfigSet {
    */
   async resolve(environment: string, over?: { readonly config: Config; readonly key: string }): Promise<Config> {
     const outer = over?.config.documents ?? [];
-    const documents = await this.#withIncludes(environment, outer);
+    const inputs = this.#inputs;
+    inputs.stores.check();
+    const { diagnostics: ofVariables } = inputs.variables;
+    const found = over ? [] : [...ofVariables];
+    const documents = await this.#withIncludes(environment, outer, found);
     const hierarchy = hierarchyOf([...outer, ...documents]);
-    const found = strangers([...outer, ...documents], outer.length);
+    found.push(
+      ...strangers([...outer, ...documents], outer.length),
+      ...environmentsAsKeys(documents, environment, hierarchy),
+    );
     if (!over && hierarchy.size > 0 && !hierarchy.has(environment))
       found.push(unknownEnvironment(environment, hierarchy));
     const keys = over && childOf(over.config.root, over.key);
     const base = keys?.kind === 'branch' ? merge(undefined, keys, 'root') : undefined;
-    const root = expand(compose(documents, environment, hierarchy, found, base), this.#lookup(environment));
-    const diagnostics = distinctFaults(found).map((diagnostic) => ({ ...diagnostic, environment }));
+    const written = compose(documents, environment, hierarchy, found, base);
+    const doubts = treeWarnings(written, new Set(documents.flatMap(({ source }) => source ?? [])));
+    const roots = over ? [written, over.config.root] : [written];
+    const root = expand(written, [], { environment, inputs, roots }, found) as Branch;
+    const diagnostics = distinctFaults(found.concat(doubts)).map((diagnostic) => ({ ...diagnostic, environment }));
     if (diagnostics.some(isError)) throw new ConfigError(diagnostics);
     return { environment, root, diagnostics, documents, hierarchy };
   }
 
-  #lookup(environment: string): Lookup {
-    const variables = this.#options.env ?? process.env;
-    return (placeholder) => {
-      if (placeholder.kind === 'environment') return environment;
-      const { kind, name } = placeholder;
-      if (kind === 'variable') return Object.hasOwn(variables, name) ? variables[name] : undefined;
-      try {
-        const bytes = readBounded(resolve(this.applicationPath, name.trim().replace(/^APPLICATION_PATH\b/, '.')));
-        return bytes && decode(bytes).text.replace(/\n$/, '');
-      } catch {
-        return undefined;
-      }
-    };
-  }
-
   #readFile(file: string, options: ConfigFileOptions, wantedAt?: Place): Promise<ConfigDocument | undefined> {
     const key = [file, options.format, options.flat, options.optional].join('\0');
+    this.#inputs.files.add(file);
     const document =
       this.#files.get(key) ??
       readDocument(file, options, { constants: this.#constants, alone: this.#alone && !wantedAt }, wantedAt);
@@ -150,6 +159,7 @@ export class ConfigSet {
   async #readLayer(layer: ConfigLayer): Promise<ConfigDocument | undefined> {
     const file = asFile(layer);
     if (file) return this.#readFile(absolute(file.path, this.#workingFolder), file);
+    if (isVariables(layer)) return readVariables(layer.prefix, this.#inputs.variables);
     return isSettings(layer) ? readSettings(layer.settings, this.#constants) : readObject(layer);
   }
 
@@ -166,7 +176,11 @@ export class ConfigSet {
   }
 
   /** The layers in order, each after the files that it includes for this environment. */
-  async #withIncludes(environment: string, outer: readonly ConfigDocument[]): Promise<ConfigDocument[]> {
+  async #withIncludes(
+    environment: string,
+    outer: readonly ConfigDocument[],
+    found: Diagnostic[],
+  ): Promise<ConfigDocument[]> {
     const layers = await this.#readLayers();
     const known = new Set([...outer, ...layers]);
     const ordered: ConfigDocument[] = [];
@@ -177,7 +191,7 @@ export class ConfigSet {
       // An included file may declare an ancestor, and so bring more of this file's sections into play.
       for (let grew = true; grew; ) {
         grew = false;
-        for (const { file, place } of this.#includesOf(document, environment, known)) {
+        for (const { file, place } of this.#includesOf(document, environment, known, found)) {
           if (done.has(file)) continue;
           if (trail.includes(file)) {
             const message = `files include each other in a circle: ${formatChain([...trail, file])}`;
@@ -212,21 +226,15 @@ export class ConfigSet {
     document: ConfigDocument,
     environment: string,
     known: ReadonlySet<ConfigDocument>,
+    found: Diagnostic[],
   ): { file: string; place: Place }[] {
     if (![document.common, ...document.sections.values()].some((section) => section.mayInclude)) return [];
     const names = lineage(environment, hierarchyOf([...known]), [], document);
-    const written = childOf(resolveLayer(document, names, []), 'config');
+    const layer = resolveLayer(document, names, []);
+    const written = childOf(layer, 'config');
     if (!written) return [];
-    const node = expand(written, this.#lookup(environment));
-    const values =
-      node.kind === 'leaf'
-        ? [node]
-        : [...node.children]
-            .filter(([key]) => /^\d+$/.test(key))
-            .flatMap(([, child]) => (child.kind === 'leaf' ? [child] : []));
-    const files = values.filter(({ text, unset }) => formatOf(text) && !(unset && this.skipsUnsetIncludes));
-    const unset = files.flatMap((leaf) => unsetValues(leaf, ['config'], 'error'));
-    if (unset.length > 0) throw new ConfigError(unset);
+    const node = expand(written, ['config'], { environment, inputs: this.#inputs, roots: [layer] }, []);
+    const files = includedFiles(node, this.skipsUnsetIncludes, found);
     return files.map(({ text, place }) => ({ file: resolve(this.applicationPath, text), place }));
   }
 }

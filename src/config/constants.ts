@@ -1,6 +1,6 @@
 import { delimiter, sep } from 'node:path';
 import { createLeaf, type Leaf, type Part } from './node.js';
-import { leafOfParts, splitPlaceholders } from './scalars.js';
+import { readText } from './placeholders.js';
 import type { Place } from './source.js';
 import { inAnyScript } from './words.js';
 
@@ -67,5 +67,5 @@ export function interpolate(place: Place, text: string, constants: Constants): L
   if (bits !== undefined) return createLeaf(place, String(bits), bits);
   const replaceWords = (run: string): Part[] =>
     run.split(WORD()).map((word) => (ERROR_LEVELS.has(word) ? word : (constants.get(word) ?? word)));
-  return leafOfParts(place, splitPlaceholders(text, replaceWords));
+  return readText(place, text, replaceWords);
 }

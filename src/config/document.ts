@@ -2,13 +2,14 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import type { Constants } from './constants.js';
 import type { Branch } from './node.js';
-import { faultAt, type Place, type Source } from './source.js';
+import { faultAt, type Place, type Source, type Warning } from './source.js';
 
 export interface Section {
   readonly place: Place;
   readonly parent?: string;
   /** Whether it has a `config` key, so that looking for includes costs nothing where there are none. */
   readonly mayInclude: boolean;
+  readonly isEmpty: boolean;
   /** What is wrong with the section. It counts only in the environments that use it. */
   readonly diagnostics: readonly Diagnostic[];
   /** Lays the section's keys over `tree`, which it may change and must not keep. */
@@ -21,6 +22,12 @@ export interface ConfigDocument {
   /** The keys that apply to every environment. */
   readonly common: Section;
   readonly sections: ReadonlyMap<string, Section>;
+  /** Every dot in its keys nests, so it cannot spell a key that holds one. */
+  readonly nestsAtDots?: boolean;
+  /** Of a file that is flat only because of one key, such as `resources`: that key, and the maps beside it. */
+  readonly madeFlat?: { readonly by: string; readonly maps: ReadonlyMap<string, Branch> };
+  /** Of a layer whose keys depend on the layers below: gives their tree with its own laid over it. */
+  layOver?(below: Branch, diagnostics: Diagnostic[]): Branch;
 }
 
 export interface ReadOptions {
@@ -33,6 +40,30 @@ export interface ReadOptions {
 
 /** A format. It throws a `ConfigError` where the file as a whole cannot be read. */
 export type Reader = (source: Source, options: ReadOptions) => ConfigDocument;
+
+export const CURLY_QUOTES: Warning = {
+  code: 'curly-quotes',
+  message: 'curly quotes are kept as part of the value',
+  hint: 'use straight quotes: "…"',
+};
+
+export const UNCLOSED_QUOTE: Warning = {
+  code: 'quotes-in-value',
+  message: 'the quote that opens the value does not close it, and is kept as part of it',
+  hint: 'put the whole value in one pair of quotes',
+};
+
+export const RUNAWAY_QUOTE: Warning = {
+  code: 'runaway-quote',
+  message: 'this quoted value runs on over lines that look like settings',
+  hint: 'if they are not part of it, close the quote on this line',
+};
+
+export const LINE_WITHOUT_EQUALS: Warning = {
+  code: 'line-without-equals',
+  message: 'this line has no = and is ignored',
+  hint: 'write key = value, or start a comment with ;',
+};
 
 export function syntaxError(source: Source, offset: number, message: string, hint: string): ConfigError {
   return new ConfigError([faultAt({ source, offset }, { severity: 'error', code: 'syntax-error', message, hint })]);

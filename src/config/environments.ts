@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { circleOf, formatChain } from '../diagnostics/errors.js';
 import { didYouMean } from '../diagnostics/spelling.js';
 import type { ConfigDocument, Section } from './document.js';
-import { faultAt } from './source.js';
+import { faultAt, warningAt } from './source.js';
 
 /** Each environment that some layer declares, with the section that says whom it inherits from. */
 export type Hierarchy = ReadonlyMap<string, Section>;
@@ -99,4 +99,23 @@ export function strangers(documents: readonly ConfigDocument[], from: number): D
         hint: 'if these are keys and not environments, load it with configFile(path, { flat: true }) or -c flat:FILE',
       }),
     );
+}
+
+/** Warns of an environment in a file that has none, because a key such as `resources` stands beside it. */
+export function environmentsAsKeys(
+  documents: readonly ConfigDocument[],
+  environment: string,
+  hierarchy: Hierarchy,
+): Diagnostic[] {
+  return documents.flatMap(({ madeFlat }) =>
+    [...(madeFlat?.maps ?? [])].flatMap(([name, { children, place }]) => {
+      const isUsual =
+        /^(?:prod(?:uction)?|staging|testing|dev(?:elopment)?)$/i.test(name) ||
+        (/^(?:test|local|live|stage|qa)$/i.test(name) && children.has('resources'));
+      if (!isUsual && name !== environment && !hierarchy.has(name) && !children.has('_extends')) return [];
+      const message = `is read as a key and not as an environment, because ${madeFlat?.by} is at the top level too`;
+      const hint = `move ${madeFlat?.by} into an environment; if ${name} is a key, load the file as flat`;
+      return [warningAt(place, name, { code: 'not-an-environment', message, hint })];
+    }),
+  );
 }

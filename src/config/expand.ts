@@ -1,84 +1,245 @@
 import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
+import { circleOf, formatChain } from '../diagnostics/errors.js';
+import { closest } from '../diagnostics/spelling.js';
+import { fill, unsetLeaf } from './fill.js';
+import type { Inputs } from './inputs.js';
+import { MAX_ALIASED_VALUES, MAX_REFERENCE_DEPTH } from './limits.js';
+import { listIn, NOT_A_LIST } from './lists.js';
 import { markerOf } from './markers.js';
 import { replacing } from './merge.js';
-import { type ConfigNode, copyBranch, eachLeaf, type Leaf, type Placeholder } from './node.js';
-import { leafOfParts, partText, splitPlaceholders } from './scalars.js';
-import { faultAt } from './source.js';
+import {
+  type Branch,
+  type ConfigNode,
+  childrenOf,
+  copyBranch,
+  createLeaf,
+  eachLeaf,
+  findPath,
+  type Leaf,
+  mapLeaves,
+  nodeAt,
+  type Reference,
+  type Supplier,
+  type Unset,
+} from './node.js';
+import { BUILT_IN_SOURCES } from './placeholders.js';
+import { faultAt, type Place, type Warning, warningAt } from './source.js';
 
-/** Gives a placeholder's text, or nothing if it is unset. */
-export type Lookup = (placeholder: Placeholder) => string | undefined;
+export interface Surroundings {
+  readonly environment: string;
+  readonly inputs: Inputs;
+  /** Where `${config:…}` looks, in this order: a module's tree, then the application's. */
+  readonly roots: readonly Branch[];
+}
 
-function expandLeaf(leaf: Leaf, lookup: Lookup): Leaf {
-  if (!leaf.parts) return leaf;
-  let unset: Leaf['unset'];
-  let secrets: string[] | undefined;
-  let variables: string[] | undefined;
-  let text = '';
-  for (const part of leaf.parts) {
-    if (typeof part === 'string' || part.kind === 'environment') {
-      text += typeof part === 'string' ? part : lookup(part);
-      continue;
-    }
-    const found = lookup(part);
-    if (found !== undefined && part.kind === 'variable') variables = [...(variables ?? []), part.name];
-    // As in a shell, `:-` also stands in for a variable that is set but empty.
-    if (!found && part.fallback?.includes('${')) {
-      const inner = expandLeaf(leafOfParts(leaf.place, splitPlaceholders(part.fallback)), lookup);
-      if (inner.secrets) secrets = [...(secrets ?? []), ...inner.secrets];
-      if (inner.variables) variables = [...(variables ?? []), ...inner.variables];
-      unset ??= inner.unset;
-      text += inner.text;
-      continue;
-    }
-    const filled = found || (part.fallback ?? found);
-    if (found && part.kind === 'file') secrets = [...(secrets ?? []), found];
-    if (filled === undefined) unset ??= part;
-    text += filled ?? partText(part);
+/** One placeholder that is being looked up. */
+interface Query {
+  readonly reference: Reference;
+  readonly name: string;
+  readonly shown: string;
+  readonly place: Place;
+  warn(warning: Warning): void;
+}
+
+const isSwitch = (path: readonly string[]): boolean => path.length === 2 && path[0]?.toLowerCase() === 'resources';
+
+function secretLeaf(place: Place, text: string, supplier: Supplier): Leaf {
+  return { ...createLeaf(place, text), secrets: text ? [text] : undefined, suppliers: [supplier] };
+}
+
+/** One pass over a tree. Each value is filled once, however many others refer to it. */
+class Expansion {
+  readonly #surroundings: Surroundings;
+  readonly #diagnostics: Diagnostic[];
+  /** A first pass leaves all that resolvers give unset, so that the tree does not depend on what was asked before. */
+  readonly #usesAnswers: boolean;
+  readonly #filled = new Map<Leaf, ConfigNode>();
+  /** The values that are being filled, each with its path. */
+  readonly #open = new Map<Leaf, string>();
+  #copied = 0;
+
+  constructor(surroundings: Surroundings, diagnostics: Diagnostic[], usesAnswers = false) {
+    this.#surroundings = surroundings;
+    this.#diagnostics = diagnostics;
+    this.#usesAnswers = usesAnswers;
   }
-  return { ...leaf, parts: undefined, text, value: text, unset, secrets, variables };
+
+  node(node: ConfigNode, path: string[]): ConfigNode {
+    if (node.kind === 'leaf') return this.#leaf(node, path);
+    if (node.switchedBy) {
+      const options = { ...node, switchedBy: undefined };
+      const marker = this.node(node.switchedBy, path);
+      return markerOf(marker) === 'on' ? this.node(options, path) : replacing(marker, options);
+    }
+    let expanded = node;
+    for (const [key, child] of node.children) {
+      path.push(key);
+      const next = this.node(child, path);
+      path.pop();
+      if (next === child) continue;
+      if (expanded === node) expanded = copyBranch(node);
+      expanded.children.set(key, next);
+    }
+    return expanded;
+  }
+
+  #leaf(leaf: Leaf, path: readonly string[]): ConfigNode {
+    if (!leaf.parts) return (this.#usesAnswers && leaf.unset?.refill?.()) || leaf;
+    const known = this.#filled.get(leaf);
+    if (known) return known;
+    if (this.#open.has(leaf)) {
+      const paths = [...this.#open.values()].slice([...this.#open.keys()].indexOf(leaf));
+      const message = `values refer to each other in a circle: ${formatChain(circleOf(paths))}`;
+      return this.#refuse(leaf, { code: 'reference-cycle', message, hint: 'give one of them a value of its own' });
+    }
+    if (this.#open.size >= MAX_REFERENCE_DEPTH) {
+      const message = `the chain of \${config:…} is over the limit of ${MAX_REFERENCE_DEPTH} values`;
+      return this.#refuse(leaf, { code: 'limit-exceeded', message, hint: 'refer to the last of them directly' });
+    }
+    this.#open.set(leaf, path.join('.'));
+    const filled = this.#fill(leaf, [...path]);
+    this.#open.delete(leaf);
+    this.#filled.set(leaf, filled);
+    return filled;
+  }
+
+  /** A fault that fails the environment, whether or not the value is needed. */
+  #refuse({ place, text }: Pick<Leaf, 'place' | 'text'>, fault: Unset): Leaf {
+    this.#diagnostics.push(faultAt(place, { severity: 'error', ...fault }));
+    return unsetLeaf(place, text, { ...fault, isMistake: true });
+  }
+
+  #fill(leaf: Leaf, path: string[]): ConfigNode {
+    const { place, replaced, parts = [] } = leaf;
+    const { environment, inputs } = this.#surroundings;
+    const warn = (warning: Warning): number => this.#diagnostics.push(warningAt(place, path.join('.'), warning));
+    const filled = fill(parts, {
+      place,
+      environment,
+      knows: (source) => BUILT_IN_SOURCES.includes(source) || inputs.stores.has(source),
+      find: (reference, name, shown) => this.#find({ reference, name, shown, place, warn }),
+      warn,
+    });
+    if (isSwitch(path) && this.#usesAnswers && markerOf(filled)) {
+      const [message, hint] = ['a resolver cannot switch a resource on or off', 'use a variable'];
+      return unsetLeaf(place, leaf.text, { code: 'invalid-option', message, hint, isMistake: true });
+    }
+    if (filled.kind === 'branch') return { ...filled, place, replaced };
+    if (isSwitch(path) && filled.variables && filled.text.trim() === '') {
+      const message = `the variable ${filled.variables[0]} is empty, which switches the resource on`;
+      warn({ code: 'empty-variable', message, hint: `set it to on or off, or write \${${filled.variables[0]}:-off}` });
+    }
+    const refill = (): ConfigNode => new Expansion(this.#surroundings, [], true).node(leaf, [...path]);
+    return { ...filled, place, replaced, unset: filled.unset?.request ? { ...filled.unset, refill } : filled.unset };
+  }
+
+  #find(query: Query): ConfigNode {
+    const { reference, name, place } = query;
+    const { source, written } = reference;
+    if (source === 'file') return this.#file(query);
+    if (source === 'config') return this.#config(query);
+    if (source !== undefined && source !== 'list') return this.#stored(source, query);
+    const variable = this.#surroundings.inputs.variables.read(name, place, written);
+    if (source === undefined || variable.unset) return variable;
+    if (/^\s*["']/.test(variable.text)) {
+      const message = `the quotes in the variable ${name} are kept as part of its items`;
+      query.warn({ code: 'quotes-in-value', message, hint: NOT_A_LIST.hint });
+    }
+    return listIn(variable, `the variable ${name}`);
+  }
+
+  #file({ reference, name, shown, place, warn }: Query): Leaf {
+    const { text, isAltered, failure } = this.#surroundings.inputs.secretFile(name);
+    if (isAltered) {
+      const message = `the file ${shown} is not UTF-8 text, so the value is not what its bytes say`;
+      warn({ code: 'not-utf8', message, hint: 'save it as UTF-8; keep a binary key in Base64, or give its path' });
+    }
+    if (text !== undefined) return secretLeaf(place, text, { kind: 'file', name: shown });
+    const message = `the file ${shown} cannot be read${failure ? ` (${failure})` : ''}`;
+    const fault = { code: 'unreadable-secret', message, hint: 'mount the file, or correct its path' };
+    if (failure && name !== '' && reference.operator === ':-')
+      warn({ ...fault, message: `${message}, so the default is used` });
+    return unsetLeaf(place, reference.written, { ...fault, isMissing: true });
+  }
+
+  #stored(store: string, { name, shown, place }: Query): Leaf {
+    const request = this.#surroundings.inputs.stores.request(store, name);
+    const answer = this.#usesAnswers ? request.answer : undefined;
+    const supplier = { kind: 'store', name: `${store}:${shown}` } as const;
+    if (answer?.text !== undefined) return secretLeaf(place, answer.text, supplier);
+    const [code, what, hint] = !answer
+      ? ['unfetched-secret', 'has not been asked for', "a resource's secrets are fetched when it is bootstrapped"]
+      : answer.failure === undefined
+        ? ['unreadable-secret', 'has nothing for', 'add it to the store, or correct its name']
+        : ['resolver-failed', 'failed for', 'check that the store can be reached, and that this name may be read'];
+    const message = `the resolver ${store} ${what} ${shown}${answer?.failure ? `: ${answer.failure}` : ''}`;
+    const unset = { code, message, hint, request, isMissing: answer && answer.failure === undefined };
+    return { ...unsetLeaf(place, `\${${supplier.name}}`, unset), suppliers: [supplier] };
+  }
+
+  #config({ reference, name, shown, place }: Query): ConfigNode {
+    const { roots } = this.#surroundings;
+    const keys = name.trim().split('.');
+    // The path may lead through a value that is itself a list or a map only once it is filled.
+    const open = (node: ConfigNode, path: string[]): ConfigNode =>
+      node.kind === 'leaf' ? this.#leaf(node, path) : node;
+    for (const root of roots) {
+      const found = findPath(root, keys, open);
+      if (!found) continue;
+      const target = this.node(found.node, [...found.keys]);
+      if (target.kind === 'branch') eachLeaf(target, () => this.#copied++);
+      if (target.kind === 'branch' && this.#copied > MAX_ALIASED_VALUES) {
+        const message = `\${config:…} copies more than the limit of ${MAX_ALIASED_VALUES} values`;
+        return this.#refuse({ place, text: reference.written }, { code: 'limit-exceeded', message, hint: 'copy less' });
+      }
+      return mapLeaves(target, (leaf, inner) => copyOf(leaf, [...found.keys, ...inner]));
+    }
+    const siblings = roots.flatMap((root) => [...childrenOf(nodeAt(root, keys.slice(0, -1))).keys()]);
+    const meant = closest(keys.at(-1) as string, siblings);
+    const hint = meant ? `did you mean ${keys.with(-1, meant).join('.')}?` : 'set it, or write ${config:KEY:-default}';
+    const unset = { code: 'unknown-path', message: `the key ${shown} is not set`, hint };
+    return unsetLeaf(place, reference.written, { ...unset, isMissing: true, isMistake: true });
+  }
+}
+
+function copyOf(leaf: Leaf, path: readonly string[]): Leaf {
+  const { originals = [], suppliers = [] } = leaf;
+  return {
+    ...leaf,
+    replaced: undefined,
+    originals: [{ leaf, path }, ...originals],
+    suppliers: [{ kind: 'config', name: path.join('.') }, ...suppliers],
+  };
 }
 
 /** Fills the placeholders of the values that won, and settles which resources are switched on. */
-export function expand<Node extends ConfigNode>(node: Node, lookup: Lookup): Node;
-export function expand(node: ConfigNode, lookup: Lookup): ConfigNode {
-  if (node.kind === 'leaf') return expandLeaf(node, lookup);
-  if (node.switchedBy) {
-    const options = { ...node, switchedBy: undefined };
-    const marker = expand(node.switchedBy, lookup);
-    if (markerOf(marker) !== 'on') return replacing(marker, options);
-    return expand(options, lookup);
-  }
-  let expanded = node;
-  node.children.forEach((child, key) => {
-    const next = expand(child, lookup);
-    if (next === child) return;
-    if (expanded === node) expanded = copyBranch(node);
-    expanded.children.set(key, next);
-  });
-  return expanded;
+export function expand(
+  node: ConfigNode,
+  path: readonly string[],
+  surroundings: Surroundings,
+  diagnostics: Diagnostic[],
+): ConfigNode {
+  return new Expansion(surroundings, diagnostics).node(node, [...path]);
 }
 
-/** One diagnostic for each value under `node` whose variable or file is missing. */
+/** One diagnostic for each value under `node` that could not be filled. `severity` is for what a server may yet have. */
 export function unsetValues(node: ConfigNode | undefined, prefix: readonly string[], severity: Severity): Diagnostic[] {
   const diagnostics: Diagnostic[] = [];
   if (!node) return diagnostics;
   eachLeaf(node, ({ unset, place }, keys) => {
     if (!unset) return;
     const path = [...prefix, ...keys].join('.');
-    const fault =
-      unset.kind === 'file'
-        ? {
-            code: 'unreadable-secret',
-            message: `${path}: the file ${unset.name} cannot be read`,
-            hint: 'mount the file, or correct its path',
-          }
-        : {
-            code: 'unset-variable',
-            message: `${path}: the variable ${unset.name} is not set`,
-            hint: `set it, or give a default: \${${unset.name}:-value}`,
-          };
-    const hint = severity === 'error' ? fault.hint : 'its value goes unchecked; --require-env makes this an error';
-    diagnostics.push(faultAt(place, { severity, path, ...fault, hint }));
+    const isError = severity === 'error' || unset.isMistake;
+    const otherwise = unset.request ? 'fetches it' : 'makes this an error';
+    diagnostics.push(
+      faultAt(place, {
+        severity: isError ? 'error' : severity,
+        path,
+        code: unset.code,
+        message: `${path}: ${unset.message}`,
+        hint: isError ? unset.hint : `its value goes unchecked; --require-env ${otherwise}`,
+      }),
+    );
   });
   return diagnostics;
 }

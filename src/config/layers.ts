@@ -1,3 +1,6 @@
+import { resolve } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
 export type ConfigFormat = 'ini' | 'plain-ini' | 'yaml' | 'json' | 'xml';
 
 export interface ConfigFileOptions {
@@ -21,8 +24,13 @@ export interface ConfigSettings {
   readonly settings: readonly string[];
 }
 
-/** A path, a file URL, `configFile(…)`, `configSettings(…)`, or a plain object: a tree with no environments. */
-export type ConfigLayer = string | URL | ConfigFile | ConfigSettings | object;
+export interface ConfigVariables {
+  readonly [KIND]: 'variables';
+  readonly prefix: string;
+}
+
+/** A path, a file URL, what one of the functions below gives, or a plain object: a tree with no environments. */
+export type ConfigLayer = string | URL | ConfigFile | ConfigSettings | ConfigVariables | object;
 
 export type ConfigPaths = ConfigLayer | readonly ConfigLayer[];
 
@@ -33,6 +41,19 @@ export function configFile(path: string | URL, options: ConfigFileOptions = {}):
 /** A layer of `path=value` settings, as `--set` takes them. */
 export function configSettings(settings: readonly string[]): ConfigSettings {
   return { [KIND]: 'settings', settings };
+}
+
+/** A layer of the variables with a prefix: for `SHOP_`, `SHOP_RESOURCES__LOG__LEVEL` sets `resources.log.level`. */
+export function configVariables(prefix: string): ConfigVariables {
+  return { [KIND]: 'variables', prefix };
+}
+
+export function isVariables(layer: ConfigLayer): layer is ConfigVariables {
+  return (layer as Partial<ConfigVariables> | undefined)?.[KIND] === 'variables';
+}
+
+export function absolute(path: string | URL, folder: string): string {
+  return typeof path === 'string' && !path.startsWith('file:') ? resolve(folder, path) : resolve(fileURLToPath(path));
 }
 
 export function asFile(layer: ConfigLayer): ConfigFile | undefined {

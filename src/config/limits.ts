@@ -4,7 +4,12 @@ import { faultAt, type Place } from './source.js';
 export const MAX_FILE_BYTES = 16 * 1024 * 1024;
 export const MAX_DEPTH = 64;
 export const MAX_INCLUDES = 1000;
-/** How many values the aliases of one YAML file may stand for. */
+/** Both keep the stack from overflowing: placeholders within each other, and a chain of `${config:…}`. */
+export const MAX_PLACEHOLDER_DEPTH = 1000;
+export const MAX_REFERENCE_DEPTH = 250;
+/** What one text may join from other keys, each of which could double the one before. */
+export const MAX_COPIED_TEXT = 1024 * 1024;
+/** How many values the aliases of one YAML file, or the maps that `${config:…}` copies, may stand for. */
 export const MAX_ALIASED_VALUES = 200_000;
 
 export function overLimit(place: Place | undefined, message: string, hint: string): Diagnostic {

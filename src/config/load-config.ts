@@ -3,10 +3,11 @@ import { ConfigError } from '../diagnostics/errors.js';
 import { ConfigSet, type LoadOptions } from './config-set.js';
 import { unsetValues } from './expand.js';
 import type { ConfigPaths } from './layers.js';
-import { nodeAt } from './node.js';
+import { type Branch, nodeAt } from './node.js';
 import { type ConfigTree, toPlainTree } from './plain.js';
 import { Secrets } from './secrets.js';
 import { originAt } from './source.js';
+import { fetchSecrets } from './stores.js';
 
 export interface LoadedConfig {
   readonly tree: ConfigTree;
@@ -24,7 +25,9 @@ export async function loadConfig(
 ): Promise<LoadedConfig> {
   const secrets = new Secrets(options);
   const configSet = new ConfigSet(configPaths, options, process.cwd(), true);
-  const { root, diagnostics, hierarchy } = await secrets.learn(configSet.resolve(environment));
+  const config = await secrets.learn(configSet.resolve(environment));
+  const { diagnostics, hierarchy } = config;
+  const root = options.resolvers ? ((await fetchSecrets(config.root, secrets)) as Branch) : config.root;
   const unset = unsetValues(root, [], 'error').map((diagnostic) => ({ ...diagnostic, environment }));
   if (unset.length > 0) throw new ConfigError([...diagnostics, ...secrets.maskDiagnostics(unset)]);
   return {

@@ -1,11 +1,43 @@
-import type { Place } from './source.js';
+import type { Place, Warning } from './source.js';
 
-/** A part of a value that is known only once the environment is, and only if the value wins. */
-export type Placeholder =
-  | { readonly kind: 'environment' }
-  | { readonly kind: 'variable' | 'file'; readonly name: string; readonly fallback?: string };
+/** A `${…}` as it was written. */
+export interface Reference {
+  readonly kind: 'reference';
+  /** `file`, `list`, `config` or the name of a resolver. Without one, the argument names a variable. */
+  readonly source?: string;
+  readonly argument: readonly Part[];
+  readonly operator?: ':-' | '-' | ':?' | '?';
+  /** What follows the operator: the default, or the reason. */
+  readonly word: readonly Part[];
+  readonly written: string;
+}
 
-export type Part = string | Placeholder;
+/** Text, or what is known only once the environment is, and only if the value wins. */
+export type Part = string | Reference | { readonly kind: 'environment' };
+
+/** One name that a resolver can be asked for. */
+export interface StoreRequest {
+  send(): Promise<void>;
+}
+
+/** Why a value could not be filled. It is an error once something needs the value. */
+export interface Unset extends Warning {
+  /** There is no such variable, file or key, so a default may stand in. */
+  readonly isMissing?: boolean;
+  /** It would be the same on the server, so `validate` counts it as an error. */
+  readonly isMistake?: boolean;
+  /** What a resolver has yet to give, and how to fill the value again once it has. */
+  readonly request?: StoreRequest;
+  readonly refill?: () => ConfigNode;
+}
+
+/** What gave all or part of a value. For a variable from a `.env` file, `file` and `line` say where it is set. */
+export interface Supplier {
+  readonly kind: 'variable' | 'file' | 'config' | 'store';
+  readonly name: string;
+  readonly file?: string;
+  readonly line?: number;
+}
 
 interface Written {
   readonly place: Place;
@@ -20,12 +52,18 @@ export interface Leaf extends Written {
   readonly text: string;
   /** Present until the placeholders have been expanded. */
   readonly parts?: readonly Part[];
-  /** The first placeholder that nothing could fill. */
-  readonly unset?: Placeholder & { readonly name: string };
-  /** What `${file:…}` gave. */
+  readonly unset?: Unset;
+  /** What `${file:…}` or a resolver gave. */
   readonly secrets?: readonly string[];
   /** The variables that gave all or part of the text. */
   readonly variables?: readonly string[];
+  /** The values that `${config:…}` has copied into it. It is a secret if one of them is. */
+  readonly originals?: readonly { readonly leaf: Leaf; readonly path: readonly string[] }[];
+  readonly suppliers?: readonly Supplier[];
+  /** What its reader doubts. It is reported if the value wins. */
+  readonly warnings?: readonly Warning[];
+  /** Nothing at all was written under its key, as opposed to `null` or `""`. */
+  readonly isBlank?: boolean;
 }
 
 export interface Branch extends Written {
@@ -74,17 +112,30 @@ export function childrenOf(node: ConfigNode | undefined): ReadonlyMap<string, Co
   return node?.kind === 'branch' ? node.children : new Map();
 }
 
-/** The node at `path`. A key may itself hold dots, as `a[b.c]` and YAML allow. */
-export function nodeAt(root: ConfigNode | undefined, path: string | readonly PropertyKey[]): ConfigNode | undefined {
-  const keys = typeof path === 'string' ? (path === '' ? [] : path.split('.')) : path.map(String);
-  let node = root;
-  let pending: string[] = [];
-  for (const key of keys) {
-    pending.push(key);
-    const child = childOf(node, pending.join('.'));
-    if (child) [node, pending] = [child, []];
+/**
+ * The node that `parts` lead to, and its keys. A key may itself hold dots, as `a[b.c]` and YAML allow. `open` may
+ * put another node in the place of one that the path leads through.
+ */
+export function findPath(
+  node: ConfigNode,
+  parts: readonly string[],
+  open = (inner: ConfigNode, _keys: string[]): ConfigNode => inner,
+  keys: string[] = [],
+): { node: ConfigNode; keys: string[] } | undefined {
+  if (parts.length === 0) return { node, keys };
+  const opened = open(node, keys);
+  for (let taken = 1; taken <= parts.length; taken++) {
+    const key = parts.slice(0, taken).join('.');
+    const child = childOf(opened, key);
+    const found = child && findPath(child, parts.slice(taken), open, [...keys, key]);
+    if (found) return found;
   }
-  return pending.length === 0 ? node : undefined;
+  return undefined;
+}
+
+export function nodeAt(root: ConfigNode | undefined, path: string | readonly PropertyKey[]): ConfigNode | undefined {
+  const parts = typeof path === 'string' ? (path === '' ? [] : path.split('.')) : path.map(String);
+  return root && findPath(root, parts)?.node;
 }
 
 /** Whether the keys are 0, 1, 2 … in any order: what PHP and people take for a list. */
@@ -108,6 +159,25 @@ export function eachLeaf(
     eachLeaf(child, visit, path);
     path.pop();
   }
+}
+
+/** `node` with each leaf changed. A map in which nothing changes is not copied. */
+export function mapLeaves(
+  node: ConfigNode,
+  change: (leaf: Leaf, path: readonly string[]) => ConfigNode,
+  path: string[] = [],
+): ConfigNode {
+  if (node.kind === 'leaf') return change(node, path);
+  let mapped = node;
+  for (const [key, child] of node.children) {
+    path.push(key);
+    const next = mapLeaves(child, change, path);
+    path.pop();
+    if (next === child) continue;
+    if (mapped === node) mapped = copyBranch(node);
+    mapped.children.set(key, next);
+  }
+  return mapped;
 }
 
 /** Every value under `node` that is not empty: for keys that take one path or a list of them. */

@@ -1,8 +1,10 @@
 import { ConfigError } from '../diagnostics/errors.js';
 import { inspectAs, MASK } from '../diagnostics/secrets.js';
 import { unsetValues } from './expand.js';
+import { looseKey } from './formats/variables.js';
 import { type Branch, type ConfigNode, childrenOf, createLeaf, isSequence, type Leaf } from './node.js';
 import type { Secrets } from './secrets.js';
+import { withAnswers } from './stores.js';
 
 export type ConfigTree = { readonly [key: string]: unknown };
 
@@ -17,7 +19,11 @@ export function guardUnset(target: object, key: string, leaf: Leaf, path: readon
   Object.defineProperty(target, key, {
     enumerable: true,
     get() {
-      throw new ConfigError(unsetValues(leaf, path, 'error'));
+      // A resource's secret is there once the resource has been planned.
+      const node = withAnswers(leaf);
+      const unset = unsetValues(node, path, 'error');
+      if (unset.length > 0) throw new ConfigError(unset);
+      return toRevealed(node);
     },
   });
 }
@@ -57,7 +63,7 @@ export function isPlainData(value: unknown): value is Plain {
 function sourceOf(node: ConfigNode | undefined, key: string): ConfigNode | undefined {
   if (node?.kind === 'leaf') return node;
   const children = childrenOf(node);
-  return children.get(key) ?? [...children].find(([written]) => written.toLowerCase() === key.toLowerCase())?.[1];
+  return children.get(key) ?? [...children].find(([written]) => looseKey(written) === looseKey(key))?.[1];
 }
 
 /** A masked copy of data that a schema made from `node`. What the schema added is judged as if it had been written. */

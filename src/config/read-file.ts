@@ -1,6 +1,6 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import { ConfigError, codeOf, messageOf } from '../diagnostics/errors.js';
 import { emptyTree } from './compose.js';
 import { type Decoded, decode } from './decode.js';
 import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';
@@ -21,6 +21,16 @@ const READERS: Record<ConfigFormat, () => Promise<Reader>> = {
 export function formatOf(path: string): ConfigFormat | undefined {
   const extension = /\.(ini|ya?ml|jsonc?|xml)(?:\.dist|\.sample|\.example)?$/i.exec(path)?.[1]?.toLowerCase();
   return (extension === 'yml' ? 'yaml' : extension === 'jsonc' ? 'json' : extension) as ConfigFormat | undefined;
+}
+
+export function isAbsent(error: unknown): boolean {
+  return codeOf(error) === 'ENOENT' || codeOf(error) === 'ENOTDIR';
+}
+
+function withDiagnostics(section: Section, more: readonly Diagnostic[]): Section {
+  const { place, parent, mayInclude, isEmpty } = section;
+  const diagnostics = [...section.diagnostics, ...more];
+  return { place, parent, mayInclude, isEmpty, diagnostics, applyTo: section.applyTo.bind(section) };
 }
 
 /** Reads no further than the limit, so that a pipe or a device is as safe as a file. */
@@ -54,14 +64,7 @@ function warnOfGuesses(section: Section, { guessed, guessedLines }: Decoded): Se
       faultAt(place, { severity: 'warning', code: 'not-utf8', path, message, hint: 'save the file as UTF-8' }),
     );
   });
-  const { place, parent, mayInclude, diagnostics } = section;
-  return {
-    place,
-    parent,
-    mayInclude,
-    diagnostics: [...diagnostics, ...warnings],
-    applyTo: section.applyTo.bind(section),
-  };
+  return withDiagnostics(section, warnings);
 }
 
 /** Reads one file, or nothing if it is optional and missing. `wantedAt` is the line that includes it. */
@@ -79,8 +82,7 @@ export async function readDocument(
   try {
     bytes = readBounded(file);
   } catch (error) {
-    const { code } = error as NodeJS.ErrnoException;
-    if (code !== 'ENOENT' && code !== 'ENOTDIR') {
+    if (!isAbsent(error)) {
       throw refuse({
         code: 'unreadable-file',
         message: `cannot read ${file}: ${messageOf(error)}`,
@@ -112,7 +114,16 @@ export async function readDocument(
     );
 
   const document = (await READERS[format]())(source, { ...reading, flat: options.flat === true });
+  const { common } = document;
+  if (document.sections.size === 0 && common.isEmpty && common.diagnostics.length === 0 && !options.optional) {
+    const [message, hint] = [
+      `the config file ${file} sets nothing`,
+      'fill it or remove it; an optional layer may be empty',
+    ];
+    const warning = faultAt({ source, offset: 0 }, { severity: 'warning', code: 'empty-file', message, hint });
+    return { ...document, common: withDiagnostics(common, [warning]) };
+  }
   if (decoded.guessed.size === 0) return document;
   const sections = new Map([...document.sections].map(([name, section]) => [name, warnOfGuesses(section, decoded)]));
-  return { source, common: warnOfGuesses(document.common, decoded), sections };
+  return { ...document, common: warnOfGuesses(common, decoded), sections };
 }

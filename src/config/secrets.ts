@@ -119,6 +119,11 @@ export class Secrets {
     return { ...config, diagnostics: this.maskDiagnostics([...diagnostics, ...misspelt]) };
   }
 
+  /** Learns the secrets of a value that was filled after its config had been read. */
+  remember(node: ConfigNode, path: readonly string[]): void {
+    this.#collect(node, path, (...wanted) => this.#keep(wanted));
+  }
+
   /** Takes a schema's word for one value. */
   mark(leaf: Leaf, path: readonly string[], isSecret: boolean): void {
     if (this.#ofSchemas.get(leaf) === isSecret) return;
@@ -129,7 +134,7 @@ export class Secrets {
     }
     this.#declaredKeys.add(path.findLast((key) => !/^\d+$/.test(key))?.toLowerCase() ?? '');
     this.#declaredValues.add(settingOf(leaf, path));
-    this.#collect(leaf, path, (...wanted) => this.#keep(wanted));
+    this.remember(leaf, path);
   }
 
   #keep(wanted: Wanted): void {
@@ -153,7 +158,9 @@ export class Secrets {
 
   /** Whether all of the value is hidden where config is shown. */
   hides(leaf: Leaf, path: readonly string[]): boolean {
-    return this.#declared(leaf, path) ?? guessOf(leaf, path) !== undefined;
+    const isSecret = (one: { leaf: Leaf; path: readonly string[] }): boolean =>
+      this.#declared(one.leaf, one.path) ?? guessOf(one.leaf, one.path) !== undefined;
+    return this.#declared(leaf, path) ?? (guessOf(leaf, path) !== undefined || (leaf.originals ?? []).some(isSecret));
   }
 
   #collect(node: ConfigNode, prefix: readonly string[], add: (...wanted: Wanted) => void): void {

@@ -48,17 +48,27 @@ export interface Place {
   readonly source?: Source;
   readonly offset?: number;
   readonly section?: string;
+  /** In a layer of variables, the one that set it. Its keys have lost their spelling, and its lists their form. */
+  readonly variable?: string;
 }
 
-export function originAt({ source, offset, section }: Place): Origin {
+export function originAt({ source, offset, section, variable }: Place): Origin {
   return {
     ...(source && { file: source.file }),
     ...(offset !== undefined && source?.position(offset)),
     ...(section !== undefined && { section }),
+    ...(variable !== undefined && { variable }),
   };
 }
 
 export type Fault = Pick<Diagnostic, 'severity' | 'code' | 'message' | 'hint' | 'path'>;
+
+export type Warning = Pick<Fault, 'code' | 'message' | 'hint'>;
+
+/** A warning about the key at `path`. */
+export function warningAt(place: Place, path: string, warning: Warning): Diagnostic {
+  return faultAt(place, { ...warning, severity: 'warning', path, message: `${path}: ${warning.message}` });
+}
 
 /** Ties a fault to its file and line. */
 export function faultAt(place: Place | undefined, fault: Fault): Diagnostic {

@@ -6,6 +6,8 @@ export interface Origin {
   readonly line?: number;
   readonly column?: number;
   readonly section?: string;
+  /** In a layer of variables, the one that set it. `file` is then its name too. */
+  readonly variable?: string;
 }
 
 export interface Diagnostic {

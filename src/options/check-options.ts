@@ -72,6 +72,7 @@ export async function checkOptions(node: ConfigNode | undefined, rules: Rules, r
     return { valid: false, options: input };
   }
   report.nearMisses = coercion.nearMisses;
+  for (const { path, fault } of coercion.doubts) report.add(path, fault);
   if (!verdict.issues) return { valid: true, options: verdict.value };
   // A rule over several options cannot be judged while one of them is a stand-in.
   const restsOnUnset = (path: readonly PropertyKey[]): boolean =>

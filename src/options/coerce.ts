@@ -1,6 +1,9 @@
+import { keyMeant } from '../config/formats/variables.js';
+import { NOT_A_LIST, splitList } from '../config/lists.js';
 import { merge } from '../config/merge.js';
-import { type Branch, type ConfigNode, isSequence, type Leaf } from '../config/node.js';
+import { type Branch, type ConfigNode, isSequence, type Leaf, mapLeaves } from '../config/node.js';
 import { truthOf } from '../config/scalars.js';
+import type { OptionFault } from '../contract/definition.js';
 import { closest } from '../diagnostics/spelling.js';
 import type { Issue } from './issues.js';
 import { ANY, type Shape } from './shape.js';
@@ -13,6 +16,7 @@ export interface NearMiss {
 }
 
 const NO_FIT = Symbol('no fit');
+const LIKE_A_LIST = /,|^\s*\[.*\]\s*$/s;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$|^0x[\da-f]+$/i;
 
 const CERTIFICATE_CHECK =
@@ -35,6 +39,8 @@ export class Coercion {
   /** Values that cannot be what their shape wants. A schema finds these again; `defaults` alone rely on them. */
   readonly misfits: Issue[] = [];
   readonly nearMisses: NearMiss[] = [];
+  /** Values that fit, but hardly as their author meant. */
+  readonly doubts: { readonly path: readonly PropertyKey[]; readonly fault: OptionFault }[] = [];
   /** Where a stand-in takes the place of an unset variable. */
   readonly unset: (readonly PropertyKey[])[] = [];
   readonly #ignoreCase: (depth: number) => boolean;
@@ -49,7 +55,12 @@ export class Coercion {
       this.unset.push(path);
       return standIn(node, shape);
     }
+    const list = node.place.variable && wantsList(shape, node) ? splitList(node) : null;
+    if (list) return this.#readItems(list, shape, path);
+    if (list === undefined) this.doubts.push({ path, fault: NOT_A_LIST });
     const value = this.#fit(node, shape);
+    const doubt = doubtAbout(node, value, path);
+    if (doubt) this.doubts.push({ path, fault: { severity: 'warning', ...doubt } });
     // An empty variable is otherwise false, and a forgotten one would let any certificate through.
     if (value === false && node.text.trim() === '' && isCertificateCheck(path)) return true;
     if (value !== NO_FIT) return value;
@@ -57,6 +68,12 @@ export class Coercion {
     if (node.text.trim() === '') return undefined;
     this.misfits.push({ path, expected: (shape.kind === 'list' ? shape.item(0) : shape).kind });
     return shape.kind === 'list' ? [node.value] : node.value;
+  }
+
+  /** The items of a variable's list are not split again. */
+  #readItems(list: Branch, shape: Shape, path: readonly PropertyKey[]): unknown {
+    const items = mapLeaves(list, (item) => ({ ...item, place: {}, variables: undefined }));
+    return this.read(items, shape, path);
   }
 
   #fit(leaf: Leaf, shape: Shape): unknown {
@@ -123,7 +140,7 @@ export class Coercion {
       if (shape.kind !== 'map') return shape.kind === 'any' ? -1e7 : -Infinity;
       let total = 0;
       for (const [written, child] of branch.children) {
-        const key = this.#keyIn(shape, written, Infinity);
+        const key = this.#keyIn(shape, written, child, Infinity);
         if (!shape.keys.includes(key)) continue;
         const field = shape.field(key);
         total += field.kind === 'choice' && child.kind === 'leaf' && this.#fit(child, field) === NO_FIT ? -1000 : 1;
@@ -133,7 +150,8 @@ export class Coercion {
     return options.reduce((best, option) => (score(option) > score(best) ? option : best), options[0] ?? ANY);
   }
 
-  #keyIn({ keys }: MapShape, written: string, depth: number): string {
+  #keyIn({ keys }: MapShape, written: string, { place }: ConfigNode, depth: number): string {
+    if (place.variable) return keyMeant(keys, written) ?? written;
     if (!this.#ignoreCase(depth) || keys.includes(written)) return written;
     return keys.find((key) => key.toLowerCase() === written.toLowerCase()) ?? written;
   }
@@ -141,7 +159,7 @@ export class Coercion {
   #readMap(branch: Branch, shape: MapShape, path: readonly PropertyKey[]): Record<string, unknown> {
     const nodes = new Map<string, ConfigNode>();
     for (const [written, child] of branch.children) {
-      const key = this.#keyIn(shape, written, path.length);
+      const key = this.#keyIn(shape, written, child, path.length);
       const earlier = nodes.get(key);
       nodes.set(key, earlier?.kind === 'branch' && child.kind === 'branch' ? merge(earlier, child, 'data') : child);
     }
@@ -158,6 +176,37 @@ export class Coercion {
     }
     return map;
   }
+}
+
+/** Where one value would do as well as a list, only a text that has the form of a list is one. */
+function wantsList(shape: Shape, { text }: Leaf): boolean {
+  if (shape.kind !== 'union') return shape.kind === 'list';
+  return shape.options.some(({ kind }) => kind === 'list') && LIKE_A_LIST.test(text);
+}
+
+/** What a variable gave, and the schema took for something that its author will not expect. */
+function doubtAbout(
+  { text, variables, place }: Leaf,
+  value: unknown,
+  path: readonly PropertyKey[],
+): OptionFault | undefined {
+  const [name] = variables ?? [];
+  if (name === undefined) return undefined;
+  if (value === false && text.trim() === '') {
+    const result = isCertificateCheck(path) ? 'leaves the certificate checked' : 'counts as false';
+    return {
+      code: 'empty-variable',
+      message: `the variable ${name} is empty, which ${result}`,
+      hint: 'set it to true or false',
+    };
+  }
+  if (!Array.isArray(value) || place.variable || !LIKE_A_LIST.test(text)) return undefined;
+  const message = `the variable ${name} gives a list of one item; \${list:${name}} would split it`;
+  return {
+    code: 'unsplit-list',
+    message,
+    hint: `write \${list:${name}}; if it is one item, write it as an item of a list`,
+  };
 }
 
 function mayBeMap(shape: Shape): boolean {

@@ -1,3 +1,4 @@
+import { looseKey } from '../config/formats/variables.js';
 import { type ConfigNode, childOf, type Leaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import { faultAt, type Place } from '../config/source.js';
@@ -38,7 +39,10 @@ export function locate(root: ConfigNode | undefined, option: OptionPath): { node
     const child =
       (branch && typeof key === 'number' ? itemsOf(branch)?.[key] : undefined) ??
       childOf(node, String(key)) ??
-      [...(branch?.children ?? [])].findLast(([written]) => written.toLowerCase() === name)?.[1];
+      [...(branch?.children ?? [])].findLast(([written]) => written.toLowerCase() === name)?.[1] ??
+      [...(branch?.children ?? [])].find(
+        ([written, { place }]) => place.variable && looseKey(written) === looseKey(name),
+      )?.[1];
     // One value fits a list of one, so its index is not in the tree.
     if (!child && name !== '0') return { node, isSet: false };
     node = child ?? node;

@@ -1,3 +1,4 @@
+import { keyMeant } from '../config/formats/variables.js';
 import type { ConfigNode, Leaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import { closest } from '../diagnostics/spelling.js';
@@ -19,7 +20,7 @@ export function markSecrets(secrets: Secrets, root: ConfigNode, prefix: readonly
       // Where the options of a union disagree, it is a secret.
       if (isSecret !== undefined && !marks.get(node)?.isSecret) marks.set(node, { path, isSecret });
     } else if (shape.kind === 'map' || shape.kind === 'list' || isSecret !== undefined) {
-      for (const [key, child] of node.children) visit(child, [...path, key], shapeUnder(shape, key), isSecret);
+      for (const [key, child] of node.children) visit(child, [...path, key], shapeUnder(shape, key, child), isSecret);
     }
   };
   visit(root, prefix, rootShape);
@@ -27,9 +28,10 @@ export function markSecrets(secrets: Secrets, root: ConfigNode, prefix: readonly
 }
 
 /** A key in the wrong case, or misspelt, is just the one whose line gets shown. */
-function shapeUnder(shape: Shape, key: string): Shape {
-  if (shape.kind === 'list') return shape.item(Number(key) || 0);
+function shapeUnder(shape: Shape, written: string, { place }: ConfigNode): Shape {
+  if (shape.kind === 'list') return shape.item(Number(written) || 0);
   if (shape.kind !== 'map') return ANY;
+  const key = (place.variable && keyMeant(shape.keys, written)) || written;
   const own = shape.field(key);
   const meant = own.kind === 'any' && !shape.keys.includes(key) ? closest(key, shape.keys) : undefined;
   const near = meant === undefined ? undefined : shape.field(meant);

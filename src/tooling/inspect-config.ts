@@ -1,10 +1,20 @@
 import type { Config } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
-import { type ConfigNode, childOf, childrenOf, leavesOf, nodeAt } from '../config/node.js';
+import {
+  type ConfigNode,
+  childOf,
+  childrenOf,
+  eachLeaf,
+  findPath,
+  leavesOf,
+  nodeAt,
+  type Supplier,
+} from '../config/node.js';
 import { toRevealed } from '../config/plain.js';
 import { isStrayLine } from '../config/secret-guess.js';
 import type { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
+import { fetchSecrets } from '../config/stores.js';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import { MASK } from '../diagnostics/secrets.js';
@@ -13,6 +23,8 @@ import { type InspectOptions, readForShowing } from './read-for-showing.js';
 
 export interface Setting extends Origin {
   readonly value: unknown;
+  /** The variables, files, keys and stores that filled its placeholders. */
+  readonly from?: readonly Supplier[];
 }
 
 export interface Explanation {
@@ -54,6 +66,14 @@ function unknownPath({ root, environment }: Config, path: string, secrets: Secre
   });
 }
 
+function suppliersOf(node: ConfigNode): Pick<Setting, 'from'> {
+  const suppliers = new Map<string, Supplier>();
+  eachLeaf(node, (leaf) => {
+    for (const supplier of leaf.suppliers ?? []) suppliers.set(`${supplier.kind} ${supplier.name}`, supplier);
+  });
+  return suppliers.size > 0 ? { from: [...suppliers.values()] } : {};
+}
+
 /** `rivals` are all that ever stood at `path`, also inside a map or list that was replaced whole. */
 function explainNode(rivals: readonly ConfigNode[], path: readonly string[], secrets?: Secrets): Explanation[] {
   const winner = rivals[0] as ConfigNode;
@@ -70,7 +90,7 @@ function explainNode(rivals: readonly ConfigNode[], path: readonly string[], sec
   const isHidden = leavesOf(winner).some((leaf) => secrets?.hides(leaf, path)) || undefined;
   const show = (node: ConfigNode): unknown =>
     secrets ? secrets.show(node, path, node === winner ? undefined : isHidden) : toRevealed(node);
-  const settings = rivals.map((node) => ({ value: show(node), ...originAt(node.place) }));
+  const settings = rivals.map((node) => ({ value: show(node), ...originAt(node.place), ...suppliersOf(node) }));
   const keys = secrets && winner.kind === 'leaf' && isStrayLine(winner) ? path.with(-1, MASK) : path;
   return [{ path: keys.join('.'), value: settings[0]?.value, settings }];
 }
@@ -81,8 +101,12 @@ export async function inspectConfig(
   options: InspectOptions,
 ): Promise<ConfigInspector> {
   const { config, secrets, diagnostics, modules } = await readForShowing(environment, configPaths, options);
+  const { fetchSecrets: wanted = true } = options;
+  const prefix = typeof wanted === 'string' && wanted !== '' ? `${wanted.toLowerCase()}.` : '';
+  const isWanted = (keys: readonly string[]): boolean => `${keys.join('.').toLowerCase()}.`.startsWith(prefix);
+  const root = wanted === false ? config.root : await fetchSecrets(config.root, secrets, isWanted);
   const find = (path: string): ConfigNode => {
-    const node = nodeAt(config.root, path);
+    const node = nodeAt(root, path);
     if (!node) throw unknownPath(config, path, secrets);
     return node;
   };
@@ -93,10 +117,10 @@ export async function inspectConfig(
     get: (path = '', { showSecrets = false } = {}) =>
       showSecrets ? toRevealed(find(path)) : secrets.show(find(path), path.split('.').filter(Boolean)),
     explain(path, { showSecrets = false } = {}) {
-      const keys = path.split('.').filter(Boolean);
+      const keys = findPath(root, path.split('.').filter(Boolean))?.keys ?? [];
       const rivals = keys.reduce<ConfigNode[]>(
         (nodes, key) => nodes.flatMap((node) => withHistory(childOf(node, key))),
-        [config.root],
+        [root],
       );
       return explainNode(
         [...new Set([...withHistory(find(path)), ...rivals])],

@@ -16,6 +16,8 @@ export interface InspectOptions extends ApplicationOptions {
   readonly module?: string;
   /** Imports the plugins and the Bootstrap files as `validate` does, to learn what their schemas mark as secret. */
   readonly importPlugins?: boolean;
+  /** Whether the resolvers are called, or the path under which they are. Default: true. */
+  readonly fetchSecrets?: boolean | string;
 }
 
 interface Reading {

@@ -19,3 +19,14 @@ export async function errorOf(name: string, text: string | Buffer) {
   const { diagnostics } = await rejection(load('production', { [name]: text }));
   return diagnostics.find(({ severity }) => severity === 'error');
 }
+
+/** The tree of one file, and its warnings as `line code`. */
+export async function outcomeOf(
+  name: string,
+  text: string | Buffer,
+  options?: LoadOptions,
+  environment = 'production',
+) {
+  const { tree, diagnostics } = await load(environment, { [name]: text }, options);
+  return [tree, ...diagnostics.map(({ line, code }) => `${line} ${code}`)];
+}

@@ -3,19 +3,29 @@ import { inspect } from '../inspect.js';
 import { paint, print, printJson, shortPath, table } from '../output.js';
 import { environmentOf, type Settings } from '../settings.js';
 
+const SUPPLIERS = { variable: 'the variable', file: 'the file', config: 'the key', store: 'the store' };
+
+function describe({ from = [], variable }: Explanation['settings'][number]): string {
+  const named = from.flatMap(({ kind, name, file, line }) => {
+    const where = file ? ` (${shortPath(file)}:${line})` : '';
+    return name === variable && !file ? [] : `${SUPPLIERS[kind]} ${name}${where}`;
+  });
+  return named.length > 0 ? `  from ${named.join(', ')}` : '';
+}
+
 function show({ path, value, settings }: Explanation): string {
-  const rows = settings.map(({ file, line, section, value: written }, index) => [
+  const rows = settings.map((setting, index) => [
     index === 0 ? '  set by   ' : '  replacing',
-    formatOrigin({ file: file ? shortPath(file) : 'code', line }),
-    section === undefined ? '' : `[${section}]`,
-    JSON.stringify(written),
+    formatOrigin({ file: setting.file ? shortPath(setting.file) : 'code', line: setting.line }),
+    setting.section === undefined ? '' : `[${setting.section}]`,
+    `${JSON.stringify(setting.value)}${describe(setting)}`,
   ]);
   return `${paint('bold', path)} = ${JSON.stringify(value)}\n${table(rows)}`;
 }
 
 export default async function explain([path = '']: readonly string[], settings: Settings): Promise<number> {
   const environment = environmentOf(settings);
-  const inspector = await inspect(environment, settings);
+  const inspector = await inspect(environment, settings, path);
   const [first = '', ...rest] = path.split('.');
   // `blog.title` may be set in the module's own file too.
   const module =
@@ -24,7 +34,8 @@ export default async function explain([path = '']: readonly string[], settings: 
       : undefined;
   const explainIn = async (name: string | undefined, wanted: string): Promise<Explanation[]> => {
     try {
-      const own = name === settings.module ? inspector : await inspect(environment, { ...settings, module: name });
+      const own =
+        name === settings.module ? inspector : await inspect(environment, { ...settings, module: name }, wanted);
       return own.explain(wanted, settings);
     } catch (error) {
       // A module's resources inherit the options that it does not set.

@@ -31,6 +31,10 @@ export class IniSection implements Section {
     this.parent = parent;
   }
 
+  get isEmpty(): boolean {
+    return this.#entries.size === 0;
+  }
+
   /** Adds `key = leaf`, or with an `index`, `key[index] = leaf`. */
   add(key: string, index: string | undefined, leaf: Leaf): void {
     const { place } = leaf;

@@ -1,14 +1,13 @@
 import { type Constants, computeBits } from '../constants.js';
-import { syntaxError } from '../document.js';
+import { CURLY_QUOTES, RUNAWAY_QUOTE, syntaxError } from '../document.js';
 import { createLeaf, type Leaf, type Part } from '../node.js';
-import { bareValue, leafOfParts, placeholderAt } from '../scalars.js';
-import type { Fault, Place, Source } from '../source.js';
+import { leafOfParts, PlaceholderReader, unreplacedStart, withWarnings } from '../placeholders.js';
+import { bareValue } from '../scalars.js';
+import type { Place, Source, Warning } from '../source.js';
 
 type Token =
   | { readonly kind: 'word' | 'space' | 'single'; readonly text: string }
   | { readonly kind: 'double' | 'placeholder'; readonly parts: Part[] };
-
-export type Warning = Pick<Fault, 'code' | 'message' | 'hint'>;
 
 const SPACE = /[ \t]+/y;
 const WORD = /[^ \t\n;"](?:[^ \t\n;"'$]|\$(?!\{))*/y;
@@ -27,12 +26,12 @@ function unclosed(source: Source, at: number): Error {
   return syntaxError(source, at, `this ${quote} is never closed`, `add the closing ${quote}`);
 }
 
-function readDoubleQuoted(source: Source, start: number, parts: Part[]): number {
+function readDoubleQuoted(source: Source, start: number, parts: Part[], reader: PlaceholderReader): number {
   const { text } = source;
   let at = start + 1;
   while (text[at] !== '"') {
     if (at >= text.length) throw unclosed(source, start);
-    const placeholder = text.startsWith('${', at) ? placeholderAt(text, at) : undefined;
+    const placeholder = text.startsWith('${', at) ? reader.at(at, (run) => [run.replaceAll('\\"', '"')]) : undefined;
     // As in PHP, `"C:\dir\"` ends at the end of its line.
     const escapes =
       text[at] === '\\' &&
@@ -46,14 +45,18 @@ function readDoubleQuoted(source: Source, start: number, parts: Part[]): number 
 }
 
 /** Splits the value at `start` into tokens, up to its comment or the end of its line. */
-function tokenize(source: Source, start: number): { tokens: Token[]; end: number; spansFrom?: number } {
+function tokenize(
+  source: Source,
+  start: number,
+  reader: PlaceholderReader,
+): { tokens: Token[]; end: number; spansFrom?: number } {
   const { text } = source;
   const tokens: Token[] = [];
   let spansFrom: number | undefined;
   let at = start;
   while (at < text.length && text[at] !== '\n' && text[at] !== ';') {
     const from = at;
-    const placeholder = text.startsWith('${', at) ? placeholderAt(text, at) : undefined;
+    const placeholder = text.startsWith('${', at) ? reader.at(at) : undefined;
     const closing = text[at] === "'" ? closingSingleQuote(source, at, at === start) : undefined;
     if (placeholder) {
       tokens.push({ kind: 'placeholder', parts: [placeholder.part] });
@@ -61,7 +64,7 @@ function tokenize(source: Source, start: number): { tokens: Token[]; end: number
     } else if (text[at] === '"') {
       const parts: Part[] = [];
       try {
-        at = readDoubleQuoted(source, at, parts);
+        at = readDoubleQuoted(source, at, parts, reader);
       } catch (error) {
         // A quote that swallowed whole statements is the one that lacks its partner.
         throw spansFrom === undefined ? error : unclosed(source, spansFrom);
@@ -112,13 +115,7 @@ function findSlip(tokens: readonly Token[], constants: Constants): Warning | und
     const [previous, next] = [tokens[index - (spaceBefore ? 2 : 1)], tokens[index + (spaceAfter ? 2 : 1)]];
     const leading = /^\w+(?=[/\\.])/.exec(text)?.[0] ?? '';
     const isQuoted = (other: Token | undefined): boolean => other?.kind === 'double' || other?.kind === 'single';
-    if (/^[“”„‘’]|[“”]$/.test(text)) {
-      return {
-        code: 'curly-quotes',
-        message: 'curly quotes are kept as part of the value',
-        hint: 'use straight quotes: "…"',
-      };
-    }
+    if (/^[“”„‘’]|[“”]$/.test(text)) return CURLY_QUOTES;
     if (text === '.' && (isQuoted(previous) || isQuoted(next))) {
       return {
         code: 'constant-joined-badly',
@@ -158,6 +155,33 @@ function findSlip(tokens: readonly Token[], constants: Constants): Warning | und
   return undefined;
 }
 
+/** Where a bare password or connection string loses characters. `after` is the text from the value's end on. */
+function findLoss(tokens: readonly Token[], leaf: Leaf, after: string, constants: Constants): Warning | undefined {
+  const words = tokens.map((token) => (token.kind === 'word' && !constants.has(token.text) ? token.text : ''));
+  const hint = 'if it is all text, put it in single quotes';
+  if (words.at(-1) && typeof leaf.value === 'string' && /^;[^\s;]/.test(after))
+    return { code: 'comment-in-value', message: 'the value ends at the ;, which begins a comment', hint };
+  if (
+    tokens.some(
+      ({ kind }, index) =>
+        kind !== 'placeholder' && kind !== 'space' && kind !== 'word' && words[index - 1] && words[index + 1],
+    )
+  )
+    return {
+      code: 'quotes-in-value',
+      message: 'the quotes inside the value are dropped',
+      hint: 'put the whole value in quotes of the other kind',
+    };
+  if (
+    tokens.length === 1 &&
+    typeof leaf.value === 'number' &&
+    /^[^A-Za-z]+$/.test(words[0] ?? '') &&
+    words[0] !== leaf.text
+  )
+    return { code: 'computed-value', message: 'the value is computed as an expression of bits', hint };
+  return undefined;
+}
+
 function join(place: Place, tokens: readonly Token[], constants: Constants): Leaf {
   if (tokens.every(({ kind }) => kind === 'word' || kind === 'space')) {
     const bare = tokens.map((token) => ('text' in token ? token.text : '')).join('');
@@ -182,13 +206,15 @@ export function readValue(
   place: Place,
   constants: Constants,
 ): { leaf: Leaf; end: number; warning?: Warning } {
-  const { tokens, end, spansFrom } = tokenize(source, start);
-  const leaf = join(place, tokens, constants);
-  if (spansFrom === undefined) return { leaf, end, warning: findSlip(tokens, constants) };
-  const message = 'this quoted value runs on over lines that look like settings';
-  return {
-    leaf,
-    end,
-    warning: { code: 'runaway-quote', message, hint: 'if they are not part of it, close the quote on this line' },
-  };
+  const { text } = source;
+  const reader = new PlaceholderReader(text);
+  const { tokens, end, spansFrom } = tokenize(source, start, reader);
+  const leaf = withWarnings(join(place, tokens, constants), ...reader.warnings);
+  const warning =
+    spansFrom === undefined
+      ? (findSlip(tokens, constants) ??
+        findLoss(tokens, leaf, text.slice(end, end + 2), constants) ??
+        unreplacedStart(text.slice(start, end).trimEnd().replace(/^"|"$/g, '')))
+      : RUNAWAY_QUOTE;
+  return { leaf, end, warning };
 }

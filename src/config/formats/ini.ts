@@ -1,8 +1,15 @@
 import type { Constants } from '../constants.js';
-import { type ConfigDocument, type ReadOptions, severalParents, syntaxError, writtenTwice } from '../document.js';
+import {
+  type ConfigDocument,
+  LINE_WITHOUT_EQUALS,
+  type ReadOptions,
+  severalParents,
+  syntaxError,
+  writtenTwice,
+} from '../document.js';
 import { createLeaf } from '../node.js';
 import { bareValue } from '../scalars.js';
-import { faultAt, type Source } from '../source.js';
+import { faultAt, type Source, warningAt } from '../source.js';
 import { IniSection } from './ini-section.js';
 import { readValue } from './ini-value.js';
 
@@ -49,7 +56,7 @@ class IniParser {
       else at = text[at] === '[' ? this.#header(at) : this.#setting(at);
     }
     if (this.#alone && !this.#flat && this.#sections.size === 0) this.#common.unnestLists();
-    return { source: this.#source, common: this.#common, sections: this.#sections };
+    return { source: this.#source, common: this.#common, sections: this.#sections, nestsAtDots: true };
   }
 
   #simpleLine(at: number): number | undefined {
@@ -58,7 +65,7 @@ class IniParser {
     if (!match) return undefined;
     const quoted = match[2];
     const word = match[3] as string;
-    if (quoted === undefined && this.#mayHoldConstant(word)) return undefined;
+    if (quoted === undefined ? this.#mayHoldConstant(word) : quoted.startsWith('APPLICATION_PATH')) return undefined;
     const place = { source: this.#source, offset: at, section: this.#current.place.section };
     const leaf = quoted === undefined ? createLeaf(place, word, bareValue(word)) : createLeaf(place, quoted);
     this.#current.add(this.#prefix + match[1], undefined, leaf);
@@ -110,22 +117,14 @@ class IniParser {
           'nest with dots: a.b.c = value',
         );
       }
-      const fault = {
-        code: 'line-without-equals',
-        message: 'this line has no = and is ignored',
-        hint: 'write key = value, or start a comment with ;',
-      };
-      section.diagnostics.push(faultAt(place, { severity: 'warning', ...fault }));
+      section.diagnostics.push(faultAt(place, { severity: 'warning', ...LINE_WITHOUT_EQUALS }));
       return lineEnd;
     }
     if (written.trim() === '') throw syntaxError(source, at, 'this value has no key', 'write key = value');
 
     const key = this.#prefix + unquote(written);
     const { leaf, end, warning } = readValue(source, at + whole.length, place, this.#constants);
-    if (warning)
-      section.diagnostics.push(
-        faultAt(place, { ...warning, severity: 'warning', path: key, message: `${key}: ${warning.message}` }),
-      );
+    if (warning) section.diagnostics.push(warningAt(place, key, warning));
     const constant = index === undefined ? undefined : this.#constants.get(index.trim());
     section.add(key, typeof constant === 'string' ? constant : index && unquote(index), leaf);
     return end;

@@ -22,5 +22,5 @@ export function readSettings(settings: readonly string[], constants: Constants):
     const leaf = interpolate(place, text, constants);
     common.add(key.trim(), index, leaf.value === text && !leaf.parts ? { ...leaf, value: bareValue(text) } : leaf);
   }
-  return { source: place.source, common, sections: new Map() };
+  return { source: place.source, common, sections: new Map(), nestsAtDots: true };
 }

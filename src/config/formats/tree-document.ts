@@ -1,10 +1,11 @@
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { ConfigError } from '../../diagnostics/errors.js';
 import { type ConfigDocument, forbiddenKey, type Section, severalParents, writtenTwice } from '../document.js';
+import { type Zone, zoneUnder } from '../letter-case.js';
 import { MAX_DEPTH, tooDeep } from '../limits.js';
 import { merge } from '../merge.js';
 import { type Branch, type ConfigNode, createBranch } from '../node.js';
-import { faultAt, type Place } from '../source.js';
+import { faultAt, type Place, warningAt } from '../source.js';
 
 const APPLICATION_KEYS = /^(?:resources|pluginpaths|phpsettings)$/i;
 
@@ -48,31 +49,66 @@ export class TreeBuilder {
     }
     const entries = root.kind === 'branch' ? [...root.children].filter(([key]) => key !== '$schema') : [];
     const isMap = (node: ConfigNode): node is Branch => node.kind === 'branch' && !node.list;
-    const isFlat =
-      flat || entries.some(([key]) => APPLICATION_KEYS.test(key)) || !entries.some(([, node]) => isMap(node));
+    const flatBy = entries.find(([key]) => APPLICATION_KEYS.test(key))?.[0];
+    const maps = new Map(entries.filter((entry): entry is [string, Branch] => isMap(entry[1])));
+    const isFlat = flat || flatBy !== undefined || maps.size === 0;
     const common = createBranch(root.place);
     const sections = new Map<string, Section>();
     for (const [key, node] of entries) {
       // `staging:` with nothing under it is an empty environment, not a key that is null.
       const isEmpty = node.kind === 'leaf' && node.value === null;
       if (isFlat || !(isMap(node) || isEmpty)) common.children.set(key, withSection(node, undefined, 1));
-      else sections.set(key, this.#environment(key, isMap(node) ? node : createBranch(node.place)));
+      else sections.set(key, this.#environment(key, isMap(node) ? node : createBranch(node.place), maps));
     }
     const faults = [...this.#faults].flatMap(([key, found]) => (key !== undefined && sections.has(key) ? [] : found));
-    return { source, common: treeSection(common, faults), sections };
+    const madeFlat = flatBy === undefined || flat ? undefined : { by: flatBy, maps };
+    return { source, common: treeSection(common, faults), sections, madeFlat };
   }
 
-  #environment(name: string, node: Branch): Section {
+  #environment(name: string, node: Branch, environments: ReadonlyMap<string, Branch>): Section {
     const tree = withSection(node, name, 0) as Branch;
     const parent = tree.children.get('_extends');
     const faults = this.#faults.get(name) ?? [];
     tree.children.delete('_extends');
     if (parent?.kind === 'branch') faults.push(severalParents(parent.place, name));
+    if (!parent) faults.push(...lostParents(name, tree, environments));
     const section = treeSection(tree, faults);
     return parent?.kind === 'leaf' && parent.text !== ''
       ? { ...section, parent: parent.text.trim(), place: parent.place }
       : section;
   }
+}
+
+/** The ways of naming a parent that work in INI or XML, and here are only a name or a key. */
+function lostParents(
+  name: string,
+  { children, place }: Branch,
+  environments: ReadonlyMap<string, Branch>,
+): Diagnostic[] {
+  const warning = {
+    code: 'ignored-parent',
+    message: 'this names no parent',
+    hint: 'write _extends: PARENT in the environment',
+  };
+  if (environments.has(name.split(':')[1]?.trim() ?? '')) return [warningAt(place, name, warning)];
+  return [...children]
+    .filter(
+      ([key, node]) => /^_*(?:extends?|inherits?)_*$/i.test(key) && node.kind === 'leaf' && environments.has(node.text),
+    )
+    .map(([key, node]) => warningAt(node.place, key, warning));
+}
+
+/** Where keys ignore letter case, two spellings in one map are one key, and one of the values is lost. */
+function caseTwins(branch: Branch, zone: Zone): Diagnostic[] {
+  if (zone === 'data') return [];
+  const seen = new Map<string, ConfigNode>();
+  return [...branch.children].flatMap(([key, child]) => {
+    const earlier = seen.get(key.toLowerCase());
+    seen.set(key.toLowerCase(), child);
+    const isLost = earlier && child.place.source && (earlier.kind === 'leaf' || child.kind === 'leaf' || child.list);
+    if (isLost) return [writtenTwice('key', key, child.place, earlier.place)];
+    return child.kind === 'branch' ? caseTwins(child, zoneUnder(zone, key)) : [];
+  });
 }
 
 function withSection(node: ConfigNode, section: string | undefined, depth: number): ConfigNode {
@@ -87,7 +123,8 @@ function withSection(node: ConfigNode, section: string | undefined, depth: numbe
 function treeSection(tree: Branch, diagnostics: readonly Diagnostic[]): Section {
   return {
     place: tree.place,
-    diagnostics,
+    diagnostics: [...diagnostics, ...caseTwins(tree, 'root')],
+    isEmpty: tree.children.size === 0,
     mayInclude: [...tree.children.keys()].some((key) => key.toLowerCase() === 'config'),
     applyTo: (base) => merge(base, tree, 'root'),
   };

@@ -5,8 +5,8 @@ import { didYouMean } from '../../diagnostics/spelling.js';
 import { type ConfigDocument, type ReadOptions, syntaxError } from '../document.js';
 import { MAX_DEPTH, overLimit, tooDeep } from '../limits.js';
 import { type Branch, type ConfigNode, createBranch, type Leaf, type Part } from '../node.js';
-import { leafOfParts, splitPlaceholders } from '../scalars.js';
-import { faultAt, type Place, type Source } from '../source.js';
+import { leafOfParts, readText } from '../placeholders.js';
+import { faultAt, type Place, type Source, type Warning } from '../source.js';
 import { TreeBuilder } from './tree-document.js';
 
 const MARKUP = /<(?:!--|!\[CDATA\[|!ENTITY|[^!?](?:[^<>"']|"[^"<]*"|'[^'<]*'){0,4096}>?)/g;
@@ -82,23 +82,27 @@ export function readXml(source: Source, { constants, flat }: ReadOptions): Confi
     return constants.get(name) ?? name;
   };
 
-  const readText = (element: XmlElement): Leaf => {
+  const readContent = (element: XmlElement): Leaf => {
+    const warnings: Warning[] = [];
     const pieces = element.children.filter((child) => isElement(child) || child instanceof XmlText);
     const parts = pieces.flatMap((child, index) => {
       if (isElement(child)) return [constantOf(child)];
       // A value on a line of its own is indented for the eye, not for the program.
       const head = index === 0 ? child.text.replace(/^[ \t]*\n\s*/, '') : child.text;
       const blanks = index === pieces.length - 1 ? head.slice(head.trimEnd().length) : '';
-      return splitPlaceholders(blanks.includes('\n') ? head.trimEnd() : head);
+      const piece = readText({}, blanks.includes('\n') ? head.trimEnd() : head);
+      warnings.push(...(piece.warnings ?? []));
+      return piece.parts ?? [piece.text];
     });
-    return leafOfParts(placeOf(element), parts);
+    const leaf = leafOfParts(placeOf(element), parts, warnings);
+    return leaf.text === '' ? { ...leaf, isBlank: true } : leaf;
   };
 
   const readAttribute = (element: XmlElement, name: string): Leaf => {
     const { offset = 0 } = placeOf(element);
     const tag = source.text.slice(offset, (element.children[0]?.start ?? element.end) + skipped);
     const within = tag.search(new RegExp(`\\s${name.replaceAll('.', '\\.')}\\s*=`)) + 1;
-    return leafOfParts({ source, offset: offset + within }, splitPlaceholders(element.attributes[name] ?? ''));
+    return readText({ source, offset: offset + within }, element.attributes[name] ?? '');
   };
 
   const readGroup = (group: readonly XmlElement[], depth: number): ConfigNode => {
@@ -108,6 +112,15 @@ export function readXml(source: Source, { constants, flat }: ReadOptions): Confi
     for (const [index, item] of group.entries())
       builder.add(list, String(index), placeOf(item), () => read(item, depth + 1));
     return list;
+  };
+
+  const warnOfText = (element: XmlElement, why: string): void => {
+    const isText = (child: unknown): boolean =>
+      child instanceof XmlText ? child.text.trim() !== '' : isElement(child) && isConstant(child);
+    if (!element.children.some(isText)) return;
+    const message = `the text in <${element.name}> is ignored, because the element also ${why}`;
+    const hint = 'give the text an element of its own';
+    builder.report(faultAt(placeOf(element), { severity: 'warning', code: 'ignored-text', message, hint }));
   };
 
   const readMap = (element: XmlElement, attributes: readonly string[], depth: number): Branch => {
@@ -122,17 +135,7 @@ export function readXml(source: Source, { constants, flat }: ReadOptions): Confi
     }
     for (const [name, group] of groups)
       builder.add(branch, name, placeOf(group[0] as XmlElement), () => readGroup(group, depth + 1));
-    if (element.children.some((child) => child instanceof XmlText && child.text.trim() !== '')) {
-      const message = `the text in <${element.name}> is ignored, because the element also holds keys`;
-      builder.report(
-        faultAt(branch.place, {
-          severity: 'warning',
-          code: 'ignored-text',
-          message,
-          hint: 'give the text an element of its own',
-        }),
-      );
-    }
+    warnOfText(element, 'holds keys');
     return branch;
   };
 
@@ -140,9 +143,12 @@ export function readXml(source: Source, { constants, flat }: ReadOptions): Confi
     const attributes = Object.keys(element.attributes).filter((name) => !/^(?:xmlns|xsi:|xml:)/.test(name));
     const hasKeys = element.children.some((child) => isElement(child) && !isConstant(child));
     if (depth === 0 || hasKeys) return readMap(element, attributes, depth);
-    if (attributes.includes('value') && attributes.length === 1) return readAttribute(element, 'value');
+    if (attributes.includes('value') && attributes.length === 1) {
+      warnOfText(element, 'has a value attribute');
+      return readAttribute(element, 'value');
+    }
     if (attributes.length > 0) return readMap(element, attributes, depth);
-    const leaf = readText(element);
+    const leaf = readContent(element);
     // Among environments, an empty element is one more of them.
     return depth === 1 && leaf.text === '' && hasEnvironments ? createBranch(leaf.place) : leaf;
   };

@@ -16,9 +16,11 @@ import { type Constants, interpolate } from '../constants.js';
 import { type ConfigDocument, type ReadOptions, syntaxError } from '../document.js';
 import { MAX_ALIASED_VALUES, MAX_DEPTH, overLimit, tooDeep } from '../limits.js';
 import { type Branch, type ConfigNode, createBranch, createLeaf, type Leaf } from '../node.js';
+import { withWarnings } from '../placeholders.js';
 import { bareValue } from '../scalars.js';
-import type { Place, Source } from '../source.js';
+import { faultAt, type Place, type Source, type Warning } from '../source.js';
 import { TreeBuilder } from './tree-document.js';
+import { DASH_KEY, readAsZend, slipIn, ZEND_ONLY } from './yaml-slips.js';
 
 const HINTS: Readonly<Record<string, string>> = {
   TAB_AS_INDENT: 'indent with spaces',
@@ -27,33 +29,51 @@ const HINTS: Readonly<Record<string, string>> = {
   BAD_DQ_ESCAPE: 'use single quotes, or write a backslash as \\\\',
 };
 
+/** Each line that is read as Zend reads it costs another parse, so their number depends on the file's size. */
+const MOST_REPARSED_CHARACTERS = 2_000_000;
+
 /** Feeds the parser token by token, so that deep nesting is refused before it has cost anything. */
-function* tokensOf(source: Source): Generator<CST.Token> {
+function* tokensOf(source: Source, text: string): Generator<CST.Token> {
   const parser = new Parser();
-  for (const lexeme of new Lexer().lex(source.text)) {
+  for (const lexeme of new Lexer().lex(text)) {
     yield* parser.next(lexeme);
     if (parser.stack.length > MAX_DEPTH + 4) throw new ConfigError([tooDeep({ source, offset: parser.offset })]);
   }
   yield* parser.end();
 }
 
-function parse(source: Source): Document.Parsed | undefined {
-  // The failsafe schema leaves every scalar as text, and the library's check for repeated keys is quadratic.
-  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
-  const documents = [...composer.compose(tokensOf(source), true, source.text.length)];
-  const error = documents.flatMap(({ errors }) => errors)[0];
-  if (error) {
+/** The value of each line that only Zend can read, by its number, and the error that YAML has for it. */
+type ZendLines = Map<number, { value: string; error: ConfigError }>;
+
+function compose(source: Source, zendLines: ZendLines): Document.Parsed[] {
+  for (let { text } = source; ; ) {
+    // The failsafe schema leaves every scalar as text, and the library's check for repeated keys is quadratic.
+    const composer = new Composer({ schema: 'failsafe', uniqueKeys: false });
+    const documents = [...composer.compose(tokensOf(source, text), true, text.length)];
+    const found = documents.flatMap(({ errors }) => errors)[0];
+    if (!found) return documents;
     // The parser notices an unclosed quote at the end of its text; people look for it at the start.
-    const quote = /^Missing closing (["'])quote/.exec(error.message)?.[1];
-    const offset = quote ? source.text.lastIndexOf(quote, error.pos[0] - 1) : error.pos[0];
-    const message = `invalid YAML: ${error.message.replace(/: .*| \\.*/s, '')}`;
-    throw syntaxError(
+    const quote = /^Missing closing (["'])quote/.exec(found.message)?.[1];
+    const offset = Math.max(0, quote ? text.lastIndexOf(quote, found.pos[0] - 1) : found.pos[0]);
+    const message = `invalid YAML: ${found.message.replace(/: .*| \\.*/s, '')}`;
+    const error = syntaxError(
       source,
-      Math.max(0, offset),
+      offset,
       message,
-      HINTS[error.code] ?? 'check the indentation and quotes up to here',
+      HINTS[found.code] ?? 'check the indentation and quotes up to here',
     );
+    const { line, column } = source.position(offset);
+    const mayRetry = !zendLines.has(line) && zendLines.size * text.length < MOST_REPARSED_CHARACTERS;
+    const read = mayRetry ? readAsZend(source.lineAt(line)) : undefined;
+    if (!read) throw zendLines.get(line)?.error ?? error;
+    zendLines.set(line, { value: read.value, error });
+    const start = offset - column + 1;
+    text = text.slice(0, start) + read.blanked + text.slice(start + read.blanked.length);
   }
+}
+
+function parse(source: Source, zendLines: ZendLines): Document.Parsed | undefined {
+  const documents = compose(source, zendLines);
   const second = documents.slice(1).find(({ contents }) => !isScalar(contents) || contents.value !== '');
   if (second)
     throw syntaxError(source, second.range[0], 'a second YAML document begins here', 'keep one document in a file');
@@ -63,7 +83,8 @@ function parse(source: Source): Document.Parsed | undefined {
 function readScalar(scalar: Scalar, place: Place, constants: Constants): Leaf {
   const text = String(scalar.value ?? '');
   const isBare = scalar.type === 'PLAIN' && !scalar.tag?.endsWith(':str');
-  if (isBare && /^(?:~|null|)$/i.test(text)) return createLeaf(place, '', null);
+  if (isBare && text === '') return { ...createLeaf(place, '', null), isBlank: true };
+  if (isBare && /^(?:~|null)$/i.test(text)) return createLeaf(place, '', null);
   if (isBare && /^[yn]$/i.test(text)) return createLeaf(place, text, /y/i.test(text));
   const value = isBare && !/^none$/i.test(text) ? bareValue(text) : text;
   return typeof value === 'string' ? interpolate(place, text, constants) : createLeaf(place, text, value);
@@ -72,11 +93,28 @@ function readScalar(scalar: Scalar, place: Place, constants: Constants): Leaf {
 export function readYaml(source: Source, { constants, flat }: ReadOptions): ConfigDocument {
   const builder = new TreeBuilder();
   const anchors = new Map<string, { node: ConfigNode; size: number }>();
+  const zendLines: ZendLines = new Map();
   let values = 0;
   let aliased = 0;
   const placeOf = (node: unknown, fallback: Place): Place => {
     const offset = (node as Scalar | null)?.range?.[0];
     return offset === undefined ? fallback : { source, offset };
+  };
+
+  const warn = (place: Place, warning: Warning): void =>
+    builder.report(faultAt(place, { severity: 'warning', ...warning }));
+
+  const asZend = (text: string, place: Place): Leaf => {
+    warn(place, ZEND_ONLY);
+    return readScalar({ value: text, type: 'PLAIN' } as Scalar, place, constants);
+  };
+
+  const readLeaf = (scalar: Scalar, place: Place): Leaf => {
+    const leaf = readScalar(scalar, place, constants);
+    const line = leaf.value === null && zendLines.size > 0 ? source.position(place.offset ?? 0).line : 0;
+    const zend = zendLines.get(line);
+    if (zend && zendLines.delete(line)) return asZend(zend.value, place);
+    return scalar.type === 'PLAIN' ? withWarnings(leaf, slipIn(scalar, source.text, place.offset ?? 0)) : leaf;
   };
 
   const follow = (name: string, place: Place): ConfigNode => {
@@ -106,9 +144,16 @@ export function readYaml(source: Source, { constants, flat }: ReadOptions): Conf
   const readMap = (map: YAMLMap, place: Place): Branch => {
     const branch = createBranch(place);
     const merged: ConfigNode[] = [];
+    let items = 0;
     for (const { key, value } of map.items) {
       const at = placeOf(key, place);
       if (!isScalar(key)) throw syntaxError(source, at.offset ?? 0, 'a key must be plain text', 'quote it');
+      if (key.value === '-' && key.type === 'PLAIN') {
+        warn(at, DASH_KEY);
+        while (branch.children.has(String(items))) items++;
+        builder.add(branch, String(items++), at, () => read(value, at));
+        continue;
+      }
       if (key.value !== '<<' || key.type !== 'PLAIN') {
         builder.add(branch, String(key.value ?? ''), at, () => read(value, at));
         continue;
@@ -122,12 +167,13 @@ export function readYaml(source: Source, { constants, flat }: ReadOptions): Conf
     for (const { children } of merged as Branch[]) {
       for (const [key, child] of children) if (!branch.children.has(key)) branch.children.set(key, child);
     }
+    branch.list = items > 0 && items === branch.children.size;
     return branch;
   };
 
   const readValue = (node: unknown, place: Place): ConfigNode => {
     if (isMap(node)) return readMap(node, place);
-    if (!isSeq(node)) return isScalar(node) ? readScalar(node, place, constants) : createLeaf(place, '', null);
+    if (!isSeq(node)) return isScalar(node) ? readLeaf(node, place) : createLeaf(place, '', null);
     const list = createBranch(place, true);
     for (const [index, item] of node.items.entries()) {
       const at = placeOf(item, place);
@@ -137,6 +183,8 @@ export function readYaml(source: Source, { constants, flat }: ReadOptions): Conf
   };
 
   const read = (node: unknown, place: Place): ConfigNode => {
+    // A pattern such as `*.log` is no name that an anchor would have.
+    if (isAlias(node) && !anchors.has(node.source) && /^\W/.test(node.source)) return asZend(`*${node.source}`, place);
     if (isAlias(node)) return { ...follow(node.source, placeOf(node, place)), place };
     const { anchor, tag } = (node ?? {}) as Partial<Scalar>;
     if (tag && !tag.startsWith('tag:yaml.org')) {
@@ -147,12 +195,21 @@ export function readYaml(source: Source, { constants, flat }: ReadOptions): Conf
         'put the value in quotes',
       );
     }
+    if (tag && !/:(?:str|int|float|bool|null|map|seq)$/.test(tag))
+      warn(place, {
+        code: 'ignored-text',
+        message: 'this YAML tag is not supported, and the value may not be what it says',
+        hint: 'remove it, or put the value in quotes',
+      });
     const before = values++;
     const result = readValue(node, place);
     if (anchor) anchors.set(anchor, { node: result, size: values - before });
     return result;
   };
 
-  const contents = parse(source)?.contents;
-  return builder.finish(read(contents, placeOf(contents, { source, offset: 0 })), flat);
+  const contents = parse(source, zendLines)?.contents;
+  const root = read(contents, placeOf(contents, { source, offset: 0 }));
+  // Such a line that gave no value was part of something else.
+  for (const { error } of zendLines.values()) throw error;
+  return builder.finish(root, flat);
 }
