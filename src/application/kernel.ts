@@ -30,7 +30,7 @@ export interface KernelOptions extends ApplicationOptions {
   readonly configPaths: ConfigPaths;
   readonly workingFolder: string;
   /** Set for a copy of the application that only checks, and may share its files with other such copies. */
-  readonly checking?: { readonly files: boolean; readonly configSet?: ConfigSet };
+  readonly checking?: { readonly files: boolean; readonly requireEnv?: boolean; readonly configSet?: ConfigSet };
 }
 
 /** What is known of one catalog's names, so that a request on a hot path plans nothing. */
@@ -73,6 +73,7 @@ export class Kernel {
       overrides,
       schema,
       checking,
+      fetchesSecrets: options.resolvers !== undefined && (!checking || checking.requireEnv === true),
       spell: (module) => this.scopeOf(module).getModuleName() as string,
       construct: (setup) => this.#reading(setup, () => this.#bootstraps.construct(setup, this.scopeOf(setup.module))),
     };

@@ -2,6 +2,7 @@ import { unsetValues } from '../config/expand.js';
 import { type Branch, copyBranch, eachLeaf, nodeAt, spellingIn } from '../config/node.js';
 import { type ConfigTree, guardUnset, isPlainData, maskOnInspect, toPlainTree } from '../config/plain.js';
 import type { Secrets } from '../config/secrets.js';
+import { withAnswers } from '../config/stores.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
@@ -32,7 +33,8 @@ function valueAt(tree: unknown, keys: readonly string[]): { value: unknown } | u
   // A key may itself hold dots.
   for (let taken = 1; taken <= keys.length; taken++) {
     const key = keyIn(tree, keys.slice(0, taken).join('.'));
-    if (key !== undefined) return valueAt(tree[key], keys.slice(taken));
+    const found = key === undefined ? undefined : valueAt(tree[key], keys.slice(taken));
+    if (found) return found;
   }
   return undefined;
 }
@@ -66,7 +68,7 @@ export class OwnOptions {
 
   get(path: string): unknown {
     this.#hasUnset ??= unsetValues(this.#root, [], 'error').length > 0;
-    const unset = this.#hasUnset ? unsetValues(nodeAt(this.#root, path), [path], 'error') : [];
+    const unset = this.#hasUnset ? unsetValues(withAnswers(nodeAt(this.#root, path)), [path], 'error') : [];
     if (unset.length > 0) throw new ConfigError(this.#secrets.maskDiagnostics(unset));
     return valueAt(this.tree, path.split('.'))?.value;
   }

@@ -1,3 +1,5 @@
+import { unsetValues } from '../config/expand.js';
+import type { ConfigNode } from '../config/node.js';
 import { maskOnInspect } from '../config/plain.js';
 import type { OptionsContext } from '../contract/scope.js';
 import { isError, type Severity } from '../diagnostics/diagnostic.js';
@@ -20,7 +22,7 @@ export interface PlannerOptions {
   reading(setup: Setup, work: () => void): void;
 }
 
-/** Gets what `plan` says that it lacks, from the disk and from the schemas, and keeps that for the next plan. */
+/** Gets what `plan` says that it lacks, from the disk, the resolvers and the schemas, and keeps that for the next plan. */
 export class Planner {
   readonly #options: PlannerOptions;
   readonly #checks = new WeakMap<Catalog, Map<string, Checked>>();
@@ -38,7 +40,7 @@ export class Planner {
     for (;;) {
       const result = plan(requests, this.#checks, this.#options.unset);
       const areSure = await this.#find(root, result.lookups);
-      if (areSure) for (const unchecked of result.unchecked) await this.#check(root, unchecked);
+      if (areSure) await this.#checkAll(root, result.unchecked);
       if (result.lookups.length + result.unchecked.length > 0) continue;
       if (result.diagnostics.some(isError)) this.#forgetFaults(root);
       return result;
@@ -87,7 +89,15 @@ export class Planner {
     return types.length === 0;
   }
 
-  async #check(root: Setup, { catalog, id, name, binding }: Unchecked): Promise<void> {
+  /** The secrets are fetched side by side, so that a store that hangs costs its time limit once. */
+  async #checkAll(root: Setup, all: readonly Unchecked[]): Promise<void> {
+    const fetching = this.#options.unset === 'error' ? all.map(({ binding }) => root.withSecrets(binding.node)) : [];
+    const nodes = await Promise.all(fetching);
+    for (const [index, unchecked] of all.entries()) await this.#check(root, unchecked, nodes[index]);
+  }
+
+  async #check(root: Setup, { catalog, id, name, binding: written }: Unchecked, node?: ConfigNode): Promise<void> {
+    const binding = node ? { ...written, node } : written;
     const checks = this.#checks.get(catalog) ?? new Map<string, Checked>();
     this.#checks.set(catalog, checks);
     if (checks.has(id)) return;
@@ -97,10 +107,10 @@ export class Planner {
       reading(setup, () => run(contextOf(setup, name, options, binding))),
     );
     maskOnInspect(checked.options, setup.secrets, binding.node, binding.path);
-    checks.set(id, checked);
+    checks.set(id, node ? { ...checked, node } : checked);
   }
 
-  /** So that the same call can be made again once a file has been put right. */
+  /** So that the same call can be made again once a file or a store has been put right. */
   #forgetFaults(root: Setup): void {
     for (const { findings, catalog } of root.all()) {
       for (const [key, found] of findings.plugins) {
@@ -110,7 +120,8 @@ export class Planner {
         else findings.plugins.delete(key);
       }
       const checks = this.#checks.get(catalog);
-      for (const [id, { diagnostics }] of checks ?? []) if (diagnostics.some(isError)) checks?.delete(id);
+      for (const [id, { diagnostics, node }] of checks ?? [])
+        if (diagnostics.some(isError) || unsetValues(node, [], 'error').length > 0) checks?.delete(id);
     }
   }
 }

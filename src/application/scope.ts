@@ -1,5 +1,6 @@
 import { isAbsolute, resolve } from 'node:path';
 import { nodeAt, sameContent } from '../config/node.js';
+import { withAnswers } from '../config/stores.js';
 import type { ClassLoader } from '../contract/class-loader.js';
 import type { Lock, LockOptions } from '../contract/lock.js';
 import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
@@ -148,7 +149,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   #optionsAt(path: string): Setup['options'] {
-    this.#read(`option ${path}`, (root) => nodeAt(this.#setupIn(root).config.root, path), sameContent);
+    this.#read(`option ${path}`, (root) => withAnswers(nodeAt(this.#setupIn(root).config.root, path)), sameContent);
     return this.#setupIn(this.#kernel.current as Setup).options;
   }
 
@@ -183,7 +184,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     const want = { module: this.#module, name, isReplaced: setup.catalog.methods.has(name.toLowerCase()) };
     const [root] = sound(await kernel.planner.plan(setup, [{ ...want, catalog: setup.catalog }]), setup).roots;
     const step = root && 'id' in root ? root : undefined;
-    const entryIn = (root: Setup) => entryNamed(this.#setupIn(root).catalog, name)?.node;
+    const entryIn = (root: Setup) => withAnswers(entryNamed(this.#setupIn(root).catalog, name)?.node);
     return {
       name,
       getOptions: () => {
@@ -227,7 +228,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   async validate(options: CheckOptions = {}): Promise<Diagnostic[]> {
-    const checker = createChecker({ ...this.#kernel.options, checking: { files: options.files ?? true } });
+    const checker = createChecker({ ...this.#kernel.options, checking: { ...options, files: options.files ?? true } });
     return (await import('./validate.js')).validateEnvironment(checker, this.#module, options);
   }
 

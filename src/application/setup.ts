@@ -1,7 +1,8 @@
 import type { Config, ConfigSet } from '../config/config-set.js';
-import { childOf, leavesOf, nodeAt } from '../config/node.js';
+import { type Branch, type ConfigNode, childOf, leavesOf, nodeAt } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import { faultAt } from '../config/source.js';
+import { fetchSecrets } from '../config/stores.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
@@ -34,6 +35,8 @@ export interface SetupOptions {
   readonly schema?: Schema;
   /** Under `validate`: a setup with faults is still used, so that the faults behind them are found too. */
   readonly checking?: { readonly files: boolean };
+  /** Whether there are resolvers that may be called. */
+  readonly fetchesSecrets: boolean;
   /** The name of a module, as its scope spells it. */
   spell(module: string): string;
   /** Sets `setup.bootstrap`, and constructs its class unless an earlier setup has. */
@@ -83,7 +86,8 @@ export class Setup {
   /** Reads the application's config and imports its Bootstrap file. */
   static async read(given: SetupOptions, configSet: ConfigSet): Promise<Setup> {
     const config = await given.secrets.learn(configSet.resolve(given.environment));
-    return new Setup(given, configSet, config).#complete(given.schema);
+    const modules = new ModuleIndex(config.root, configSet.applicationPath);
+    return new Setup(given, configSet, await withOwnSecrets(given, config, modules)).#complete(given.schema);
   }
 
   /** The same object, until a Bootstrap registers something. */
@@ -134,6 +138,11 @@ export class Setup {
     };
     this.#modulesRead ??= read();
     return this.#modulesRead;
+  }
+
+  /** A resource's options, with what they need from resolvers. */
+  withSecrets(node: ConfigNode | undefined): Promise<ConfigNode> | undefined {
+    return node && this.#given.fetchesSecrets ? fetchSecrets(node, this.secrets) : undefined;
   }
 
   async #complete(schema?: Schema): Promise<this> {
@@ -215,7 +224,7 @@ export class Setup {
     const found = this.modules.require(name);
     const { configSet, config } = await readModuleConfig(this.configSet, this.config, found, this.secrets);
     const inside = { root: this, module: this.#given.spell(found.name), folder: found.folder };
-    const setup = new Setup(this.#given, configSet, config, inside);
+    const setup = new Setup(this.#given, configSet, await withOwnSecrets(this.#given, config), inside);
     const router = nodeAt(config.root, 'resources.router');
     if (router && config.documents.some(({ source }) => source === router.place.source)) {
       const message = `resources.router: the module ${found.name} cannot have a router`;
@@ -256,6 +265,14 @@ export class Setup {
     await visit(this, []);
     return [...ordered];
   }
+}
+
+/** Fetches for all keys but the options of resources, which wait until their resource is planned. */
+async function withOwnSecrets(given: SetupOptions, config: Config, modules?: ModuleIndex): Promise<Config> {
+  if (!given.fetchesSecrets) return config;
+  const isOwn = ([first = '', second = '']: readonly string[]): boolean =>
+    !/^resources$/i.test(first) && !(/^resources$/i.test(second) && modules?.find(first));
+  return { ...config, root: (await fetchSecrets(config.root, given.secrets, isOwn)) as Branch };
 }
 
 interface Inside {

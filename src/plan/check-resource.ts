@@ -1,4 +1,4 @@
-import { eachLeaf } from '../config/node.js';
+import { type ConfigNode, eachLeaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import type { Place } from '../config/source.js';
 import type { CheckContext, Names, Reference } from '../contract/definition.js';
@@ -20,6 +20,8 @@ export interface Dependency {
 
 /** A resource whose options have been checked, and whose dependencies are known by name. */
 export interface Checked {
+  /** What was checked, if resolvers have added to the config. */
+  readonly node?: ConfigNode;
   readonly options: unknown;
   /** Whether `options` came out of the schema. If not, they are only what it was offered. */
   readonly isValid: boolean;

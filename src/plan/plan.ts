@@ -18,6 +18,7 @@ export interface Request {
 /** The options that have been checked so far: for each catalog, by the id that their step has there. */
 export type Checks = Pick<WeakMap<Catalog, ReadonlyMap<string, Checked>>, 'get'>;
 
+/** A resource whose options have yet to get their secrets from resolvers, and to pass its schema. */
 export interface Unchecked {
   readonly catalog: Catalog;
   readonly id: string;
@@ -71,7 +72,6 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
     const name = nameIn(catalog, binding, isReplaced);
     const checked = checks.get(catalog)?.get(name.toLowerCase());
     if (!checked) result.unchecked.push({ catalog, id: name.toLowerCase(), name, binding });
-    report(checked?.diagnostics ?? []);
     return checked ?? unchecked(binding);
   }
 
@@ -87,9 +87,11 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
     if (known === 'open') report([cycleFault(binding, stack)]);
     if (known) return known === 'open' ? IN_CIRCLE : known;
     visited.set(key, 'open');
-    report(unsetValues(binding.node, binding.path, unset));
     const checked = checkedIn(binding.owner, binding, isReplaced);
-    stack.push({ catalog, name, isReplaced, binding, checked, needs: [], next: 0, isOwn: false });
+    const filled = checked.node ? { ...binding, node: checked.node } : binding;
+    report(unsetValues(filled.node, filled.path, unset));
+    report(checked.diagnostics);
+    stack.push({ catalog, name, isReplaced, binding: filled, checked, needs: [], next: 0, isOwn: false });
     return undefined;
   }
 
@@ -101,7 +103,8 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
     const id = name.toLowerCase();
     let step = steps.get(id);
     if (!step) {
-      const { options, isValid } = catalog === owner ? checked : checkedIn(catalog, binding, isReplaced);
+      const { options, isValid, diagnostics } = catalog === owner ? checked : checkedIn(catalog, binding, isReplaced);
+      if (catalog !== owner) report(diagnostics);
       const origin = Object.freeze({ name: binding.name, kind, source, path, node, uses, isReplaced });
       step = Object.freeze({
         id,

@@ -24,7 +24,7 @@ export async function surveyEnvironments(configPaths: ConfigPaths, options: Vali
   const hierarchy = await configSet.hierarchy();
   const named = options.environments ?? [];
   const parents = named.length > 0 ? [] : [...hierarchy.values()].map(({ parent }) => parent);
-  const checking = { files: options.files ?? true, configSet };
+  const checking = { files: options.files ?? true, requireEnv: options.requireEnv, configSet };
   return {
     environments: [...new Set(named.length > 0 ? named : hierarchy.size > 0 ? hierarchy.keys() : ['production'])],
     bases: new Set(parents.filter((parent) => parent !== 'production')),

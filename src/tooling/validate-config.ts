@@ -38,7 +38,8 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
   for (const environment of environments) {
     const isBase = bases.has(environment);
     for (const found of await validateEnvironment(survey.kernelFor(environment), undefined, options)) {
-      const diagnostic: Diagnostic = isBase && found.code === 'missing-option' ? leftToChildren(found) : found;
+      const diagnostic: Diagnostic =
+        isBase && ['missing-option', 'unknown-path'].includes(found.code) ? leftToChildren(found) : found;
       const key = faultKey(diagnostic);
       if (!faults.get(key)?.environments.push(environment))
         faults.set(key, { ...diagnostic, environments: [environment] });

@@ -5,7 +5,7 @@ import type { Warning } from '../source.js';
 
 /** A key or a dash with what follows it. Only after a key may the blank be missing. */
 const LINE = /^( *(?:- +)?[\w.-]+:(?= )| *[\w.-]+:(?![ /])| *-(?= ))\s*(\S.*)$/;
-const NO_YAML = /^["'].*["']|^[%@`*,]|^[|>].*[^\d\s+-]|^(?:\[[^\]]*\]|\{[^}]*\})\s*[^\s,\]}]|^[^"'[{&!].*:(?: |$)/;
+const NO_YAML = /^["'].*["']|^[%@`*,]|^(?:\[[^\]]*\]|\{[^}]*\})\s*[^\s,\]}]|^[^"'[{&!].*:(?: |$)/;
 
 export const ZEND_ONLY: Warning = {
   code: 'not-yaml',
