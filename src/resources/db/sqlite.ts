@@ -7,6 +7,7 @@ import {
   type Dialect,
   type Driver,
   type QueryResult,
+  SqliteAdapter,
   SqliteDialect,
   SqliteDriver,
   type TransactionSettings,
@@ -116,9 +117,15 @@ class QueueingDriver extends SqliteDriver implements Driver {
   }
 }
 
+/** Kysely 0.29 would put a queue of its own before the driver's, and a shutdown could not end the wait in that one. */
+class QueueingAdapter extends SqliteAdapter {
+  readonly supportsMultipleConnections = true;
+}
+
 export function sqliteDialect(target: Target, context: OptionsContext): Dialect {
   const file = target.mode === 'memory' ? undefined : fileOf(target, context);
   const dialect: Dialect = new SqliteDialect(undefined as never);
   dialect.createDriver = () => new QueueingDriver(() => open(file, target, context));
+  dialect.createAdapter = () => new QueueingAdapter();
   return dialect;
 }

@@ -1,5 +1,5 @@
-import { AbortedTransactionError, markAsAbortedTransactionErrorOrThrow } from 'kysely';
 import { BootwrightError, codeOf } from '../../../diagnostics/errors.js';
+import { abortedTransaction, markAborted } from './aborted.js';
 import type { NativeDatabase } from './binding.js';
 import { isBusy } from './errors.js';
 import { type Result, Statements } from './statements.js';
@@ -66,7 +66,7 @@ export class Session {
       return NO_ROWS;
     }
     if (verb === 'begin' && !this.turns.isStopping) lease.lostTo = undefined;
-    if (lease.lostTo) throw new AbortedTransactionError({ cause: lease.lostTo });
+    if (lease.lostTo) throw abortedTransaction(lease.lostTo);
     const isWrite = !READS.has(verb);
     if (isWrite && this.isShared && !this.#transaction) await this.turns.beforeWriting();
     try {
@@ -201,7 +201,7 @@ export class Session {
     if (!this.#database.isTransaction) {
       this.#undo();
       lease.lostTo = error;
-      markAsAbortedTransactionErrorOrThrow(error);
+      markAborted(error);
     } else if (COMMITS.has(verb) && codeOf(error) !== 'SQLITE_ERROR') {
       // SQLite leaves it open, and later writes would resolve without ever being committed.
       this.#undo();
