@@ -1,0 +1,3 @@
+export class Thing {}
+
+export const greet = (): string => 'real';
