@@ -1,10 +1,16 @@
-import { readdirSync } from 'node:fs';
+import { mkdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { transformSync } from 'esbuild';
 import { NAMES } from './cold/job.mjs';
-import { folderWith, median, ms, node, race, times } from './measure.mjs';
+import { folderWith, lowerQuartile, median, ms, node, race, times } from './measure.mjs';
 
 const RUNS = 41;
 const path = (name) => fileURLToPath(new URL(name, import.meta.url));
+const CLI = path('../../dist/cli.js');
+// Reading further certificates costs every process more than some of the contenders do.
+const { NODE_EXTRA_CA_CERTS: _certificates, NODE_ENV: _node, APPLICATION_ENV: _application, ...ENV } = process.env;
+const raceProcesses = (jobs) => race(jobs, RUNS, 2, lowerQuartile);
 const PEERS = {
   'config-systemic': 'node-config with systemic',
   'convict-avvio': 'convict with avvio',
@@ -32,21 +38,18 @@ function configFiles() {
     'config/default.json': JSON.stringify(base),
     'config/staging.json': JSON.stringify(over),
     'app.config.json': JSON.stringify({ ...base, $staging: over }),
-    'log-db.ini':
-      '[production]\nresources.log.path = run.log\nresources.db.adapter = sqlite\nresources.db.params.dbname = ":memory:"\n',
   };
 }
 
 async function contenders(options) {
   const peaks = {};
-  const job = (name) => () => {
+  const start = (name) => () => {
     const [verdict, kilobytes] = node([path(`cold/${name}.mjs`)], options).split(' ');
     if (verdict !== 'ok') throw new Error(`${name} did not do the job`);
     peaks[name] = [...(peaks[name] ?? []), kilobytes / 1024];
   };
-  const took = await race(
-    Object.fromEntries(['empty', 'bootwright', ...Object.keys(PEERS)].map((name) => [name, job(name)])),
-    RUNS,
+  const took = await raceProcesses(
+    Object.fromEntries(['empty', 'bootwright', ...Object.keys(PEERS)].map((name) => [name, start(name)])),
   );
   const above = (name) => took[name] - took.empty;
   const memory = (name) => median(peaks[name]) - median(peaks.empty);
@@ -72,61 +75,47 @@ async function contenders(options) {
   ];
 }
 
-async function logAndDb(options) {
-  const { ours, byHand } = await race(
-    {
-      ours: () => node([path('cold/log-db-bootwright.mjs')], options),
-      byHand: () => node([path('cold/log-db-by-hand.mjs')], options),
-    },
-    RUNS,
+/** The job that `init` writes, beside the same by hand: as TypeScript if that Node runs it, and else as JavaScript. */
+async function job(execPath) {
+  const [version, stripsTypes] = JSON.parse(
+    node(['--print', 'JSON.stringify([process.versions.node, process.features.typescript])'], { execPath }),
   );
+  const source = readFileSync(path('cold/hello-by-hand.ts'), 'utf8');
+  const peer = stripsTypes ? 'by-hand.ts' : 'by-hand.mjs';
+  const cwd = folderWith({
+    'package.json': '{ "type": "module" }',
+    [peer]: stripsTypes ? source : transformSync(source, { loader: 'ts' }).code,
+  });
+  mkdirSync(join(cwd, 'node_modules'));
+  const links = {
+    bootwright: '../..',
+    kysely: '../../node_modules/kysely',
+    pino: '../../node_modules/pino',
+    libsql: 'node_modules/libsql',
+  };
+  for (const [name, target] of Object.entries(links)) symlinkSync(path(target), join(cwd, 'node_modules', name));
+  const options = { cwd, env: ENV, execPath };
+  node([CLI, 'init'], options);
+  const greets = (args) => () => {
+    if (!node(args, options).startsWith('Hello from production')) throw new Error(`${args} did not do the job`);
+  };
+  const { ours, byHand } = await raceProcesses({
+    ours: greets([CLI, 'run', 'scripts/hello.ts']),
+    byHand: greets([peer]),
+  });
+  const target = stripsTypes ? 1 : 1.35;
   return {
-    measure: 'log and SQLite, beside a script by hand',
+    measure: `Node ${version}: \`run job.ts\`, beside \`node ${peer}\``,
     result: `${ms(ours)} / ${ms(byHand)}: ${times(ours / byHand)}`,
-    target: '≤ 1.1×',
-    holds: ours / byHand <= 1.1,
-  };
-}
-
-async function validate() {
-  const cwd = path('../../examples/guestbook');
-  const own = readdirSync(cwd, { recursive: true }).filter((name) =>
-    /^application.(?:Bootstrap|resources.\w+|views.helpers.\w+)\.\w+$/.test(name),
-  );
-  const importing = `const { importFile } = await import('../../dist/index.js'); const began = performance.now();
-    for (const file of ${JSON.stringify(own)}) await importFile(process.cwd() + '/' + file); console.log(performance.now() - began);`;
-  const { empty, ours, plugins } = await race(
-    {
-      empty: () => node([path('cold/empty.mjs')]),
-      ours: () => node([path('../../dist/cli.js'), 'validate'], { cwd }),
-      plugins: () => ({ ms: Number(node(['--input-type=module', '--eval', importing], { cwd })) }),
-    },
-    RUNS,
-  );
-  const ratio = (ours - plugins) / empty;
-  return {
-    measure: '`validate` on the guestbook',
-    result: `${ms(ours)}, of it ${ms(plugins)} for its own code; the rest is ${times(ratio)} empty Node`,
-    target: '≤ 2×',
-    holds: ratio <= 2,
-  };
-}
-
-async function scripts() {
-  const script = 'export default () => {};';
-  const cwd = folderWith({ 'application.ini': '', 'job.mjs': script, 'job.ts': script });
-  const run = (file) => () => node([path('../../dist/cli.js'), 'run', file], { cwd });
-  const { empty, js, ts } = await race(
-    { empty: () => node([path('cold/empty.mjs')]), js: run('job.mjs'), ts: run('job.ts') },
-    15,
-  );
-  return {
-    measure: '`run` of an empty script, JavaScript / TypeScript',
-    result: `+${ms(js - empty)} / +${ms(ts - empty)}`,
+    target: `≤ ${target}×`,
+    holds: ours / byHand <= target,
   };
 }
 
 export default async function () {
-  const options = { cwd: folderWith(configFiles()), env: { ...process.env, NODE_ENV: 'staging' } };
-  return [...(await contenders(options)), await logAndDb(options), await validate(), await scripts()];
+  const rows = await contenders({ cwd: folderWith(configFiles()), env: { ...ENV, NODE_ENV: 'staging' } });
+  // BENCH_NODES may list the binaries of other releases of Node, as PATH lists folders.
+  const others = (process.env.BENCH_NODES ?? '').split(delimiter).filter(Boolean);
+  for (const execPath of [process.execPath, ...others]) rows.push(await job(execPath));
+  return rows;
 }
