@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { Keyv, type KeyvStoreAdapter } from 'keyv';
+import { type DeserializedData, Keyv, type KeyvStoreAdapter } from 'keyv';
+import { inCallOrder } from './call-order.js';
 import type { Store } from './store.js';
 
 /** A Keyv that can also `remember`. If its backend fails, it emits `error`: a read is a miss and a write gives `false`. */
@@ -7,22 +8,33 @@ export class Cache extends Keyv<unknown> {
   readonly #store: Store;
   readonly #computing = new Map<string, Promise<unknown>>();
   readonly #writing = new Set<Promise<unknown>>();
+  /** Resolves once each `set` so far has reached the store. */
+  #serialized: Promise<unknown> = Promise.resolve();
 
   /** @internal */
   constructor(store: Store, ttl: number | undefined) {
-    // Keyv tells of a write that failed, but of a read only in `has`.
-    const get = (key: string): Promise<unknown> =>
-      store.get(key).catch((error: unknown) => {
-        this.emit('error', error);
-        if (this.throwOnErrors) throw error;
-      });
+    const ordered = inCallOrder(store);
+    const afterSets = <Result>(call: () => Promise<Result>): Promise<Result> => this.#serialized.then(call);
+    const adapter: Store = {
+      ...ordered,
+      // Keyv tells of a write that failed, but of a read only in `has`.
+      get: (key) =>
+        afterSets(() => ordered.get(key)).catch((error: unknown) => {
+          this.emit('error', error);
+          if (this.throwOnErrors) throw error;
+        }),
+      delete: (key) => afterSets(() => ordered.delete(key)),
+      clear: () => afterSets(ordered.clear),
+    };
     // Each store keeps its keys apart itself: Keyv's prefix would make `a` and `name:a` one key.
-    super({ store: { ...store, get } as KeyvStoreAdapter, ttl, useKeyPrefix: false });
+    super({ store: adapter as KeyvStoreAdapter, ttl, useKeyPrefix: false });
     this.#store = store;
     const { deserialize } = this;
-    this.deserialize = async (text) => {
+    this.deserialize = async <Value>(text: string) => {
       try {
-        return await deserialize?.(text);
+        const entry = await deserialize?.<Value>(text);
+        // Keyv would delete an expired entry, and with it what a later call has set meanwhile. The stores drop them.
+        return (entry?.expires ?? Infinity) > Date.now() ? entry : undefined;
       } catch (cause) {
         this.emit('error', new Error('an entry of the cache is not JSON', { cause }));
         return undefined;
@@ -30,26 +42,36 @@ export class Cache extends Keyv<unknown> {
     };
   }
 
-  #track<Result>(writing: Promise<Result>): Promise<Result> {
+  /** Keyv awaits this between a `set` and its store, and no later call may overtake it there. */
+  override serializeData<Value>(data: DeserializedData<Value>): Promise<string | DeserializedData<Value>> {
+    const text = super.serializeData(data);
+    const inTurn = Promise.allSettled([this.#serialized, text]).then(() => text);
+    this.#serialized = inTurn.catch(() => {});
+    return inTurn;
+  }
+
+  /** What `remember` is computing for `keys` is out of date from here on. */
+  #track<Result>(keys: Iterable<string>, writing: Promise<Result>): Promise<Result> {
+    for (const key of keys) this.#computing.delete(key);
     this.#writing.add(writing);
     return writing.finally(() => this.#writing.delete(writing));
   }
 
   override set<Value = unknown>(key: string, value: Value, ttlMs?: number): Promise<boolean> {
-    return this.#track(super.set(key, value, ttlMs === Infinity ? 0 : ttlMs));
+    return this.#track([key], super.set(key, value, ttlMs === Infinity ? 0 : ttlMs));
   }
 
   override delete(key: string | string[]): Promise<boolean> {
-    return this.#track(super.delete(key));
+    return this.#track([key].flat(), super.delete(key));
   }
 
   override deleteMany(keys: string[]): Promise<boolean> {
-    return this.#track(super.deleteMany(keys));
+    return this.#track(keys, super.deleteMany(keys));
   }
 
   /** Drops the entries of this cache alone. */
   override clear(): Promise<void> {
-    return this.#track(super.clear());
+    return this.#track(this.#computing.keys(), super.clear());
   }
 
   /** Waits for the writes that are under way. From then on, nothing connects. */
@@ -58,16 +80,21 @@ export class Cache extends Keyv<unknown> {
     await super.disconnect();
   }
 
-  /** The value of `key`. If there is none, `compute` runs once for all who ask meanwhile, and its result is stored. */
+  /**
+   * The value of `key`. If there is none, `compute` runs once for all who ask meanwhile. Its result is stored, unless the
+   * key has been set, deleted or cleared since.
+   */
   remember<Value>(key: string, compute: () => Value | PromiseLike<Value>, ttlMs?: number): Promise<Value> {
+    const isCurrent = (): boolean => this.#computing.get(key) === result;
     const lookUp = async (): Promise<unknown> => {
       const known = await this.get(key);
       if (known !== undefined) return known;
       const value = await compute();
-      if (value !== undefined) await this.set(key, value, ttlMs);
+      if (value !== undefined && isCurrent()) await this.set(key, value, ttlMs);
       return value;
     };
-    const result = this.#computing.get(key) ?? lookUp().finally(() => this.#computing.delete(key));
+    const result: Promise<unknown> =
+      this.#computing.get(key) ?? lookUp().finally(() => isCurrent() && this.#computing.delete(key));
     this.#computing.set(key, result);
     return result as Promise<Value>;
   }
