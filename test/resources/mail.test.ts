@@ -107,3 +107,34 @@ test.each([
   ['mail.transport.tls = on', /^2 warning unknown-option/],
   ['mail.transport.ssl = tsl', /^2 error invalid-option/],
 ])('%s', async (lines, fault) => expect(await faultsOf(lines)).toEqual([expect.stringMatching(fault)]));
+
+test.each(['file', 'sendmail', 'smtp'])(
+  '%s sends to all the recipients of the call, or refuses the mail',
+  async (type) => {
+    const more = { file: '', sendmail: 'path = "./sendmail"', smtp: `port = ${(await smtpServer()).port}` }[type];
+    const lines = `mail.defaultFrom = "a@example.com"\nmail.transport.type = ${type}\nmail.transport.host = "127.0.0.1"`;
+    const { app, write } = withResources(`${lines}\n${more && `mail.transport.${more}`}`);
+    chmodSync(write('application/sendmail', '#!/bin/sh\ncat >/dev/null'), 0o755);
+    const mail = await app().resource('mail');
+    const send = (message: object) => mail.sendMail({ text: 'Body', ...message });
+    for (const to of [undefined, [], 'nobody:;'])
+      expect(await rejection(send({ to }))).toMatchObject({ code: 'EENVELOPE' });
+    for (const cc of [
+      ['b@example.com', 'bob'],
+      'b@example.com c@example.com',
+      { email: 'b@example.com' },
+      'list: bob;',
+    ])
+      expect(await rejection(send({ ...MAIL, cc }))).toMatchObject({ code: 'invalid-address' });
+    const hidden = await send({ to: 'nobody:;', bcc: ['Doe, J <b@example.com>', undefined] });
+    expect(hidden.envelope.to).toEqual(['b@example.com']);
+
+    const to = [{ name: '', address: '' }];
+    const addresses = ['a@example.com', 'b@example.com'];
+    const sending = addresses.map((address) => {
+      to[0].address = address;
+      return send({ to });
+    });
+    expect((await Promise.all(sending)).flatMap(({ envelope }) => envelope.to)).toEqual(addresses);
+  },
+);

@@ -4,6 +4,7 @@ import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { createTransport } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
+import { checkEnvelope } from './addresses.js';
 import type { TransportOptions } from './options.js';
 import type { Transport } from './transport.js';
 
@@ -17,6 +18,7 @@ export function fileTransport({ path }: TransportOptions, context: OptionsContex
   return {
     async send(given) {
       const { message, messageId, envelope } = await transporter.sendMail(given);
+      checkEnvelope(envelope, given);
       const file = join(folder, `${new Date().toISOString().replace(/[-:.]/g, '')}-${randomUUID().slice(0, 8)}.eml`);
       await verify();
       await writeFile(file, message as Buffer, { flag: 'wx' });

@@ -1,6 +1,7 @@
 import type { SendMailOptions } from 'nodemailer';
 import type { ResourceContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { checkAddresses } from './addresses.js';
 import { fileTransport } from './file.js';
 import { addressOf, kindOf, type MailOptions } from './options.js';
 import { sendmailTransport } from './sendmail.js';
@@ -19,22 +20,18 @@ export interface Mail extends SendMailOptions {
 }
 
 const TRANSPORTS = { smtp: smtpTransport, sendmail: sendmailTransport, file: fileTransport };
-const ADDRESS_FIELDS = ['from', 'sender', 'to', 'cc', 'bcc', 'replyTo', 'envelope'] as const;
 
-/** A name is encoded, but a parser may read what follows a line break in an address as one more recipient. */
-function hasLineBreak(value: unknown): boolean {
-  if (typeof value === 'string') return /[\r\n]/.test(value.trim());
-  return Object.entries(value ?? {}).some(([key, inner]) => key !== 'name' && hasLineBreak(inner));
-}
+const isPlain = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && [Object.prototype, null].includes(Object.getPrototypeOf(value));
 
-function refuseFaults(message: SendMailOptions): void {
-  const broken = ADDRESS_FIELDS.find((field) => hasLineBreak(message[field]));
-  if (!broken && message.from) return;
-  throw new BootwrightError({
-    code: 'invalid-address',
-    message: broken ? `the mail's ${broken} holds a line break` : 'the mail has no sender',
-    hint: broken ? 'pass several addresses as a list' : 'pass from, or set resources.mail.defaultFrom.email',
-  });
+/** A mail is composed later, when the caller may have reused its lists and maps for the next. */
+function copyOf<Value>(value: Value, copies = new Map<unknown, object>()): Value {
+  if (!Array.isArray(value) && !isPlain(value)) return value;
+  if (copies.has(value)) return copies.get(value) as Value;
+  const copy = (Array.isArray(value) ? [...value] : { ...value }) as Record<string, unknown>;
+  copies.set(value, copy);
+  for (const key of Object.keys(copy)) copy[key] = copyOf(copy[key], copies);
+  return copy as Value;
 }
 
 export class Mailer {
@@ -56,16 +53,18 @@ export class Mailer {
     return sending.finally(() => this.#sending.delete(sending));
   }
 
-  async #send({ template, textTemplate, vars, layout, ...given }: Mail): Promise<SentMail> {
+  async #send({ template, textTemplate, vars: givenVars, layout, ...given }: Mail): Promise<SentMail> {
     this.#refuseIfClosed();
     const context = this.#context;
     const { options } = context;
-    const message = {
+    const message = copyOf({
       ...given,
       from: given.from ?? addressOf(options.defaultFrom ?? ''),
       replyTo: given.replyTo ?? addressOf(options.defaultReplyTo ?? ''),
-    };
-    refuseFaults(message);
+    });
+    checkAddresses(message);
+    // Not in depth: a script may compare these values by identity.
+    const vars = isPlain(givenVars) ? { ...givenVars } : givenVars;
     // Asked for only now, so that a mail without a template starts no view; and at once, so that they stop after the mail.
     const [view, layouts] = await Promise.all([
       textTemplate || (template && !layout) ? context.resource('view') : undefined,

@@ -5,6 +5,7 @@ import { delimiter, join } from 'node:path';
 import { createTransport } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
+import { checkEnvelope } from './addresses.js';
 import { sendmailLimitOf, type TransportOptions } from './options.js';
 import type { Transport } from './transport.js';
 
@@ -81,6 +82,7 @@ export function sendmailTransport(options: TransportOptions, context: OptionsCon
     async send(given) {
       // Composed in full first: a program that loses its input would send the half that it has.
       const { message, messageId, envelope } = await composer.sendMail(given);
+      checkEnvelope(envelope, given);
       const { from, to } = envelope;
       if ([from || '', ...to].some((address) => /^"?-/.test(address)))
         throw failure('an address that starts with - would be an option to sendmail');
