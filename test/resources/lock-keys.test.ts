@@ -64,9 +64,31 @@ describe.runIf(process.platform === 'linux')('local keys', () => {
   });
 });
 
-test.for(['postgres', 'mysql'])('in %s a run of 0.1.0 and ours exclude each other', async (engine, context) => {
-  const { url, name } = await databaseOn(engine, context);
-  const { app } = withResources(`db.url = "${url}"\ndb.params.poolSize = 1`);
+const inQuery = (url: URL) => url.href.replace(/\/(\w+)$/, '?dbname=$1');
+
+test.for(['postgres', 'mysql'])(
+  'in %s a lock is that of the database, however it is named',
+  async (engine, context) => {
+    const [{ url }, other] = [await databaseOn(engine, context), await databaseOn(engine, context)];
+    const lock = (at: URL | string) => withResources(`db.url = "${at}"`).app().lock('job');
+    const first = await lock(inQuery(url));
+    expect(await rejection(lock(url))).toMatchObject({ code: 'lock-taken' });
+    await lock(inQuery(other.url));
+    await first.release();
+    await lock(url);
+    expect(await rejection(lock(inQuery(url)))).toMatchObject({ code: 'lock-taken' });
+  },
+);
+
+test.for([
+  ['postgres', 'path'],
+  ['mysql', 'path'],
+  ['postgres', 'query'],
+  ['mysql', 'query'],
+])('in %s, named in the %s, a run of 0.1.0 and ours exclude each other', async ([engine, place], context) => {
+  const { url, name: database } = await databaseOn(engine, context);
+  const [written, name] = place === 'path' ? [url, database] : [inQuery(url), ''];
+  const { app } = withResources(`db.url = "${written}"\ndb.params.poolSize = 1`);
   const [id, text] = [String(keyIn(name).readBigInt64BE()), `bootwright.${keyIn(name).toString('hex', 0, 24)}`];
   const [take, free] =
     engine === 'postgres'

@@ -17,6 +17,7 @@ async function setUp(context, settings: string) {
   url.host = `127.0.0.1:${await freePort()}`;
   const { root, path } = project({
     'pgbouncer.ini': `[databases]
+alias = dbname=${server.name} host=${hostname} port=${port} user=${username} ${password && `password=${decodeURIComponent(password)}`}
 * = host=${hostname} port=${port} user=${username} ${password && `password=${decodeURIComponent(password)}`}
 [pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = ${url.port}\nunix_socket_dir =\nauth_type = any\n${settings}\n`,
   });
@@ -90,4 +91,11 @@ test('a database in transaction mode beside that of the lock gets no mark', asyn
   await app.lock('job');
   await sql`select 1`.execute(await app.resource('multidb.b'));
   expect(await locks()).toEqual([]);
+});
+
+test('an alias of the database has the same lock', async (context) => {
+  const { url, server } = await setUp(context, 'pool_mode = session');
+  const lock = (at: URL) => withResources(`db.url = "${at}"`).app().lock('job');
+  await lock(server.url);
+  expect(await rejection(lock(new URL('alias', url)))).toMatchObject({ code: 'lock-taken' });
 });

@@ -49,6 +49,11 @@ export function checkTarget(context: CheckContext<ConnectionOptions>, flat: bool
     const message = 'is ignored, because params.url is set';
     report('url', { severity: 'warning', code: 'invalid-option', message, hint: 'remove one of the two' });
   }
+  if (target.engine === 'mysql' && /\bautocommit\s*:?=\s*['"]?(?:0|off|false)\b/i.test(target.initCommand ?? '')) {
+    const message = 'turns autocommit off, which is ignored: writes outside a transaction would be lost';
+    const hint = 'remove it, and use db.transaction()';
+    report(target.optionOf('initCommand'), { severity: 'warning', code: 'unsupported', message, hint });
+  }
   checkAddress(target, context);
   for (const found of target.faults) report(found.option, found.fault);
 }

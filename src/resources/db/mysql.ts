@@ -1,12 +1,13 @@
 import { isIP } from 'node:net';
 import { promisify } from 'node:util';
 import { MysqlDialect, type MysqlPool } from 'kysely';
-import type { ConnectionOptions, PoolConnection, SslOptions } from 'mysql2';
+import type { ConnectionOptions, PoolConnection, ResultSetHeader, SslOptions } from 'mysql2';
 import { BootwrightError, codeOf, messageOf } from '../../diagnostics/errors.js';
 import { missingDriver } from '../servers.js';
 import { fallbackOf } from './fallback.js';
 import type { Server } from './server.js';
 import type { Endpoint } from './target.js';
+import type { TransactionStatus } from './transactions.js';
 
 /** MySQL's own `utf8` has no four-byte characters, and would refuse or cut off a text with an emoji in it. */
 const widened = (charset: string): string => charset.replace(/\butf-?8(?![a-z\d])/gi, 'utf8mb4');
@@ -47,12 +48,26 @@ function checkValue(value: unknown): void {
   });
 }
 
-function guardQueries(connection: PoolConnection): void {
+type OnStatus = (status: TransactionStatus) => void;
+const [IN_TRANSACTION, AUTOCOMMIT] = [1, 2];
+
+/** Only a result without rows has the server's flags. Several statements give a list of results. */
+function tellStatus(result: unknown, onStatus: OnStatus): void {
+  const isHeader = (item: unknown): item is ResultSetHeader => Object(item).constructor?.name === 'ResultSetHeader';
+  const flags = (Array.isArray(result) ? result : [result]).findLast(isHeader)?.serverStatus;
+  if (flags !== undefined) onStatus(flags & IN_TRANSACTION ? 'open' : flags & AUTOCOMMIT ? 'none' : 'manual');
+}
+
+function guardQueries(connection: PoolConnection, onStatus: OnStatus): void {
   const query = connection.query.bind(connection);
-  const guarded = (sql: string, values: unknown[], done?: () => void): unknown => {
+  const guarded = (sql: string, values: unknown[], done?: (error: unknown, result: unknown) => void): unknown => {
     checkValue(values);
-    const running = query(sql, values, done);
-    if (done) return running;
+    if (done)
+      return query(sql, values, (error, result) => {
+        tellStatus(result, onStatus);
+        done(error, result);
+      });
+    const running = query(sql, values);
     // The driver tells only queries with a callback of a lost connection, and a stream would wait for ever.
     const fail = (error: Error): unknown => running.listenerCount('error') > 0 && running.emit('error', error);
     connection.once('error', fail);
@@ -61,17 +76,23 @@ function guardQueries(connection: PoolConnection): void {
   connection.query = guarded as typeof query;
 }
 
-async function prepare(connection: PoolConnection, { initCommand, connectTimeoutMs }: Endpoint): Promise<void> {
+async function prepare(connection: PoolConnection, endpoint: Endpoint, onStatus: OnStatus): Promise<void> {
+  const { initCommand, connectTimeoutMs: timeout } = endpoint;
+  const run = (sql: string): Promise<unknown> => promisify((done) => connection.query({ sql, timeout }, done))();
   // The pool hears only the first error of a connection; a second one, unheard, would end the process.
   connection.on('error', () => {});
   try {
     const sql = initCommand?.replace(SET_NAMES, widened);
-    if (sql) await promisify((done) => connection.query({ sql, timeout: connectTimeoutMs }, done))();
+    if (sql) await run(sql);
   } catch (cause) {
     connection.destroy();
     throw new InitCommandError(cause);
   }
-  guardQueries(connection);
+  // With other values of these, a plain write resolves and is never committed. Not every server knows the second.
+  await run('set autocommit = 1, completion_type = 0').catch((error: object) =>
+    'sqlState' in error ? run('set autocommit = 1') : Promise.reject(error),
+  );
+  guardQueries(connection, onStatus);
 }
 
 const DRIVER_OPTIONS = [
@@ -89,7 +110,7 @@ export const mysql: Server = {
   badDatabase: /^ER_(?:BAD_DB|DBACCESS_DENIED)_ERROR$/,
   notReady: /^(?:PROTOCOL_CONNECTION_LOST|ER_CON_COUNT_ERROR|ER_SERVER_SHUTDOWN)$/,
 
-  async createDialect(endpoint, sockets) {
+  async createDialect(endpoint, sockets, onStatus) {
     const { default: driver } = await import('mysql2').catch(missingDriver('mysql2'));
     const { host, port, unix_socket: path, encryption } = endpoint;
     const name = endpoint.ssl?.servername ?? host;
@@ -124,7 +145,7 @@ export const mysql: Server = {
     const prepared = new WeakSet<PoolConnection>();
     const acquire = async (): Promise<PoolConnection> => {
       const connection = await fallback.acquire(promisify(pool.getConnection.bind(pool)));
-      if (!prepared.has(connection)) await prepare(connection, endpoint);
+      if (!prepared.has(connection)) await prepare(connection, endpoint, onStatus);
       prepared.add(connection);
       return connection;
     };

@@ -1,5 +1,6 @@
 import { type Dialect, Kysely } from 'kysely';
 import type { ResourceContext } from '../../contract/definition.js';
+import { withConnectionScopes } from './connection-scope.js';
 import type { Database } from './database.js';
 import type { ConnectionOptions } from './options.js';
 import { createProfiler } from './profiler.js';
@@ -27,5 +28,5 @@ export async function openDatabase(target: Target, context: ResourceContext<Conn
     await db.destroy().catch(() => {});
     throw error;
   });
-  return db;
+  return withConnectionScopes(db);
 }

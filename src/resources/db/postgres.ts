@@ -72,7 +72,7 @@ export const postgres: Server = {
   badDatabase: /^(?:3D000|42501)$/,
   notReady: /^(?:57P0[13]|53300)$/,
 
-  async createDialect(endpoint, sockets) {
+  async createDialect(endpoint, sockets, onStatus) {
     const { default: pg } = await import('pg').catch(missingDriver('pg'));
     const { unix_socket: socket = '', channelBinding = 'disable' } = endpoint;
     // pg wants the folder of a socket, and finds the file by the port.
@@ -102,6 +102,10 @@ export const postgres: Server = {
           stream: () => sockets.create(),
           types,
         });
+        // Heard first, so that it is known when the query resolves.
+        this.connection.prependListener('readyForQuery', ({ status }: { status: string }) =>
+          onStatus(status === 'T' ? 'open' : status === 'E' ? 'failed' : 'none'),
+        );
         if (channelBinding === 'require') requireChannelBinding(this);
         // A dropped connection fails its query and leaves the pool; unheard, its event would end the process.
         this.on('error', () => {});

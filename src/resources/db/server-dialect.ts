@@ -9,7 +9,7 @@ import type { Target } from './target.js';
 /** The dialect of a PostgreSQL or MySQL server: the driver's SQL, over a pool of our own. */
 export async function serverDialect(target: Target, context: ResourceContext<ConnectionOptions>): Promise<Dialect> {
   const connector = new Connector(target, context);
-  const dialect = await connector.server.createDialect(connector.endpoint, new Sockets());
+  const dialect = await connector.server.createDialect(connector.endpoint, new Sockets(), () => {});
   // It never connects, but its pool may have started a timer.
   const unused = dialect.createDriver();
   await unused.init();

@@ -1,6 +1,7 @@
 import type { Dialect } from 'kysely';
 import type { Sockets } from './sockets.js';
 import type { Endpoint } from './target.js';
+import type { TransactionStatus } from './transactions.js';
 
 /** What differs between the database servers. */
 export interface Server {
@@ -10,5 +11,5 @@ export interface Server {
   readonly badLogin: RegExp;
   readonly badDatabase: RegExp;
   readonly notReady: RegExp;
-  createDialect(endpoint: Endpoint, sockets: Sockets): Promise<Dialect>;
+  createDialect(endpoint: Endpoint, sockets: Sockets, onStatus: (status: TransactionStatus) => void): Promise<Dialect>;
 }

@@ -5,6 +5,8 @@ export interface Identity {
   readonly id: number;
   /** Tells servers apart, since one address may lead to several. */
   readonly server: string;
+  /** As the server calls it, whatever the config or a pooler does. Empty if none is selected. */
+  readonly database: string;
   /** The server's time when it was asked. A session with this id that began later is another. */
   readonly knownAt: number;
   /** Whether the server sees this very socket, so that no pooler can stand between. */
@@ -13,8 +15,10 @@ export interface Identity {
 
 /** How one session looks at the others, and ends them. */
 export interface SessionQueries {
-  /** One row of `id`, `server`, `known_at` and `ports`. */
+  /** One row of `id`, `server`, `db`, `known_at` and `ports`. */
   readonly identify: string;
+  /** Does nothing, but is answered with the state of the transaction, which an error is not. */
+  readonly askStatus: string;
   /** Sheds a default role, which may neither see nor end the sessions of its own login. */
   readonly useLoginRole?: string;
   /** One row whose `Value` is the seconds since the server started. */
@@ -25,13 +29,15 @@ export interface SessionQueries {
    */
   activity(session?: Identity, quietSeconds?: number): string;
   terminate(id: number): string;
-  /** The codes of errors at which the server rolls the whole transaction back, and then commits each statement. */
+  /** The codes of errors at which the server may roll the whole transaction back, and then commits each statement. */
   readonly endsTransaction?: RegExp;
 }
 
 const postgres: SessionQueries = {
   identify: `select pg_backend_pid() as id, extract(epoch from pg_postmaster_start_time())::text as server,
+    current_database() as db,
     extract(epoch from clock_timestamp())::text as known_at, inet_client_port() || ' ' || inet_server_port() as ports`,
+  askStatus: ';',
   useLoginRole: 'set role none',
   uptime: 'select extract(epoch from now() - pg_postmaster_start_time())::text as "Value"',
   activity: (session, quietSeconds) => `
@@ -43,13 +49,15 @@ const postgres: SessionQueries = {
 };
 
 const mysql: SessionQueries = {
-  identify: `select connection_id() as id, concat_ws(' ', @@hostname, @@port, @@server_id) as server, 0 as known_at`,
+  identify: `select connection_id() as id, concat_ws(' ', @@hostname, @@port, @@server_id) as server,
+    database() as db, 0 as known_at`,
+  askStatus: 'do 0',
   uptime: `show global status like 'Uptime'`,
   activity: (session) => `
     select command <> 'Sleep' and coalesce(state, '') not in ('Writing to net', 'Sending to client') as is_working
     from information_schema.processlist where id <> connection_id() ${session ? `and id = ${session.id}` : ''}`,
   terminate: (id) => `kill ${id}`,
-  endsTransaction: /^ER_(?:LOCK_DEADLOCK|LOCK_TABLE_FULL|CHECKREAD)$/,
+  endsTransaction: /^ER_(?:LOCK_DEADLOCK|LOCK_TABLE_FULL|LOCK_WAIT_TIMEOUT|CHECKREAD)$/,
 };
 
 export const sessionQueriesOf = ({ engine }: Pick<Target, 'engine'>): SessionQueries =>

@@ -6,6 +6,7 @@ import type { Server } from './server.js';
 import { type Identity, sessionQueriesOf } from './session-queries.js';
 import { Sockets } from './sockets.js';
 import type { Endpoint } from './target.js';
+import type { TransactionStatus } from './transactions.js';
 
 /** Whether the server itself has said so, which means that it is there and that the statement is over. */
 export const isAnswer = (error: unknown): boolean => 'severity' in Object(error) || 'sqlState' in Object(error);
@@ -30,6 +31,8 @@ export class Session {
   connection!: DatabaseConnection;
   /** Missing where the server only speaks the protocol, and has no such thing. */
   identity?: Identity;
+  /** As of the server's last answer that was no error. */
+  status: TransactionStatus = 'none';
   readonly #endpoint: Endpoint;
   readonly #calls = new Set<(reason: Error) => void>();
   #onEnded = (): void => {};
@@ -47,7 +50,10 @@ export class Session {
 
   async open(server: Server): Promise<void> {
     try {
-      this.driver = (await server.createDialect({ ...this.#endpoint, poolSize: 1 }, this.sockets)).createDriver();
+      const dialect = await server.createDialect({ ...this.#endpoint, poolSize: 1 }, this.sockets, (status) => {
+        this.status = status;
+      });
+      this.driver = dialect.createDriver();
       await this.driver.init();
       const { connectTimeoutMs } = this.#endpoint;
       const late = Object.assign(new Error(`no answer within ${connectTimeoutMs} ms`), { code: 'ETIMEDOUT' });
@@ -94,9 +100,12 @@ export class Session {
   }
 
   async identify(limitMs?: number): Promise<Identity> {
-    const [{ id, server, known_at, ports } = {}] = await this.ask(sessionQueriesOf(this.#endpoint).identify, limitMs);
+    const [{ id, server, db, known_at, ports } = {}] = await this.ask(
+      sessionQueriesOf(this.#endpoint).identify,
+      limitMs,
+    );
     const isDirect = ports === `${this.sockets.last?.localPort} ${this.sockets.last?.remotePort}`;
-    return { id: Number(id), server: String(server), knownAt: Number(known_at), isDirect };
+    return { id: Number(id), server: String(server), database: String(db ?? ''), knownAt: Number(known_at), isDirect };
   }
 
   /** Leaves it to the driver, which may close a connection that stays idle. */
@@ -107,6 +116,7 @@ export class Session {
   }
 
   async unpark(): Promise<void> {
+    if (!this.#isParked) return;
     const connection = await this.guard(() => this.driver.acquireConnection());
     this.#isParked = false;
     if (connection !== this.connection) throw connectionLost('was closed');

@@ -14,6 +14,7 @@ import {
 } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
+import type { ScopedConnection } from './connection-scope.js';
 import { loadBinding, type NativeDatabase, releaseClosedFiles } from './sqlite/binding.js';
 import { withSqliteCode } from './sqlite/errors.js';
 import { addFunctions } from './sqlite/functions.js';
@@ -41,7 +42,7 @@ async function open(file: string | undefined, target: Target, context: OptionsCo
   }
 }
 
-class Connection implements DatabaseConnection, Lease {
+class Connection implements ScopedConnection, Lease {
   readonly #session: Session;
   /** Lets the next caller in. */
   readonly done: () => void;
@@ -54,6 +55,10 @@ class Connection implements DatabaseConnection, Lease {
 
   executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
     return this.#session.query(this, sql, parameters) as Promise<QueryResult<Row>>;
+  }
+
+  async endScope(hasFailed: boolean): Promise<boolean> {
+    return this.#session.endScope(this, hasFailed);
   }
 
   /** Reads all rows first: an open cursor would keep other processes from writing for as long as the reader takes. */
@@ -100,7 +105,7 @@ class QueueingDriver extends SqliteDriver implements Driver {
     const connection = released as Connection;
     if (this.#holder === connection) this.#holder = undefined;
     try {
-      this.#session.release(connection);
+      this.#session.endScope(connection, false);
     } finally {
       connection.done();
     }

@@ -48,7 +48,7 @@ async function openLatch(app: Scope, name: string, signal: AbortSignal, onLost: 
     return localLatch([keyIn(place), ...others.map(keyIn)]);
   }
   const { serverLatch } = await import('./server-latch.js');
-  return serverLatch(home.target, home.context, keyIn(home.target.dbname), signal, onLost);
+  return serverLatch(home.target, home.context, keyIn, signal, onLost);
 }
 
 async function take(latch: Latch, title: string, waitMs: number, signal: AbortSignal): Promise<void> {

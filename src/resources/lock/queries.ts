@@ -7,6 +7,11 @@ import type { Target } from '../db/target.js';
 export interface LockQueries {
   /** One row: `taken` is 1 or 0, or null if it has not run in the session `id`, or that one held the lock already. */
   tryLock(key: Buffer, id: number): string;
+  /**
+   * One row: `taken` is 1 or 0, or 2 if its holder has taken it in this way too. Version 0.1 made its key from the name in
+   * the config, which may be the same for two databases, so this key only keeps that version out.
+   */
+  tryFormer(key: Buffer): string;
   unlock(key: Buffer): string;
   /** The `id` of the session that holds the lock, if one does. */
   holder(key: Buffer): string;
@@ -29,6 +34,8 @@ const postgres: LockQueries = {
     select case when pg_backend_pid() = ${id} and ${id} not in (${holdersOf(key)})
       then pg_try_advisory_lock(${idOf(key)})::int end as taken, set_config('tcp_keepalives_idle', '30', false),
       set_config('tcp_keepalives_interval', '10', false), set_config('tcp_keepalives_count', '3', false)`,
+  // An advisory lock is one database's, so nobody else can share this one by accident.
+  tryFormer: (key) => `select pg_try_advisory_lock(${idOf(key)})::int as taken`,
   unlock: (key) => `select pg_advisory_unlock(${idOf(key)})`,
   holder: (key) => `${holdersOf(key)} and database = (select oid from pg_database where datname = current_database())`,
   mark: (key) => `select case when pg_try_advisory_lock_shared(${idOf(key, MARK_AT)}) then 0 end as slot`,
@@ -43,11 +50,18 @@ const nameOf = (key: Buffer): string => `'bootwright.${key.toString('hex', 0, 24
 /** MySQL has no shared locks, so each session takes one of these. */
 const SLOTS = Array.from({ length: 256 }, (_, slot) => slot);
 const slotOf = (key: Buffer, slot: number): string => `'bootwright.${key.toString('hex', 0, 12)}.${slot}'`;
+/** Held by each session that tries for a former key. */
+const badgeOf = (id: string): string => `concat('bootwright.session.', coalesce(${id}, 0))`;
 
 const mysql: LockQueries = {
   tryLock: (key, id) => `
     select case when connection_id() = ${id} and not (is_used_lock(${nameOf(key)}) <=> ${id})
       then coalesce(get_lock(${nameOf(key)}, 0), 0) end as taken`,
+  // The last try is for a holder that has just left.
+  tryFormer: (key) => `
+    select case when not get_lock(${badgeOf('connection_id()')}, 0) then 0 when get_lock(${nameOf(key)}, 0) then 1
+      when is_used_lock(${badgeOf(`is_used_lock(${nameOf(key)})`)}) is not null then 2
+      else coalesce(get_lock(${nameOf(key)}, 0), 0) end as taken`,
   unlock: (key) => `select release_lock(${nameOf(key)})`,
   holder: (key) => `select is_used_lock(${nameOf(key)}) as id`,
   mark: (key) =>

@@ -27,7 +27,7 @@ function pooled({ name }: OptionsContext): BootwrightError {
 export function serverLatch(
   target: Target,
   context: OptionsContext<ConnectionOptions>,
-  key: Buffer,
+  keyIn: (database?: string) => Buffer,
   signal: AbortSignal,
   onLost: () => void,
 ): Latch {
@@ -36,6 +36,8 @@ export function serverLatch(
   let session: Session | undefined;
   /** Until its answer has come, a try may have succeeded. */
   let mayHold = false;
+  /** The same for the key of version 0.1, where that is another. */
+  let mayHoldFormer = false;
   let heartbeat: NodeJS.Timeout | undefined;
   signal.addEventListener('abort', () => (session ? session.cut(signal.reason) : connector.close()));
 
@@ -47,6 +49,17 @@ export function serverLatch(
     await connector.prepareToWatch(opened);
     return opened;
   }
+  const key = (): Buffer => keyIn(session?.identity?.database);
+  const formerKey = keyIn(target.dbname);
+
+  /** Whether no run of version 0.1 with this config has the lock. */
+  async function excludesFormer(held: Session, limitMs?: number): Promise<boolean> {
+    if (mayHoldFormer || formerKey.equals(key())) return true;
+    mayHoldFormer = true;
+    const [{ taken } = {}] = await held.ask(queries.tryFormer(formerKey), limitMs);
+    mayHoldFormer = Number(taken) === 1;
+    return Number(taken) > 0;
+  }
   const lose = (): void => {
     if (heartbeat) onLost();
   };
@@ -56,16 +69,17 @@ export function serverLatch(
     heartbeat = setInterval(() => {
       if (++missed > MOST_MISSED_BEATS) lose();
       if (missed > 1) return;
-      held.identify(Infinity).then(({ id }) => {
+      // A run on another database may have had the former key until now.
+      Promise.all([held.identify(Infinity), excludesFormer(held, Infinity)]).then(([{ id }, isAlone]) => {
         missed = 0;
-        if (id !== held.identity?.id) lose();
+        if (id !== held.identity?.id || !isAlone) lose();
       }, lose);
     }, HEARTBEAT_MS);
     void held.ended.then(lose);
   };
 
   const server = (): string | undefined => session?.identity?.server;
-  const markKey = (): Buffer => createHash('sha256').update(key).update(`${server()}`).digest();
+  const markKey = (): Buffer => createHash('sha256').update(key()).update(`${server()}`).digest();
 
   return {
     markKey,
@@ -74,19 +88,20 @@ export function serverLatch(
       session ??= await connect();
       if (!mayHold) {
         mayHold = true;
-        const [{ taken } = {}] = await session.ask(queries.tryLock(key, Number(session.identity?.id)));
+        const [{ taken } = {}] = await session.ask(queries.tryLock(key(), Number(session.identity?.id)));
         mayHold = Number(taken) === 1;
         if (taken === null) throw pooled(context);
         if (!mayHold) return 'refused';
       }
+      if (!(await excludesFormer(session))) return 'refused';
       if (!(await isDrained(connector, session, markKey()))) return 'draining';
       watch(session);
       return 'held';
     },
-    async isUsurped({ connector: { endpoint }, session: asking }) {
+    async isUsurped({ session: asking }) {
       const own = session?.identity;
-      if (asking.identity?.server !== own?.server || endpoint.dbname !== target.dbname) return false;
-      const holder = Number((await asking.ask(queries.holder(key)))[0]?.id ?? 0);
+      if (asking.identity?.server !== own?.server || asking.identity?.database !== own?.database) return false;
+      const holder = Number((await asking.ask(queries.holder(key())))[0]?.id ?? 0);
       if (holder !== own?.id) lose();
       return holder !== own?.id && holder !== 0;
     },
@@ -94,7 +109,9 @@ export function serverLatch(
       clearInterval(heartbeat);
       heartbeat = undefined;
       // Said outright, because a server takes a moment to see that a connection has closed, or never does.
-      const isFreed = !mayHold || (await session?.ask(queries.unlock(key), GRACE_MS).catch(() => false));
+      const held = [...(mayHoldFormer ? [formerKey] : []), ...(mayHold ? [key()] : [])];
+      const freeing = held.map((each) => session?.ask(queries.unlock(each), GRACE_MS).catch(() => false));
+      const isFreed = (await Promise.all(freeing)).every(Boolean);
       await session?.close();
       if (session && !isFreed) await settlesWithin(GRACE_MS, terminate(connector, session));
       await connector.close();

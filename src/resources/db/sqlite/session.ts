@@ -88,8 +88,10 @@ export class Session {
   }
 
   /** A raw `begin` may outlast its query. One that outlasts a `db.connection()` would swallow the writes of others. */
-  release(lease: Lease): void {
-    if (this.#transaction?.owner === lease && lease.queries > 1) this.#undo();
+  endScope(lease: Lease, hasFailed: boolean): boolean {
+    const isLeftOpen = this.#transaction?.owner === lease && (hasFailed || lease.queries > 1);
+    if (isLeftOpen) this.#undo();
+    return isLeftOpen;
   }
 
   /** Ends all waits and the open transaction. Gives the failure if writes are lost that `holder` will not hear of. */
