@@ -121,7 +121,10 @@ export async function withApplication(
     tell(`${name}: shutting down`);
     controller.abort(Object.assign(new Error(`stopped by ${name}`), { name: 'AbortError' }));
   });
-  process.on('uncaughtException', crash).on('unhandledRejection', crash);
+  // Only where Node would end the process: a handler of the program's own decides alone. Node raises a rejection here too.
+  process.on('uncaughtExceptionMonitor', () => {
+    if (process.listenerCount('uncaughtException') === 0) process.once('uncaughtException', crash);
+  });
 
   const stopWatching = watchStart(app);
   const graceOver = new Promise<void>((resolve) =>
