@@ -8,6 +8,8 @@ const require = createRequire(import.meta.url);
 
 /** A connection on which bytes came this recently may be in the middle of a reply. */
 const STREAMING_MS = 200;
+/** Only a timer of this length is worth the cost of a stack trace. */
+const TRACED_MS = 250;
 const REQUESTS: Readonly<Record<string, string>> = {
   FSReqCallback: 'a file operation',
   FSReqPromise: 'a file operation',
@@ -22,6 +24,8 @@ export interface Timer {
   readonly delayMs: number;
   readonly repeats: boolean;
   readonly ofResource: boolean;
+  /** Of a long one: where it was set. */
+  readonly trace?: { stack?: string };
 }
 
 export interface Work {
@@ -52,6 +56,19 @@ function observe<Owner, Name extends keyof Owner>(
   }) as Owner[Name];
 }
 
+export const activeHandles = (): object[] =>
+  (process as unknown as { _getActiveHandles(): object[] })._getActiveHandles();
+
+/** Whether the program's own code has set it, and not a package, whose long timers are those of idle pools. */
+export function isOwn({ trace }: Timer): boolean {
+  const frames = trace?.stack?.split('\n').slice(1) ?? [];
+  const fileOf = (frame = ''): string | undefined => /([^\s(]+):\d+:\d+\)?$/.exec(frame)?.[1];
+  const caller = frames.find(
+    (frame) => fileOf(frame) && fileOf(frame) !== fileOf(frames[0]) && !/[ (]node:/.test(frame),
+  );
+  return caller !== undefined && !caller.includes('node_modules');
+}
+
 function watchTimers(isStarting: () => boolean): Activity['timers'] {
   const [timers, promises] = [
     require('node:timers') as typeof Timers,
@@ -67,7 +84,15 @@ function watchTimers(isStarting: () => boolean): Activity['timers'] {
   for (const name of ['setTimeout', 'setInterval'] as const) {
     observe(timers, name, (timeout, [, delay]) => {
       const [delayMs, repeats] = [Number(delay) || 1, name === 'setInterval'];
-      const timer = { timeout: timeout as NodeJS.Timeout, setAt: now(), delayMs, repeats, ofResource: isStarting() };
+      const trace = !repeats && delayMs >= TRACED_MS ? new Error() : undefined;
+      const timer = {
+        timeout: timeout as NodeJS.Timeout,
+        setAt: now(),
+        delayMs,
+        repeats,
+        ofResource: isStarting(),
+        trace,
+      };
       if (all.push(timer) > pruneAt) prune();
     });
     Object.assign(globalThis, { [name]: timers[name] });
@@ -86,8 +111,7 @@ function watchTimers(isStarting: () => boolean): Activity['timers'] {
 
 function watchWork(isStarting: () => boolean): Activity['work'] {
   const { Socket } = require('node:net') as typeof Net;
-  const handles = (): object[] => (process as unknown as { _getActiveHandles(): object[] })._getActiveHandles();
-  const ofResources = new WeakSet(handles());
+  const ofResources = new WeakSet(activeHandles());
   const claim = (handle: object): unknown => isStarting() && ofResources.add(handle);
   subscribe('child_process', (message) => claim((message as { process: object }).process));
   observe(Socket.prototype, 'connect', (socket) => claim(socket as object));
@@ -116,7 +140,7 @@ function watchWork(isStarting: () => boolean): Activity['work'] {
       .getActiveResourcesInfo()
       .flatMap((kind) => REQUESTS[kind] ?? [])
       .map((what) => ({ what, ofResource: false })),
-    ...handles().flatMap((handle) => workOf(handle, since)),
+    ...activeHandles().flatMap((handle) => workOf(handle, since)),
   ];
 }
 

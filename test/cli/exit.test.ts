@@ -43,6 +43,16 @@ describe('what a script leaves behind', () => {
     ['setTimeout(() => { process.exitCode = 4; }, 50);', {}, 4, ''],
     ['', { dispose: 'process.exitCode = 5;' }, 5, ''],
     ['await new Promise(() => {});', {}, 1, 'can never settle'],
+    ['return (async function* () {})();', {}, 1, 'gives a generator'],
+    ["process.on('unhandledRejection', () => console.error('mine')); Promise.reject(1);", {}, 0, 'mine'],
+    [
+      "process.on('uncaughtException', () => console.error('mine')); Promise.reject(1); setTimeout(boom);",
+      {},
+      0,
+      'mine',
+    ],
+    ["process.once('uncaughtException', () => setTimeout(boom)); setTimeout(() => { throw 1; });", {}, 1, 'boom'],
+    ["process.on('unhandledRejection', () => {}); setTimeout(boom);", {}, 1, 'boom'],
     ['throw undefined;', {}, 1, 'undefined'],
     ['Promise.reject(null);', {}, 1, 'null'],
     ['throw Object.create(null);', {}, 1, 'error'],
@@ -66,6 +76,7 @@ describe('what a script leaves behind', () => {
   test.each([
     "setInterval(() => fs.existsSync('disposed') && boom(), 20);",
     "(await import('node:net')).createServer().listen(0, '127.0.0.1');",
+    "new (await import('node:worker_threads')).Worker('setInterval(() => {}, 10)', { eval: true });",
   ])('is dropped after the grace: %s', async (body) => {
     expect(await job(body).cli('run', 'job.mjs', '--grace', '0.2')).toMatchObject({ code: 0, stderr: '' });
   });
@@ -79,6 +90,49 @@ describe('what a script leaves behind', () => {
       });
     },
   );
+
+  test.each(['setTimeout(late, 1500);', 'sleep(1500).then(late);'])(
+    '%s is waited for beyond the grace',
+    async (body) => {
+      const { cli } = job(`const late = () => { console.log(fs.existsSync('disposed')); boom(); }; ${body}`);
+      expect(await cli('run', 'job.mjs', '--grace', '1')).toMatchObject({ code: 1, stdout: 'false\n' });
+    },
+  );
+
+  test('work in the thread pool that does not end in time is a failure', async () => {
+    const { cli } = job(`const { pbkdf2 } = await import('node:crypto');
+      (await import('node:net')).createServer().listen(0, '127.0.0.1');
+      const hash = () => pbkdf2('a', 'b', 50000, 8, 'sha1', hash); hash();`);
+    expect(await cli('run', 'job.mjs', '--grace', '0.2')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('work in the thread pool'),
+    });
+  });
+
+  test.each([
+    "process.stdin.on('data', (data) => console.log(String(data).trim(), fs.existsSync('disposed')));",
+    `(await import('node:readline')).createInterface(process.stdin).on('line', (line) => console.log(line, fs.existsSync('disposed')));`,
+    "(async () => { for await (const data of process.stdin) console.log(String(data).trim(), fs.existsSync('disposed')); })();",
+  ])('slow input is read to its end by %s', async (body) => {
+    const { child, done, prints } = spawnCli(['run', 'job.mjs', '--grace', '0'], job(body).root);
+    child.stdin.on('error', () => {}).write('a\n');
+    await prints('a');
+    setTimeout(() => child.stdin.end('b\n'), 1000);
+    expect(await done).toEqual({ code: 0, stdout: 'a false\nb false\n', stderr: '' });
+  });
+
+  test('input that never ends is limited by --timeout, and not waited for without a reader', async () => {
+    const limited = await job("process.stdin.on('data', () => {});").cli(
+      'run',
+      'job.mjs',
+      '--timeout',
+      '1',
+      '--grace',
+      '0',
+    );
+    expect(limited).toMatchObject({ code: 1, stderr: expect.stringContaining('error[timeout]') });
+    expect(await job('process.stdin.resume();').cli('run', 'job.mjs', '--grace', '0')).toMatchObject({ code: 0 });
+  });
 
   test('a request is waited for, and one that gets no answer is a failure', async () => {
     const server = createServer(({ url }, response) => url === '/late' && setTimeout(() => response.end('late'), 300));

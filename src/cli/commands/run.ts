@@ -1,7 +1,9 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { types } from 'node:util';
 import { BootwrightError, type Scope, type ScriptContext } from '../../index.js';
 import { importDefault } from '../../plugins/import-file.js';
+import { inputState } from '../input.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';
 
@@ -25,6 +27,13 @@ async function importScript(scope: Scope, file: string): Promise<(context: Scrip
   });
 }
 
+/** To call a generator function runs none of its body. */
+function refuseGenerator(result: unknown, file: string): void {
+  if (!types.isGeneratorObject(result)) return;
+  const message = `the default export of ${file} gives a generator, which nothing would run`;
+  throw new BootwrightError({ code: 'invalid-script', message, hint: 'export a function without *, and loop in it' });
+}
+
 export default function run([path = '', ...args]: readonly string[], settings: Settings): Promise<number> {
   const file = resolve(path);
   const [waitMs, timeoutMs, graceMs = GRACE_MS] = (['wait', 'timeout', 'grace'] as const).map((flag) =>
@@ -44,14 +53,18 @@ export default function run([path = '', ...args]: readonly string[], settings: S
       message: `the script did not end within ${settings.timeout} s`,
       hint: 'raise --timeout if it needs longer',
     });
-    const timer = timeoutMs ? setTimeout(abort, timeoutMs, late) : undefined;
+    let hasReturned = false;
+    // Of all that it leaves behind, only the reading of stdin has no other limit.
+    const onLate = (): unknown => (!hasReturned || inputState()) && abort(late);
+    const timer = timeoutMs ? setTimeout(onLate, timeoutMs) : undefined;
     awaitLeftovers(graceMs);
     try {
       const script = await importScript(scope, file);
       signal.throwIfAborted();
-      await script({ app: scope, args, signal });
+      refuseGenerator(await script({ app: scope, args, signal }), file);
     } finally {
-      clearTimeout(timer);
+      hasReturned = true;
+      timer?.unref();
     }
     return Number(process.exitCode ?? 0);
   });
