@@ -1,4 +1,5 @@
 import { unsetValues } from '../config/expand.js';
+import { keyMeant } from '../config/formats/variables.js';
 import { type Branch, copyBranch, eachLeaf, nodeAt, spellingIn } from '../config/node.js';
 import { type ConfigTree, guardUnset, isPlainData, maskOnInspect, toPlainTree } from '../config/plain.js';
 import type { Secrets } from '../config/secrets.js';
@@ -86,7 +87,9 @@ export class OwnOptions {
 
     const tree = {};
     for (const [key, property] of Object.entries(Object.getOwnPropertyDescriptors(this.tree))) {
-      if (keyIn(options, key) === undefined) Object.defineProperty(tree, key, property);
+      // The schema has given a variable's key its proper spelling.
+      const isRespelt = own.children.get(key)?.place.variable && keyMeant(Object.keys(options), key);
+      if (keyIn(options, key) === undefined && !isRespelt) Object.defineProperty(tree, key, property);
     }
     Object.assign(tree, options);
     eachLeaf(own, (leaf, path) => {

@@ -46,6 +46,19 @@ export function decode(bytes: Buffer): Decoded {
   return { text, guessed, guessedLines };
 }
 
+/** XML may name its encoding. Bytes that are valid UTF-8 are still read so: editors convert a file and keep its first line. */
+export function decodeXml(bytes: Buffer): Decoded {
+  const decoded = decode(bytes);
+  const label = /^\s*<\?xml[^>]*\sencoding\s*=\s*["'](?!utf)([\w.-]+)/i.exec(decoded.text)?.[1];
+  if (!label || decoded.guessed.size === 0) return decoded;
+  try {
+    const decoder = new TextDecoder(label, { fatal: true });
+    return decode(Buffer.from(decoder.encoding === 'windows-1252' ? decoded.text : decoder.decode(bytes)));
+  } catch {
+    return decoded;
+  }
+}
+
 /** Whether `decoded` is what the bytes say. A binary key decodes to something too, but to other bytes. */
 export function isText(bytes: Buffer, { text, guessed }: Decoded): boolean {
   if (guessed.size > 0 || /[^\P{Cc}\t\n]|[\p{Cs}\uFFFD]/u.test(text)) return false;

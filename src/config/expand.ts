@@ -24,6 +24,7 @@ import {
 } from './node.js';
 import { BUILT_IN_SOURCES } from './placeholders.js';
 import { faultAt, type Place, type Warning, warningAt } from './source.js';
+import type { Answer } from './stores.js';
 
 export interface Surroundings {
   readonly environment: string;
@@ -45,6 +46,25 @@ const isSwitch = (path: readonly string[]): boolean => path.length === 2 && path
 
 function secretLeaf(place: Place, text: string, supplier: Supplier): Leaf {
   return { ...createLeaf(place, text), secrets: text ? [text] : undefined, suppliers: [supplier] };
+}
+
+/** Why a resolver has given no text for `name`. */
+function faultOfStore(store: string, name: string, answer: Answer | undefined): Unset {
+  if (!answer) {
+    const hint = "a resource's secrets are fetched when it is bootstrapped";
+    return { code: 'unfetched-secret', message: `the resolver ${store} has not been asked for ${name}`, hint };
+  }
+  if (answer.failure === undefined) {
+    const hint = 'add it to the store, or correct its name';
+    return {
+      code: 'unreadable-secret',
+      message: `the resolver ${store} has nothing for ${name}`,
+      hint,
+      isMissing: true,
+    };
+  }
+  const hint = 'check that the store can be reached, and that this name may be read';
+  return { code: 'resolver-failed', message: `the resolver ${store} failed for ${name}: ${answer.failure}`, hint };
 }
 
 /** One pass over a tree. Each value is filled once, however many others refer to it. */
@@ -154,6 +174,10 @@ class Expansion {
       const message = `the file ${shown} is not UTF-8 text, so the value is not what its bytes say`;
       warn({ code: 'not-utf8', message, hint: 'save it as UTF-8; keep a binary key in Base64, or give its path' });
     }
+    if (text && text !== text.trimEnd() && !text.trimEnd().includes('\n')) {
+      const message = `the blanks or empty lines at the end of the file ${shown} are kept as part of the value`;
+      warn({ code: 'trailing-blanks', message, hint: 'end the file after its text, with one line break at most' });
+    }
     if (text !== undefined) return secretLeaf(place, text, { kind: 'file', name: shown });
     const message = `the file ${shown} cannot be read${failure ? ` (${failure})` : ''}`;
     const fault = { code: 'unreadable-secret', message, hint: 'mount the file, or correct its path' };
@@ -167,13 +191,7 @@ class Expansion {
     const answer = this.#usesAnswers ? request.answer : undefined;
     const supplier = { kind: 'store', name: `${store}:${shown}` } as const;
     if (answer?.text !== undefined) return secretLeaf(place, answer.text, supplier);
-    const [code, what, hint] = !answer
-      ? ['unfetched-secret', 'has not been asked for', "a resource's secrets are fetched when it is bootstrapped"]
-      : answer.failure === undefined
-        ? ['unreadable-secret', 'has nothing for', 'add it to the store, or correct its name']
-        : ['resolver-failed', 'failed for', 'check that the store can be reached, and that this name may be read'];
-    const message = `the resolver ${store} ${what} ${shown}${answer?.failure ? `: ${answer.failure}` : ''}`;
-    const unset = { code, message, hint, request, isMissing: answer && answer.failure === undefined };
+    const unset = { ...faultOfStore(store, shown, answer), request };
     return { ...unsetLeaf(place, `\${${supplier.name}}`, unset), suppliers: [supplier] };
   }
 

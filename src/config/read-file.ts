@@ -2,7 +2,7 @@ import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError, codeOf, messageOf } from '../diagnostics/errors.js';
 import { emptyTree } from './compose.js';
-import { type Decoded, decode } from './decode.js';
+import { type Decoded, decode, decodeXml } from './decode.js';
 import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';
 import { readIni } from './formats/ini.js';
 import type { ConfigFileOptions, ConfigFormat } from './layers.js';
@@ -102,7 +102,7 @@ export async function readDocument(
     const hint = `name it .ini, .yaml, .json or .xml, or give configFile a format: ${Object.keys(READERS).join(', ')}`;
     throw refuse({ code: 'unknown-format', message: `cannot tell the format of ${file}`, hint });
   }
-  const decoded = decode(bytes);
+  const decoded = format === 'xml' ? decodeXml(bytes) : decode(bytes);
   const { text } = decoded;
   const source = new Source(file, text);
   if (text.includes('\0'))

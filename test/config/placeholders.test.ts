@@ -123,6 +123,10 @@ describe('${file:…}', () => {
     },
   );
 
+  test('keeps blanks after its one line, with a warning', async () => {
+    expect(await read('${file:key}', 'x \n\n')).toEqual(['x \n', 'trailing-blanks']);
+  });
+
   test('may be UTF-16', async () => {
     expect(await read('${file:key}', Buffer.from('\uFEFFé€\r\n', 'utf16le'))).toEqual(['é€']);
   });

@@ -70,6 +70,7 @@ describe('YAML', () => {
 test.each([
   ['a.ini', 'a = mysql:host=h;dbname=d\n', 'mysql:host=h', 'comment-in-value'],
   ['a.ini', 'a = pa"ss"word\n', 'password', 'quotes-in-value'],
+  ['a.ini', 'a = "x"# note\n', 'x# note', 'hash-in-value'],
   ['a.ini', 'a = 12&34\n', 0, 'computed-value'],
   ['a.ini', 'a = "APPLICATION_PATH/x"\n', 'APPLICATION_PATH/x', 'constant-joined-badly'],
   ['a.json', '{"a": "C:\\temp"}', 'C:\temp', 'backslash-in-value'],
@@ -77,6 +78,19 @@ test.each([
   ['a.xml', '<c><a>APPLICATION_PATH/x</a></c>', 'APPLICATION_PATH/x', 'constant-joined-badly'],
 ])('%s %j gives %j, with a warning', async (name, text, a, code) => {
   expect(await outcomeOf(name, text)).toEqual([expect.objectContaining({ a }), `1 ${code}`]);
+});
+
+test('a comment after a blank gets no warning', async () => {
+  expect(await outcomeOf('a.ini', 'a = x ;note\nb = 1;note\n')).toEqual([{ a: 'x', b: 1 }]);
+});
+
+test.each([
+  ['windows-1251', '\xc4\xe0', 'Да'],
+  ['ISO-8859-1', 'caf\xe9', 'café'],
+  ['ISO-8859-1', 'caf\xc3\xa9', 'café'],
+])('XML that declares %s reads %j as %s', async (encoding, bytes, a) => {
+  const text = `<?xml version="1.0" encoding="${encoding}"?>\r\n<c><a>${bytes}</a></c>`;
+  expect(await outcomeOf('a.xml', Buffer.from(text, 'latin1'))).toEqual([{ a }]);
 });
 
 describe('plain INI', () => {

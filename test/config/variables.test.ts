@@ -120,6 +120,7 @@ describe('a layer of variables', () => {
     [{ S_SHOP__HOSTS: 'p, q', S_SHOP__HOSTS__1: 'r' }, { shop: { hosts: ['p', 'r'] } }],
     [{ S_NEW__DEBUG_ON: 'false' }, { new: { debug_on: false } }],
     [{ S_RESOURCES__MAIL: 'off', S_RESOURCES__MAIL__TO: 'b' }, { resources: { mail: false } }],
+    [{ S_RESOURCES__MAIL__DEPENDS_ON: 'db,log' }, { resources: { mail: { dependsOn: ['db', 'log'] } } }],
     [{ S_RESOURCES__MAIL: 'on' }, { resources: { mail: { to: 'a' } } }],
   ])('%j gives %j', async (env, tree) => {
     expect(await read(env)).toMatchObject({ tree, codes: [] });
@@ -144,6 +145,7 @@ describe('a layer of variables', () => {
     const sound = await app('5').bootstrap();
     expect(sound.getResource('x')).toEqual({ maxAge: 5, retry: { allowedPorts: [1, 2] } });
     expect([sound.getOption('siteName'), await sound.validate()]).toEqual(['007', []]);
+    expect(Object.keys(sound.getOptions()).sort()).toEqual(['resources', 'siteName']);
     expect(await app('soon').validate()).toMatchObject([{ code: 'invalid-option', file: 'S_RESOURCES__X__MAX_AGE' }]);
   });
 });

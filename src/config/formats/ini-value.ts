@@ -144,7 +144,7 @@ function findSlip(tokens: readonly Token[], constants: Constants): Warning | und
         hint: `define it with -D ${text}=… or the constants option`,
       };
     }
-    if (text.startsWith('#') && spaceBefore) {
+    if (text.startsWith('#') && (spaceBefore || isQuoted(previous))) {
       return {
         code: 'hash-in-value',
         message: 'the # and what follows it are kept as part of the value',
@@ -155,11 +155,11 @@ function findSlip(tokens: readonly Token[], constants: Constants): Warning | und
   return undefined;
 }
 
-/** Where a bare password or connection string loses characters. `after` is the text from the value's end on. */
+/** Where a bare password or connection string loses characters. `after` is the text from the value's last character on. */
 function findLoss(tokens: readonly Token[], leaf: Leaf, after: string, constants: Constants): Warning | undefined {
   const words = tokens.map((token) => (token.kind === 'word' && !constants.has(token.text) ? token.text : ''));
   const hint = 'if it is all text, put it in single quotes';
-  if (words.at(-1) && typeof leaf.value === 'string' && /^;[^\s;]/.test(after))
+  if (words.at(-1) && typeof leaf.value === 'string' && /^\S;[^\s;]/.test(after))
     return { code: 'comment-in-value', message: 'the value ends at the ;, which begins a comment', hint };
   if (
     tokens.some(
@@ -213,7 +213,7 @@ export function readValue(
   const warning =
     spansFrom === undefined
       ? (findSlip(tokens, constants) ??
-        findLoss(tokens, leaf, text.slice(end, end + 2), constants) ??
+        findLoss(tokens, leaf, text.slice(end - 1, end + 2), constants) ??
         unreplacedStart(text.slice(start, end).trimEnd().replace(/^"|"$/g, '')))
       : RUNAWAY_QUOTE;
   return { leaf, end, warning };

@@ -12,6 +12,13 @@ import { faultAt, Source, type Warning } from '../source.js';
 import type { Variables } from '../variables.js';
 import { IniSection } from './ini-section.js';
 
+/** The keys of several words that no schema spells, because Bootwright reads them itself. */
+function reservedUnder(keys: readonly string[]): string[] {
+  if (keys.length === 0) return ['pluginPaths', 'includePaths', 'phpSettings', 'autoloaderNamespaces'];
+  if (keys[0]?.toLowerCase() !== 'resources') return [];
+  return keys.length === 1 ? ['frontController'] : keys.length === 2 ? ['dependsOn'] : [];
+}
+
 /** What is left of a key in a variable's name: `maxAge`, `max-age` and `MAX_AGE` are all `maxage`. */
 export function looseKey(key: string): string {
   return key.toLowerCase().replace(/[_.-]/g, '');
@@ -53,9 +60,9 @@ function apply(
 ): Branch {
   const place = { source: new Source(name, ''), variable: name };
   const warn = (warning: Warning): number => found.push(faultAt(place, { severity: 'warning', ...warning }));
-  const code = 'doubtful-variable';
+  const doubt = (message: string, hint: string): number => warn({ code: 'doubtful-variable', message, hint });
   if (parts.includes('') || parts.length > MAX_DEPTH) {
-    warn({ code, message: `${name} names no key, and is ignored`, hint: 'put __ between two keys, and only there' });
+    doubt(`${name} names no key, and is ignored`, 'put __ between two keys, and only there');
     return tree;
   }
   const keys: string[] = [];
@@ -63,7 +70,7 @@ function apply(
   for (const [index, part] of parts.entries()) {
     if (old?.kind === 'leaf' && old.text !== '' && !(keys.length === 2 && markerOf(old))) {
       const message = `${name} puts a map in the place of the value of ${keys.join('.')}`;
-      warn({ code, message, hint: 'set the whole value, or correct the name' });
+      doubt(message, 'set the whole value, or correct the name');
     }
     const key = keyMeant([...childrenOf(old).keys()], part);
     const meant = key === undefined ? nestedMatch(old, looseKey(parts.slice(index).join(''))) : undefined;
@@ -71,16 +78,17 @@ function apply(
     const isRead = meant?.node.kind === 'leaf' && meant.node.text.includes(`{${name}`);
     if (meant ? !isRead : index === 0 && key === undefined && /^resources_/i.test(part)) {
       const message = `${name} does not set ${meant ? [...keys, ...meant.keys].join('.') : 'an option of a resource'}`;
-      warn({ code, message, hint: 'put two underscores between keys' });
+      doubt(message, 'put two underscores between keys');
     }
-    keys.push(key ?? part.toLowerCase());
+    keys.push(key ?? keyMeant(reservedUnder(keys), part) ?? part.toLowerCase());
     old = key === undefined ? undefined : childOf(old, key);
   }
   const isSwitch = keys.length === 2 && keys[0]?.toLowerCase() === 'resources';
-  const value = valueOver(variables.read(name, place), old, isSwitch);
+  const leaf = variables.read(name, place);
+  const value = keys.at(-1) === 'dependsOn' ? listIn(leaf, 'the variable') : valueOver(leaf, old, isSwitch);
   if (old?.kind === 'branch' && !isList(old) && !(isSwitch && markerOf(value))) {
     const message = `${name} puts one value in the place of all the keys of ${keys.join('.')}`;
-    warn({ code, message, hint: `set them one by one: ${name}__KEY` });
+    doubt(message, `set them one by one: ${name}__KEY`);
   }
   if (isSwitch && value.kind === 'leaf' && value.text.trim() === '')
     warn({
