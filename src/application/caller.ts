@@ -18,7 +18,7 @@ export function callerOf(kernel: Kernel, instance: Instance): Caller {
     get state() {
       if (instance.state === 'starting') return 'starting';
       if (isAvailable(instance)) return 'running';
-      if (runtime.performer.lastStarted.get(id)?.deref() !== instance) return 'outdated';
+      if (runtime.performer.lastStarted.get(id) !== instance.settledAt) return 'outdated';
       // A reload that fails goes back to the old config.
       return wasInConfig && runtime.state !== 'reloading' && !isInConfig() ? 'outdated' : 'stopped';
     },

@@ -16,8 +16,8 @@ import { ResourceMap } from '../runtime/container.js';
 import { abortError } from '../runtime/failure.js';
 import type { Instance, Want } from '../runtime/instance.js';
 import { Runtime } from '../runtime/runtime.js';
-import { initSignal } from '../runtime/starter.js';
 import { Bootstraps } from './bootstraps.js';
+import { createContext } from './context.js';
 import { Locks } from './locks.js';
 import { type ApplicationOptions, definitionsIn, overridesIn } from './options.js';
 import { Planner } from './planner.js';
@@ -249,28 +249,11 @@ export class Kernel {
     };
   }
 
-  /** Every member is its own, so that a wrapper can pass `{ ...context, options }` on. */
   #contextOf(instance: Instance): ResourceContext {
-    const { id, module, name, options, needs, origin } = instance.step;
-    const { performer } = this.runtime;
+    const { id, module, name, options, origin } = instance.step;
     this.#bootstraps.forgetRegistrationsBy(id);
-    return {
-      ...this.optionsContext(module, name, options, origin),
-      deps: Object.fromEntries(needs.map((need) => [need.as, performer.instances.get(need.id)?.at(-1)?.result?.value])),
-      resource: (wanted) => {
-        const need = needs.find(({ as }) => as.toLowerCase() === String(wanted).toLowerCase());
-        return this.resource({ module, name: need?.name ?? String(wanted) }, instance) as never;
-      },
-      onReconfigure(this: Partial<OptionsContext> | undefined, handler) {
-        // A wrapper that passed other options on must make the new ones too, and that takes a restart.
-        const isWrapped = this !== undefined && 'options' in this && this.options !== options;
-        instance.reconfigurers = [...(instance.reconfigurers ?? []), isWrapped ? () => false : handler];
-      },
-      task: (work) => performer.addTask(instance, work),
-      get signal() {
-        return initSignal(instance);
-      },
-    };
+    const known = this.optionsContext(module, name, options, origin);
+    return createContext(instance, known, this.runtime.performer, (want, owner) => this.resource(want, owner));
   }
 }
 

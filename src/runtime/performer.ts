@@ -17,8 +17,8 @@ export interface Watcher {
 /** The instances of one application, and what starting and stopping them have in common. */
 export class Performer {
   readonly instances = new Map<string, Instance[]>();
-  /** By id: the instance that came up last, whether or not it still runs. */
-  readonly lastStarted = new Map<string, WeakRef<Instance>>();
+  /** By id: the `settledAt` of the instance that came up last, whether or not it still runs. */
+  readonly lastStarted = new Map<string, number>();
   readonly tracker = new Tracker();
   readonly watchers = new Set<Watcher>();
   readonly host: Host;

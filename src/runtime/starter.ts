@@ -118,7 +118,7 @@ export class Starter {
     if (instance.state === 'starting') {
       instance.state = 'running';
       instance.settledAt = ++this.clock;
-      performer.lastStarted.set(instance.step.id, new WeakRef(instance));
+      performer.lastStarted.set(instance.step.id, instance.settledAt);
       performer.show(instance);
       for (const dependant of instance.dependants) if (--dependant.blockers === 0) unblocked.push(dependant);
       for (const call of instance.waiters.splice(0)) call.arrive(instance);

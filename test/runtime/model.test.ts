@@ -20,7 +20,7 @@ const edit = fc.record({ scope: fc.nat(2), pick: fc.nat(MOST), value: fc.constan
 const calls = fc.record({
   verb: fc.constantFrom(
     ...['all', 'bootstrap', 'bootstrap', 'resource', 'resource', 'resource', 'reload', 'reload', 'reload'],
-    ...['health', 'probe', 'lock', 'shutdown', 'stopModule'],
+    ...['health', 'probe', 'lock', 'shutdown', 'stopModule', 'stopTwice'],
   ),
   module: fc.constantFrom(undefined, undefined, ...MODULES),
   pick: fc.nat(MOST),
@@ -121,6 +121,7 @@ async function play(graph, first, script, folder: string) {
         ),
       );
     },
+    stopTwice: ({ name }) => Promise.all([verbs.shutdown(), start(undefined, name), verbs.shutdown()]),
     stopModule: ({ pick }) => doubts.add(MODULES[pick % 2]) && app.module(MODULES[pick % 2]).shutdown(),
   };
 
