@@ -3,6 +3,7 @@ import { ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
+import type { Version } from '../config/versions.js';
 import type { ResourceContext } from '../contract/definition.js';
 import type { OptionsContext, Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
@@ -57,6 +58,7 @@ export class Kernel {
   readonly #bootstraps: Bootstraps;
   readonly #known = new WeakMap<Catalog, Known>();
   #loading?: Promise<Setup>;
+  #lastOpened?: ConfigSet;
 
   constructor(options: KernelOptions, createScope: (kernel: Kernel, module: string | undefined) => Scope) {
     const { environment, schema, checking, timeoutMs = 30_000 } = options;
@@ -116,7 +118,13 @@ export class Kernel {
     const { configPaths, workingFolder, checking } = this.options;
     const configSet = checking?.configSet ?? new ConfigSet(configPaths, this.options, workingFolder);
     configSet.skipsUnsetIncludes = checking !== undefined;
+    this.#lastOpened = configSet;
     return configSet;
+  }
+
+  /** What the config in force was read from, and over that what a reload has read that failed. */
+  versions(): Map<string, Version> {
+    return new Map([this.current?.configSet, this.#lastOpened].flatMap((set) => [...(set?.versions() ?? [])]));
   }
 
   /** A failed load is not kept, so that trying again reads the files again. */

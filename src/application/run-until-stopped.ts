@@ -1,11 +1,13 @@
 import type { Scope } from '../contract/scope.js';
 import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
-import type { Runtime } from '../runtime/runtime.js';
+import type { Kernel } from './kernel.js';
 
 export interface RunOptions {
   /** Called when the start has succeeded. */
   onReady?(): void;
-  /** Gets the outcome of each reload that a SIGHUP asked for. By default, a failure is written to stderr. */
+  /** Reloads when a file that the config was read from has changed, or one that it looked for has come. */
+  readonly watch?: boolean;
+  /** Gets the outcome of each reload that a SIGHUP or `watch` asked for. By default, a failure is written to stderr. */
   onReload?(outcome: PromiseSettledResult<string[]>): void;
 }
 
@@ -16,10 +18,12 @@ function tellFailure(outcome: PromiseSettledResult<string[]>): void {
 /** The only code of the library that listens for signals. It begins to listen at once. */
 export async function runUntilStopped(
   app: Pick<Scope, 'reload' | 'shutdown'>,
-  runtime: Runtime,
+  kernel: Kernel,
   start: () => Promise<unknown>,
-  { onReady, onReload = tellFailure }: RunOptions,
+  { watch, onReady, onReload = tellFailure }: RunOptions,
 ): Promise<void> {
+  const { runtime } = kernel;
+  const watching = new AbortController();
   const failures = new Set<BootstrapError>();
   let stop: Promise<void> | undefined;
   let onStop = (): void => {};
@@ -35,6 +39,7 @@ export async function runUntilStopped(
     stopping(begun: Promise<void>): void {
       stop ??= begun;
       runtime.staysStopped = true;
+      watching.abort();
       onStop();
     },
     taskFailed(error: BootstrapError): void {
@@ -50,6 +55,7 @@ export async function runUntilStopped(
   try {
     try {
       await start();
+      if (watch) void (await import('./watch.js')).watchConfig(() => kernel.versions(), reload, watching.signal);
       if (!stop) onReady?.();
     } catch (error) {
       // A start that a stop has ended is no failure.

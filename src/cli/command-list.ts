@@ -60,6 +60,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     usage: 'start [names...]',
     summary: 'start resources and run until SIGINT or SIGTERM; SIGHUP reloads',
     example: 'start --watch -e development',
+    flags: [{ flags: '--watch', help: 'also reload when a config, .env or secret file changes' }],
     load: () => import('./commands/start.js'),
   },
   {

@@ -34,6 +34,7 @@ import { type Branch, childOf } from './node.js';
 import { readDocument } from './read-file.js';
 import { faultAt, type Place } from './source.js';
 import { treeWarnings } from './tree-warnings.js';
+import type { Version } from './versions.js';
 
 export type { LoadOptions };
 
@@ -95,8 +96,14 @@ export class ConfigSet {
    * Every file that this reading has depended on so far, its modules' too: layers, includes, `.env` files and those
    * of `${file:…}`. One that is missing is listed, since its coming would change the config.
    */
-  files(): string[] {
-    return [...this.#inputs.files];
+  versions(): ReadonlyMap<string, Version> {
+    return this.#inputs.versions;
+  }
+
+  /** Gives the files that `find` chooses in a folder. The reading then depends on that choice too. */
+  choose(folder: string, find: (folder: string) => string[]): string[] {
+    this.#inputs.note(folder, () => find(folder).join('\0'));
+    return find(folder);
   }
 
   /** The layers of a module, read with the application's constants and variables. */
@@ -148,7 +155,7 @@ export class ConfigSet {
 
   #readFile(file: string, options: ConfigFileOptions, wantedAt?: Place): Promise<ConfigDocument | undefined> {
     const key = [file, options.format, options.flat, options.optional].join('\0');
-    this.#inputs.files.add(file);
+    this.#inputs.note(file);
     const document =
       this.#files.get(key) ??
       readDocument(file, options, { constants: this.#constants, alone: this.#alone && !wantedAt }, wantedAt);

@@ -5,6 +5,7 @@ import { absolute } from './layers.js';
 import { isAbsent, readBounded } from './read-file.js';
 import { type Resolver, Stores } from './stores.js';
 import { type DotenvFiles, type Env, Variables } from './variables.js';
+import { type Version, versionOf } from './versions.js';
 
 export interface LoadOptions {
   /** The folder at which relative layers, `.env` files and `pluginPaths` start. Default: the working folder. */
@@ -46,7 +47,7 @@ function readSecretFile(file: string): SecretFile {
 /** All that one reading of the config takes from outside its layers. The application and its modules share it. */
 export class Inputs {
   /** Every file that the reading has looked for so far, whether it was there or not. */
-  readonly files = new Set<string>();
+  readonly versions = new Map<string, Version>();
   readonly stores: Stores;
   readonly #options: LoadOptions;
   readonly #workingFolder: string;
@@ -61,10 +62,15 @@ export class Inputs {
     this.stores = new Stores(options.resolvers, options.timeoutMs);
   }
 
+  /** To be called before the file is read, so that no change after that is missed. */
+  note(path: string, look = (): string => versionOf(path)): void {
+    if (!this.versions.has(path)) this.versions.set(path, { seen: look(), look });
+  }
+
   get variables(): Variables {
     if (!this.#variables) {
       const files = [this.#options.dotenv ?? []].flat().map((file) => absolute(file, this.#workingFolder));
-      for (const file of files) this.files.add(file);
+      for (const file of files) this.note(file);
       this.#variables = new Variables(this.#options.env ?? process.env, files);
     }
     return this.#variables;
@@ -72,9 +78,9 @@ export class Inputs {
 
   secretFile(path: string): SecretFile {
     const file = resolve(this.#applicationPath, path.trim().replace(/^APPLICATION_PATH\b/, '.'));
+    this.note(file);
     const read = this.#secretFiles.get(file) ?? readSecretFile(file);
     this.#secretFiles.set(file, read);
-    this.files.add(file);
     return read;
   }
 }

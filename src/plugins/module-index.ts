@@ -105,7 +105,7 @@ export async function readModuleConfig(
   secrets: Secrets,
 ): Promise<{ configSet: ConfigSet; config: Config }> {
   const { name, folder } = module;
-  const configSet = outer.forModule(configFilesOf(folder), folder);
+  const configSet = outer.forModule(outer.choose(folder, configFilesOf), folder);
   const config = withZendKeys(application, module, new ModuleIndex(application.root, outer.applicationPath));
   return {
     configSet,

@@ -172,5 +172,7 @@ test('a reading knows every file that it depends on, the missing ones too', asyn
   });
   const configSet = new ConfigSet(['a.ini', configFile('local.ini', { optional: true })], { dotenv: '.env' }, root);
   await configSet.forModule([path('m.ini')], root).resolve('x', { config: await configSet.resolve('x'), key: 'm' });
-  expect(configSet.files().sort()).toEqual(['.env', 'a.ini', 'b.ini', 'key', 'local.ini', 'm.ini', 'own'].map(path));
+  expect([...configSet.versions().keys()].sort()).toEqual(
+    ['.env', 'a.ini', 'b.ini', 'key', 'local.ini', 'm.ini', 'own'].map(path),
+  );
 });
