@@ -1,0 +1,11 @@
+import { configVariables, defineApplication } from 'bootwright';
+import { api } from './api.js';
+import { worker } from './worker.js';
+
+export default defineApplication({
+  // The project's folder, whether this code runs from src, dist or bundle.
+  root: new URL('..', import.meta.url),
+  config: ['config/application.yaml', configVariables('ORDERS_')],
+  dotenv: ['.env'],
+  resources: [api, worker],
+});
