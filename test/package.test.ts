@@ -78,7 +78,7 @@ test.each(['ini', 'yaml', 'json'])('init --format %s gives a working start, and 
   await cli('init', '--format', format);
   expect(await cli('validate', '--strict')).toMatchObject({
     code: 0,
-    stdout: expect.stringContaining('in 3 environments'),
+    stdout: expect.stringContaining('in 4 environments'),
   });
   expect(await cli('run', 'scripts/hello.ts')).toEqual({
     code: 0,

@@ -113,6 +113,7 @@ export const COMMANDS: readonly CommandSpec[] = [
     summary: 'create a config and a first script; nothing is overwritten',
     example: 'init my-app --format yaml',
     formats: ['ini', 'yaml', 'json'],
+    flags: [{ flags: '--service', help: 'create a small Fastify service instead', implies: { format: 'yaml' } }],
     load: () => import('./commands/init.js'),
   },
 ];

@@ -3,6 +3,8 @@ import type { Settings } from './settings.js';
 export interface Flag {
   readonly flags: string;
   readonly help: string;
+  /** Other defaults, where this flag is given. */
+  readonly implies?: Partial<Settings>;
 }
 
 /** What the command line knows of a command before it runs it. */

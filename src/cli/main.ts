@@ -45,7 +45,7 @@ function createProgram(onExit: (code: number) => void): Commander.Command {
       .description(summary)
       .addHelpText('after', `\nExample:\n  bootwright ${example}`);
     if (formats) command.addOption(new Option('--format <format>').choices(formats).default(formats[0]));
-    for (const flag of flags) command.option(flag.flags, flag.help);
+    for (const flag of flags) command.addOption(new Option(flag.flags, flag.help).implies(flag.implies ?? {}));
     command.action(async () => {
       const settings = command.optsWithGlobals<Settings>();
       await loadDotenv(settings);

@@ -1,7 +1,8 @@
-import { existsSync, mkdirSync, writeFileSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { print, shortPath, tell } from '../output.js';
-import { findConfig, type Settings } from '../settings.js';
+import { resolve } from 'node:path';
+import { tell } from '../output.js';
+import { writeMissing } from '../scaffold.js';
+import { findConfig, type Settings, usageError } from '../settings.js';
+import { initService } from './init-service.js';
 
 const INI = `[production]
 resources.log.level = info
@@ -14,6 +15,9 @@ resources.db.params.dbname = APPLICATION_PATH "/../data/development.sqlite"
 
 [testing : production]
 resources.db.params.dbname = ":memory:"
+
+; Test runners set NODE_ENV=test.
+[test : testing]
 `;
 
 const TREE = {
@@ -28,6 +32,7 @@ const TREE = {
     resources: { log: { level: 'debug' }, db: { params: { dbname: 'APPLICATION_PATH/../data/development.sqlite' } } },
   },
   testing: { _extends: 'production', resources: { db: { params: { dbname: ':memory:' } } } },
+  test: { _extends: 'testing' },
 };
 
 const SCRIPT = `import type { ScriptContext } from 'bootwright';
@@ -50,25 +55,20 @@ async function configText(format: string | undefined): Promise<string> {
   return format === 'json' ? `${JSON.stringify(TREE, null, 2)}\n` : INI;
 }
 
-export default async function init([folder = '.']: readonly string[], { format }: Settings): Promise<number> {
+async function initScript(root: string, format: string | undefined): Promise<string[]> {
+  writeMissing(root, {
+    // A second application file would hide the first, or be hidden by it.
+    [findConfig(root) ?? `application/configs/application.${format}`]: await configText(format),
+    'scripts/hello.ts': SCRIPT,
+    'data/.gitignore': '*\n!.gitignore\n',
+  });
+  return ['npx bootwright validate && npx bootwright run scripts/hello.ts'];
+}
+
+export default async function init([folder = '.']: readonly string[], { format, service }: Settings): Promise<number> {
+  if (service && format !== 'yaml') throw usageError('the config of --service is YAML', 'leave out --format');
   const root = resolve(folder);
-  // A second application file would hide the first, or be hidden by it.
-  const config = findConfig(root) ?? join(root, `application/configs/application.${format}`);
-  const files = {
-    [config]: await configText(format),
-    [join(root, 'scripts/hello.ts')]: SCRIPT,
-    [join(root, 'data/.gitignore')]: '*\n!.gitignore\n',
-  };
-  for (const [file, text] of Object.entries(files)) {
-    const exists = existsSync(file);
-    if (!exists) {
-      mkdirSync(dirname(file), { recursive: true });
-      writeFileSync(file, text, { flag: 'wx' });
-    }
-    print(`${exists ? 'kept   ' : 'created'} ${shortPath(file)}`);
-  }
-  tell(
-    `\nNext${root === resolve() ? '' : `, in ${folder}`}: npx bootwright validate && npx bootwright run scripts/hello.ts`,
-  );
+  const commands = service ? initService(root) : await initScript(root, format);
+  tell([`\nNext${root === resolve() ? '' : `, in ${folder}`}:`, ...commands].join(service ? '\n  ' : ' '));
   return 0;
 }

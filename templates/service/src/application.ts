@@ -1,0 +1,10 @@
+import { configVariables, defineApplication } from 'bootwright';
+import { api } from './api.js';
+
+export default defineApplication({
+  // The project's folder, whether this code runs from src or from dist.
+  root: new URL('..', import.meta.url),
+  config: ['config/application.yaml', configVariables('APP_')],
+  dotenv: ['.env'],
+  resources: [api],
+});

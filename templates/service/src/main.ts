@@ -1,0 +1,3 @@
+import definition from './application.js';
+
+await definition.create().runUntilStopped(undefined, { watch: true });
