@@ -33,7 +33,9 @@ export function isDistinctive(text: string): boolean {
 }
 
 /** Whether a machine made it up: letters and digits, or the two cases, take turns as they do in no name. */
-export function looksRandom(text: string): boolean {
+export function looksRandom(whole: string): boolean {
+  // A pattern overflows the stack on a run of millions.
+  const text = whole.slice(0, 4096);
   const count = (pattern: RegExp, within = text): number => within.match(pattern)?.length ?? 0;
   if (text.match(/[a-z\d]{16,}/gi)?.some((run) => count(/[a-z](?=\d)|\d(?=[a-z])/gi, run) >= 4)) return true;
   const share = (pattern: RegExp): number => count(pattern) / text.length;
