@@ -17,6 +17,7 @@ const BUNDLED = ['zod', 'yaml', 'jsonc-parser', 'js-tokens', 'resolve.exports', 
 /** Small modules that are wanted together. Rollup would give each a file of its own. */
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
+  command: /cli.(?:main|command-list|exit|stdio|output|settings|session|leftovers|activity|commands.run)\.ts$/,
   checking: /application.validate\.ts$|tooling.(?:survey|validate-config)\.ts$/,
   scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };
@@ -67,7 +68,7 @@ function chunksOf() {
       for (const module of core) for (const imported of getModuleInfo(module).importedIds) core.add(imported);
     }
     if (id === INDEX) return undefined;
-    return core.has(id) || id.endsWith('common-js.ts')
+    return core.has(id) || /(?:common-js|process-end)\.ts$|^\0node:(?:vm|util)$/.test(id)
       ? 'core'
       : Object.keys(GROUPS).find((name) => GROUPS[name].test(id));
   };
@@ -96,7 +97,7 @@ function licenceOf(name) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-await build({ index: 'src/index.ts', cli: 'src/cli/main.ts' }, { dir: 'dist', chunkFileNames: 'chunks/[name].js' }, [
+await build({ index: 'src/index.ts', cli: 'src/cli/launch.ts' }, { dir: 'dist', chunkFileNames: 'chunks/[name].js' }, [
   lazyNodeModules,
 ]);
 chmodSync('dist/cli.js', 0o755);

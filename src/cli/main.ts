@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
@@ -31,7 +30,7 @@ function createProgram(onExit: (code: number) => void): Commander.Command {
     .option('--verbose', 'show stack traces')
     .option('-V, --version', 'print the version')
     .on('option:version', () => {
-      print(JSON.parse(readFileSync(new URL('../package.json', import.meta.url), 'utf8')).version);
+      print(JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8')).version);
       throw new CommanderError(0, 'version', '');
     })
     .addHelpText('after', '\nExample:\n  bootwright init && bootwright validate && bootwright run scripts/hello.ts')
@@ -73,6 +72,9 @@ async function main(): Promise<number> {
   }
 }
 
-guardExit();
-fail(await main());
-exit();
+/** Runs what the arguments ask for, and ends the process. */
+export async function runCommand(): Promise<never> {
+  guardExit();
+  fail(await main());
+  return exit();
+}

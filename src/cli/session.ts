@@ -1,5 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { type Application, BootwrightError, createApplication, type LifecycleEvent, type Scope } from '../index.js';
+import { announceProcessEnd } from '../resources/db/sqlite/process-end.js';
 import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';
@@ -150,6 +151,7 @@ export async function withApplication(
   );
   stopWatching();
 
+  announceProcessEnd();
   const shutDown = (): Promise<void> => unlessStuck(app.shutdown(), 'the shutdown').catch(report);
   await shutDown();
   if (leftovers && exitCode() === 0) {

@@ -72,13 +72,15 @@ class Connection implements ScopedConnection, Lease {
 
 /** Lends the one connection to callers in the order in which they ask. Kysely's driver gives the SQL of savepoints. */
 class QueueingDriver extends SqliteDriver implements Driver {
+  readonly #file: string | undefined;
   readonly #open: () => Promise<Session>;
   #session!: Session;
   #queue: Promise<void> = Promise.resolve();
   #holder: Connection | undefined;
 
-  constructor(open: () => Promise<Session>) {
+  constructor(file: string | undefined, open: () => Promise<Session>) {
     super(undefined as never);
+    this.#file = file;
     this.#open = open;
   }
 
@@ -117,7 +119,7 @@ class QueueingDriver extends SqliteDriver implements Driver {
     // The queries in the queue still run, unless they would have to wait.
     await setImmediate();
     this.#session.close();
-    if (this.#session.isShared) await releaseClosedFiles();
+    if (this.#file !== undefined) await releaseClosedFiles(this.#file);
     if (failure) throw failure;
   }
 }
@@ -130,7 +132,7 @@ class QueueingAdapter extends SqliteAdapter {
 export function sqliteDialect(target: Target, context: OptionsContext): Dialect {
   const file = target.mode === 'memory' ? undefined : fileOf(target, context);
   const dialect: Dialect = new SqliteDialect(undefined as never);
-  dialect.createDriver = () => new QueueingDriver(() => open(file, target, context));
+  dialect.createDriver = () => new QueueingDriver(file, () => open(file, target, context));
   dialect.createAdapter = () => new QueueingAdapter();
   return dialect;
 }

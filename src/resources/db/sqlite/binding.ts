@@ -1,6 +1,8 @@
 // Node's own SQLite where it prints no warning, and elsewhere a package with the same API.
+import { existsSync, realpathSync } from 'node:fs';
 import { loadCommonJs } from '../../../plugins/common-js.js';
 import { missingDriver } from '../../servers.js';
+import { isProcessEnding } from './process-end.js';
 
 export type Value = null | number | bigint | string | Uint8Array;
 
@@ -36,8 +38,10 @@ export async function loadBinding(): Promise<Binding> {
 }
 
 /** The package cannot finalize a statement, and keeps a closed file open until each has been garbage collected. */
-export async function releaseClosedFiles(): Promise<void> {
+export async function releaseClosedFiles(file: string): Promise<void> {
   if (isBuiltIn() || !process.features.inspector) return;
+  // The collection takes long, and an exit closes the file as well. But only a real close folds a WAL into it.
+  if (isProcessEnding() && !existsSync(`${existsSync(file) ? realpathSync(file) : file}-wal`)) return;
   // A call to the inspector does not keep the process alive.
   const alive = setInterval(() => {}, 1000);
   try {

@@ -1,0 +1,51 @@
+import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, symlinkSync } from 'node:fs';
+import module from 'node:module';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { project, spawnCli, withResources } from '../project.js';
+
+const FOLDER = `bootwright-code-${process.geteuid?.()}`;
+const hasCache = 'enableCompileCache' in module;
+
+/** Runs the command with a temporary folder that `prepare` has seen, and gives whether it cached code there. */
+async function caches(prepare: (folder: string, temporary: string) => void, env = {}) {
+  const { root, path } = project();
+  const [temporary, folder] = [path('tmp'), path(`tmp/${FOLDER}`)];
+  mkdirSync(temporary, { mode: 0o755 });
+  prepare(folder, temporary);
+  const { done } = spawnCli(['--version'], root, { TMPDIR: temporary, NODE_COMPILE_CACHE: '', ...env });
+  expect(await done).toMatchObject({ code: 0, stdout: expect.stringMatching(/^\d+\.\d+/), stderr: '' });
+  const entries = existsSync(folder) ? readdirSync(folder, { recursive: true, encoding: 'utf8' }) : [];
+  return entries.some((name) => statSync(join(folder, name)).isFile());
+}
+
+test('the command keeps compiled code where Node can', async () => {
+  expect(await caches(() => {})).toBe(hasCache);
+  expect(await caches(() => {}, { NODE_DISABLE_COMPILE_CACHE: '1' })).toBe(false);
+});
+
+test('it keeps none where another user could replace it, and works where it cannot write', async () => {
+  const open = (folder: string) => {
+    mkdirSync(folder, { recursive: true });
+    chmodSync(folder, 0o777);
+  };
+  expect(await caches(open)).toBe(false);
+  expect(await caches((_, temporary) => open(temporary))).toBe(false);
+  const linked = (folder: string) => {
+    mkdirSync(`${folder}-real`, { mode: 0o700 });
+    symlinkSync(`${folder}-real`, folder);
+  };
+  expect(await caches(linked)).toBe(false);
+  expect(await caches(() => {}, { TMPDIR: '/dev/null/none' })).toBe(false);
+});
+
+test.each(['delete', 'wal'])('a run leaves SQLite as one file, in the journal mode %s', async (mode) => {
+  const { cli, path } = withResources('db.url = "sqlite:data/a.db"', {
+    'job.mjs': `export default async ({ app }) => {
+      const db = await app.resource('db');
+      for (const sql of ['pragma journal_mode = ${mode}', 'create table a(x)']) await db.executeQuery({ sql, parameters: [], query: { kind: 'RawNode' } });
+    };`,
+  });
+  expect(await cli('run', 'job.mjs')).toMatchObject({ code: 0, stderr: '' });
+  expect(readdirSync(path('application/data'))).toEqual(['a.db']);
+});
