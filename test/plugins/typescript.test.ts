@@ -174,7 +174,9 @@ describe('what loads', () => {
     },
     'an enum, later': { 'a.ts': "export default (await import('./b.ts')).E.A;", 'b.ts': 'export enum E { A = 1 }' },
     'a computed import': { 'a.ts': "const b = 'b'; export default (await import(`./${b}.js`)).default;", 'b.ts': one },
-    'an optional package': { 'a.ts': "enum E {} export default await import('none').catch(() => 1);" },
+    'an optional package': {
+      'a.ts': "enum E {} export default await import('none').catch((e) => +(e.code === 'ERR_MODULE_NOT_FOUND'));",
+    },
     'a live binding, through export *': {
       'a.ts': "import { n, raise } from './b'; raise(); export default n;",
       'b.ts': "export * from './c';",

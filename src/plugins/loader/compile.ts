@@ -86,11 +86,17 @@ function slowPassOf(source: Source): Pass | undefined {
   throw new CompileError('standard decorators and accessor fields need the package typescript', origin, hint);
 }
 
+/** Messages and stack traces show these names. */
+function renamed(token: Token): Token {
+  const name = /^__vite_ssr_(?:export_)?(import_\d+|default)__$/.exec(token.text)?.[1];
+  return name ? { ...token, text: `__${name}` } : token;
+}
+
 /** The file as the body of a function, on the lines that it was written on. */
 export function compile(source: Source): string {
   const { file, text, body } = source;
   const slow = slowPassOf(source);
   const tokens = tokensOf(slow ? [slow, toBody(file, slow)] : [...passesOf(source), body]);
   const lacksFields = !slow && isTypeScript(file) && projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text);
-  return layOut(lacksFields ? withParameterFields(tokens) : tokens);
+  return layOut((lacksFields ? withParameterFields(tokens) : tokens).map(renamed));
 }

@@ -94,12 +94,13 @@ function mainFile(): string | undefined {
   return file && isCode(file) && !isInstalled(file) && manifestOf(dirname(file))?.name !== PACKAGE ? file : undefined;
 }
 
-const graphOfMain = remembered((main) => new Set(graphOf(main, () => false)));
+let graphOfMain: ReadonlySet<string> | undefined;
 
 /** Whether the host has the file anyway. Compiling it, however much better, would make a second copy. */
 function isInMainGraph(file: string): boolean {
   const main = mainFile();
-  return main !== undefined && graphOfMain(main).has(file);
+  graphOfMain ??= new Set(main ? graphOf(main, () => false) : []);
+  return graphOfMain.has(file);
 }
 
 /** Whether the host would give the file the copy of Bootwright that is running. */
@@ -149,10 +150,7 @@ function needsInterop({ body }: Source, { specifier, target, isDynamic }: Edge):
 function strippingDiffers(source: Source): boolean {
   const { file, plain, body } = source;
   const project = projectOf(file);
-  const edges = edgesOf(file);
   if (new RegExp(`${DYNAMIC_IMPORT}\\((?!"[^"]*"[,)])`).test(body.code)) return true;
-  if (plain.code.includes('import.meta.env')) return true;
-  if (!project.hasNodeInterop && edges.some((edge) => needsInterop(source, edge))) return true;
   if (!project.definesFields && transformWith(source, { ...project, definesFields: true }).code !== plain.code)
     return true;
   const verbatim = transformWith(source, { ...project, options: { ...project.options, verbatimModuleSyntax: true } });
@@ -183,7 +181,10 @@ const runsAsMeant = remembered((file): boolean => {
   if (verbOf(file) === 'require') return !hasTopLevelAwait(source);
   if (!isEsModule(source)) return !isTypeScript(file) && !source.hasModuleSyntax && !hasTopLevelAwait(source);
   if (wouldWarn(file) || usesCommonJsNames(source)) return false;
-  return !isTypeScript(file) || hasCompiler(file) || !strippingDiffers(source);
+  if (!isTypeScript(file)) return true;
+  if (source.plain.code.includes('import.meta.env')) return false;
+  if (!projectOf(file).hasNodeInterop && edgesOf(file).some((edge) => needsInterop(source, edge))) return false;
+  return hasCompiler(file) || !strippingDiffers(source);
 });
 
 /** Whether the host can find, parse and link the files and all that they import. It runs none of them. */
@@ -238,7 +239,7 @@ export async function hostImports(entry: string): Promise<boolean> {
   // Only a hook that nothing tells of could read it.
   if (!mayRead && !(await hostLinks([entry]))) return settle(entry, undefined);
   const graph = hostGraphOf(entry);
-  if (!graph || isBun()) return settle(entry, graph);
+  if (!graph) return settle(entry, undefined);
   const later = graph.flatMap(edgesOf).flatMap(({ verb, isDynamic, target }) => {
     return verb === 'import' && isDynamic && target && !target.isLibrary && !/\.[cm]?js$/.test(target.file)
       ? target.file

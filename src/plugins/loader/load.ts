@@ -49,7 +49,7 @@ let self: Namespace | undefined;
 let started = 0;
 let underWay = 0;
 
-function notFound(specifier: string, file: string): Error {
+function notFound(specifier: string, file: string, verb: Verb): Error {
   const { text } = sourceOf(file);
   const { fault } = projectOf(file);
   const offset = Math.max(...["'", '"'].map((quote) => text.indexOf(quote + specifier + quote)));
@@ -59,12 +59,13 @@ function notFound(specifier: string, file: string): Error {
     'install it, or correct the import',
   );
   // Programs ask for this code to pass over an optional package.
-  return Object.assign(error, { code: 'MODULE_NOT_FOUND' });
+  const isByImport = verb === 'import' && declaredFormatOf(file) === 'module';
+  return Object.assign(error, { code: isByImport ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND' });
 }
 
 function targetOf(specifier: string, from: string, verb: Verb): Target {
   const target = resolveSpecifier(specifier, from, verb);
-  if (!target) throw notFound(specifier, from);
+  if (!target) throw notFound(specifier, from, verb);
   return target;
 }
 

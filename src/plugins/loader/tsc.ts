@@ -1,12 +1,11 @@
 // The slow path: the project's own `typescript`, for what oxc cannot compile as tsc does.
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, parse, resolve } from 'node:path';
 import type TypeScript from 'typescript';
 import { messageOf } from '../../diagnostics/errors.js';
 import { CompileError } from '../import-fault.js';
 import { isTypeScript } from './manifest.js';
-import { remembered } from './memory.js';
 import type { Pass, Source } from './source.js';
 import { type Project, projectOf } from './tsconfig.js';
 
@@ -36,11 +35,12 @@ function transpile({ file, text }: Source, folder: string): Pass {
 
 const outputOf = (file: string): string => file.replace(/\.([cm]?)[jt]sx?$/, '.$1js');
 
-/** By tsconfig: all that tsc has written, by the path that it would have beside its source. */
-const emitted = remembered(() => new Map<string, string>());
+/** What tsc has written and when, by the path that it would have beside its source. */
+const outputs = new Map<string, { readonly text: string; readonly at: number }>();
 
 /** The whole project at once, since that takes seconds and its other files are likely to follow. */
-function emitProject(file: string, folder: string, project: Project, outputs: Map<string, string>): void {
+function emitProject(file: string, folder: string, project: Project): void {
+  const at = Date.now();
   const require = createRequire(file);
   const { root } = parse(file);
   const scratch = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'bootwright-tsc-'));
@@ -63,9 +63,9 @@ function emitProject(file: string, folder: string, project: Project, outputs: Ma
     const { stdout, stderr, error } = spawnSync(process.execPath, [join(folder, 'bin/tsc'), '-p', config], { env });
     for (const name of readdirSync(scratch, { recursive: true, encoding: 'utf8' })) {
       if (/^out.*\.(?:[cm]?js|map)$/.test(name))
-        outputs.set(join(root, name.slice('out/'.length)), readFileSync(join(scratch, name), 'utf8'));
+        outputs.set(join(root, name.slice('out/'.length)), { text: readFileSync(join(scratch, name), 'utf8'), at });
     }
-    if (!outputs.has(outputOf(file))) throw error ?? new Error(`${stdout}${stderr}`.trim());
+    if (outputs.get(outputOf(file))?.at !== at) throw error ?? new Error(`${stdout}${stderr}`.trim());
   } finally {
     rmSync(scratch, { recursive: true, force: true });
   }
@@ -76,13 +76,12 @@ export function compileWithTsc(source: Source, { folder, major }: { folder: stri
   const project = projectOf(file);
   // The metadata of a decorator rests on the types in other files.
   if (major < 7 && !plain.helpersUsed.decorateMetadata) return transpile(source, folder);
-  const outputs = emitted(project.file ?? '');
   const output = outputOf(file);
   try {
-    if (!outputs.has(output)) emitProject(file, folder, project, outputs);
+    if ((outputs.get(output)?.at ?? -1) < statSync(file).mtimeMs) emitProject(file, folder, project);
   } catch (error) {
     const hint = 'let tsc write to the temporary folder, or compile the project beforehand';
     throw new CompileError(`tsc did not compile it: ${messageOf(error)}`, { file }, hint);
   }
-  return { code: outputs.get(output) as string, map: JSON.parse(outputs.get(`${output}.map`) ?? '{}') };
+  return { code: outputs.get(output)?.text ?? '', map: JSON.parse(outputs.get(`${output}.map`)?.text ?? '{}') };
 }
