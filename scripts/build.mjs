@@ -1,4 +1,4 @@
-// Bundles src into dist, as readable code. Start-up pays for every file that it opens, so all that
+// Bundles src into dist, with source maps. Start-up pays for every file that it opens, so all that
 // `import 'bootwright'` needs is one chunk.
 //   --no-types  leaves out the declarations
 //   --quick     also leaves out the CommonJS build
@@ -17,7 +17,8 @@ const BUNDLED = ['zod', 'yaml', 'jsonc-parser', 'js-tokens', 'resolve.exports', 
 /** Small modules that are wanted together. Rollup would give each a file of its own. */
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
-  command: /cli.(?:main|command-list|exit|stdio|output|settings|session|leftovers|activity|commands.run)\.ts$/,
+  command:
+    /^\0node:(?:events|diagnostics_channel|tty)$|src.cli.(?!launch|compile-cache|inspect|reports)(?:commands.run|[\w-]+)\.ts$/,
   checking: /application.validate\.ts$|tooling.(?:survey|validate-config)\.ts$/,
   scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };
@@ -26,19 +27,27 @@ const isQuick = process.argv.includes('--quick');
 
 const isBundled = (id) => BUNDLED.some((name) => id === name || id.startsWith(`${name}/`));
 
-/** Takes out types and comments. Names and lines stay, for those who read a stack trace. */
 const compile = {
   name: 'compile',
   resolveId: (id) => (id === 'bootwright' ? INDEX : null),
   async transform(code, id) {
-    if (id.startsWith('\0')) return null;
     // Zod shares its settings through `globalThis`. The bundled copy keeps its own: test/package.test.ts guards that.
     const own = /zod.v4.core.(?:core|registries)\.js$/.test(id) && {
       define: { globalThis: 'ownGlobals' },
       banner: 'const ownGlobals = {};',
     };
-    return (await transform(code, { loader: id.endsWith('.ts') ? 'ts' : 'js', target: 'node20', ...own })).code;
+    if (!own && !id.endsWith('.ts')) return null;
+    return transform(code, { loader: own ? 'js' : 'ts', target: 'node20', sourcemap: true, ...own });
   },
+};
+
+/**
+ * Parsing is a third of a cold start, so white space goes. All names stay, for those who read a stack trace, and lines
+ * are short, since Node prints one.
+ */
+const compact = {
+  name: 'compact',
+  renderChunk: (code) => transform(code, { minifyWhitespace: true, lineLimit: 120, target: 'node20', sourcemap: true }),
 };
 
 /**
@@ -97,9 +106,11 @@ function licenceOf(name) {
 }
 
 rmSync('dist', { recursive: true, force: true });
-await build({ index: 'src/index.ts', cli: 'src/cli/launch.ts' }, { dir: 'dist', chunkFileNames: 'chunks/[name].js' }, [
-  lazyNodeModules,
-]);
+await build(
+  { index: 'src/index.ts', cli: 'src/cli/launch.ts' },
+  { dir: 'dist', chunkFileNames: 'chunks/[name].js', sourcemap: true },
+  [lazyNodeModules, compact],
+);
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/BUNDLED-LICENSES.txt', BUNDLED.map(licenceOf).join('\n\n'));
 

@@ -66,11 +66,33 @@ test.each(['esm', 'cjs'] as const)(
   },
 );
 
+test('a bundle with no node_modules loads JavaScript from disk, and says what TypeScript needs', async () => {
+  const source = installed({
+    'main.js': `import { importFile } from 'bootwright';
+      for (const file of ['a.mjs', 'b.ts']) console.log(await importFile(file).then((a) => a.default, (e) => e.hint));`,
+  });
+  const { root, path } = project({ 'a.mjs': 'export default 1;', 'b.ts': 'enum E {}' });
+  const options = { bundle: true, platform: 'node', format: 'esm', logLevel: 'silent' } as const;
+  await build({ ...options, entryPoints: [source.path('main.js')], outfile: path('bundle.mjs') });
+  expect(node(root, 'bundle.mjs').stdout).toMatch(/^1\n.*keep bootwright out of a bundle/);
+});
+
 test('importing the package and starting built-ins changes nothing in the process', () => {
   const code = `const state = () => JSON.stringify([Reflect.ownKeys(globalThis).map(String), process.eventNames(), process.env]);
     const before = state(); const { createApplication } = await import('bootwright');
     await createApplication('a', { resources: { log: true, view: true, db: { url: 'sqlite::memory:' } } }).bootstrap(); console.log(before === state());`;
   expect(node(ROOT, '--input-type=module', '--eval', code).stdout).toBe('true\n');
+});
+
+test('a stack trace names our functions, and with source maps our files', () => {
+  const code = "(await import('bootwright')).createApplication('')";
+  const stack = (...flags: string[]) => node(ROOT, ...flags, '--input-type=module', '--eval', code).stderr;
+  expect(stack()).toMatch(/at (?:\w+\.)?createApplication \(.*core\.js/);
+  expect(stack('--enable-source-maps')).toMatch(/application\.ts:\d+\n +throw new BootwrightError/);
+});
+
+test('the core is ASCII, since one other letter doubles its size in memory: write \\u escapes in regular expressions', () => {
+  expect(readFileSync(join(ROOT, 'dist/chunks/core.js'), 'utf8').match(/.{0,40}\P{ASCII}/gu)).toBeNull();
 });
 
 test.each(['ini', 'yaml', 'json'])('init --format %s gives a working start, and overwrites nothing', async (format) => {

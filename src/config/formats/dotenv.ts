@@ -64,7 +64,7 @@ function readBare(place: Place, rest: string): Leaf {
   return withWarnings(
     readInterpolated(place, text),
     text.includes('#') ? HASH : comment?.[1] ? CUT : undefined,
-    /^["'`]/.test(text) ? UNCLOSED_QUOTE : /^[“”„‘’]/.test(text) ? CURLY_QUOTES : undefined,
+    /^["'`]/.test(text) ? UNCLOSED_QUOTE : /^[\u201C\u201D\u201E\u2018\u2019]/.test(text) ? CURLY_QUOTES : undefined,
   );
 }
 

@@ -115,7 +115,7 @@ function findSlip(tokens: readonly Token[], constants: Constants): Warning | und
     const [previous, next] = [tokens[index - (spaceBefore ? 2 : 1)], tokens[index + (spaceAfter ? 2 : 1)]];
     const leading = /^\w+(?=[/\\.])/.exec(text)?.[0] ?? '';
     const isQuoted = (other: Token | undefined): boolean => other?.kind === 'double' || other?.kind === 'single';
-    if (/^[“”„‘’]|[“”]$/.test(text)) return CURLY_QUOTES;
+    if (/^[\u201C\u201D\u201E\u2018\u2019]|[\u201C\u201D]$/.test(text)) return CURLY_QUOTES;
     if (text === '.' && (isQuoted(previous) || isQuoted(next))) {
       return {
         code: 'constant-joined-badly',

@@ -36,7 +36,7 @@ function readBare(written: string): { text: string; warning?: Warning } {
   const text = unsafe((isCut ? head : whole).replace(/\\.|[;#]/gs, (mark) => (mark[1] ? mark : `\\${mark}`)));
   const warn = (code: string, message: string, hint: string) => ({ text, warning: { code, message, hint } });
   if (/^["']/.test(whole)) return { text, warning: UNCLOSED_QUOTE };
-  if (/^[“”„‘’]/.test(whole)) return { text, warning: CURLY_QUOTES };
+  if (/^[\u201C\u201D\u201E\u2018\u2019]/.test(whole)) return { text, warning: CURLY_QUOTES };
   if (isCut || (comment && /^(?:\s#\S|;\s+\w+=)/.test(written.slice(comment.index))))
     return warn(
       'comment-in-value',

@@ -52,5 +52,5 @@ export function slipIn({ range, anchor, value }: Scalar, text: string, keyAt: nu
     const message = 'the lines below are joined to this text, though they look like items or keys';
     return { code: 'folded-text', message, hint: 'check their indentation, or put the text in quotes' };
   }
-  return /^[“„‘].*[”“’‘]$/s.test(written) ? CURLY_QUOTES : undefined;
+  return /^[\u201C\u201E\u2018].*[\u201D\u201C\u2019\u2018]$/s.test(written) ? CURLY_QUOTES : undefined;
 }
