@@ -3,7 +3,7 @@
 import assert from 'node:assert/strict';
 import { execSync, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -11,12 +11,12 @@ import { fileURLToPath } from 'node:url';
 
 const ROOT = fileURLToPath(new URL('../..', import.meta.url));
 const PATIENCE_MS = 60_000;
-const folder = mkdtempSync(join(tmpdir(), 'bootwright-service-'));
-const config = join(folder, 'config/application.yaml');
+const scratch = mkdtempSync(join(tmpdir(), 'bootwright-service-'));
+const folder = join(scratch, 'service');
 const { NODE_ENV, APPLICATION_ENV, DATABASE_URL, HOST, ...env } = process.env;
 const children = [];
 
-const sh = (command, cwd = folder) => execSync(command, { cwd, env, stdio: ['ignore', 2, 2] });
+const sh = (command) => execSync(command, { cwd: folder, env, stdio: ['ignore', 2, 2] });
 const remove = (...names) => {
   for (const name of names) rmSync(join(folder, name), { recursive: true, force: true });
 };
@@ -32,11 +32,12 @@ function start(args, more = {}) {
   return started;
 }
 
-async function exercise(name, args) {
+async function exercise(name, home, args) {
+  const config = join(home, 'config/application.yaml');
   const good = readFileSync(join(ROOT, 'examples/service/config/application.yaml'), 'utf8');
   const setLevel = (level) => writeFileSync(config, good.replace('level: info', `level: ${level}`));
   setLevel('info');
-  remove('data');
+  rmSync(join(home, 'data'), { recursive: true, force: true });
   const service = start(args, { PORT: '0' });
   async function until(what, isDone) {
     for (const limit = Date.now() + PATIENCE_MS; ; await sleep(20)) {
@@ -82,7 +83,12 @@ async function exercise(name, args) {
     [],
   );
   assert.equal(service.output.match(/incoming request/g).length, served.length, 'a request was begun and not answered');
-  const stored = execSync('node stored.mjs', { cwd: folder, env, encoding: 'utf8', maxBuffer: Infinity });
+  const stored = execSync(`node "${join(folder, 'stored.mjs')}"`, {
+    cwd: home,
+    env,
+    encoding: 'utf8',
+    maxBuffer: Infinity,
+  });
   assert.deepEqual(JSON.parse(stored).sort(), served.map(({ item }) => item).sort());
   assert(at - lastAt < 1000, `${name}: it exited ${at - lastAt} ms after its last answer`);
   console.log(`${name}: ${served.length} requests served and stored; exit 0, ${at - lastAt} ms after the last`);
@@ -106,12 +112,16 @@ try {
   );
 
   const cli = join(folder, 'node_modules/bootwright/dist/cli.js');
-  await exercise('bootwright start', [cli, 'start', '--watch', '-c', join(folder, 'bootwright.config.ts')]);
+  await exercise('bootwright start', folder, [cli, 'start', '--watch', '-c', join(folder, 'bootwright.config.ts')]);
   remove('src', 'bootwright.config.ts');
-  await exercise("tsc's output", [join(folder, 'dist/main.js')]);
-  remove('dist');
-  await exercise('the bundle', [join(folder, 'bundle/main.js')]);
+  await exercise("tsc's output", folder, [join(folder, 'dist/main.js')]);
+
+  const release = join(scratch, 'release');
+  for (const name of ['bundle', 'config']) cpSync(join(folder, name), join(release, name), { recursive: true });
+  mkdirSync(join(release, 'node_modules'));
+  symlinkSync(join(folder, 'node_modules/@photostructure'), join(release, 'node_modules/@photostructure'));
+  await exercise('the bundle', release, [join(release, 'bundle/main.mjs')]);
 } finally {
   for (const child of children) child.kill('SIGKILL');
-  rmSync(folder, { recursive: true, force: true });
+  rmSync(scratch, { recursive: true, force: true });
 }
