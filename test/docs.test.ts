@@ -1,8 +1,10 @@
-import { spawnSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { chmodSync, readdirSync, readFileSync, symlinkSync } from 'node:fs';
+import { type AddressInfo, createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { validateConfig } from 'bootwright';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { project, ROOT } from './project.js';
 
 /*
@@ -10,9 +12,11 @@ import { project, ROOT } from './project.js';
  * - a block after a line that ends in `some/file.ext`: is saved as that file;
  * - in a console block, each `$` line is run, and each line under it must be in the output (… stands for anything);
  *   the exit code must be 0, or N where the line ends in `# exit N`;
+ * - a `$` line that ends in `# keeps running` does so until the next such line, the next saved .ts file or the end of
+ *   the page, and must exit 0 on SIGINT; a free port stands in for 3000;
  * - any other ini block must pass `validate --no-files --strict`, and a block of code must be a file.
  */
-const BLOCK = /^([^\n]*)\n\n```(\w*)\n(.*?)^```$/gms;
+const BLOCK = /(?<=^([^\n]*)\n+)^```(\w*)\n(.*?)^```$/gms;
 
 const pages = readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.md'))
@@ -21,43 +25,91 @@ const pages = readdirSync(join(ROOT, 'docs'), { recursive: true, encoding: 'utf8
   .map((name) => ({ name, blocks: [...readFileSync(join(ROOT, name), 'utf8').matchAll(BLOCK)] }))
   .filter(({ blocks }) => blocks.some(([, , language]) => /^(?:console|ini|ts|js)$/.test(language)));
 
+test.each(pages)('every block of $name is seen', ({ name, blocks }) => {
+  expect(blocks.length * 2).toBe(readFileSync(join(ROOT, name), 'utf8').match(/^ *```/gm)?.length);
+});
+
 const loosely = (text: string) => text.replace(/[\d.]+ ms/g, 'N ms').replace(/[ \t]+/g, ' ');
 
-function runConsole(block: string, root: string) {
-  const { NODE_ENV: _, APPLICATION_ENV: __, ...env } = process.env;
-  for (const session of block.split(/^\$ /m).slice(1)) {
-    const [command, ...lines] = session.trimEnd().split('\n');
-    const { stdout, status } = spawnSync(
-      'sh',
-      ['-c', `exec 2>&1; ${command.replaceAll('npx bootwright', 'bootwright')}`],
-      {
-        cwd: root,
-        encoding: 'utf8',
-        env: { ...env, PATH: join(root, 'node_modules/.bin') + delimiter + env.PATH },
-      },
-    );
-    expect(status, `${command}\n${stdout}`).toBe(Number(/# exit (\d+)$/.exec(command)?.[1] ?? 0));
-    for (const piece of lines.flatMap((line) => line.split('…')))
-      expect(loosely(stdout), command).toContain(loosely(piece).trim());
-  }
+function freePort() {
+  return new Promise<number>((resolve) => {
+    const server = createServer().listen(0, '127.0.0.1', () => {
+      const { port } = server.address() as AddressInfo;
+      server.close(() => resolve(port));
+    });
+  });
 }
 
-test.each(pages)('the samples of $name work', async ({ blocks }) => {
+async function terminal(root: string) {
+  const { NODE_ENV, APPLICATION_ENV, DATABASE_URL, HOST, ...inherited } = process.env;
+  const port = await freePort();
+  const PATH = [...[root, ROOT].map((folder) => join(folder, 'node_modules/.bin')), inherited.PATH].join(delimiter);
+  const env = { ...inherited, PATH, PORT: String(port), NO_COLOR: '1', no_proxy: '127.0.0.1' };
+  let running: ReturnType<typeof start> | undefined;
+
+  function start(command: string) {
+    const child = spawn('sh', ['-c', `exec 2>&1; ${command.replaceAll('npx ', '')}`], {
+      cwd: root,
+      env,
+      stdio: ['ignore', 'pipe', 'ignore'],
+    });
+    onTestFinished(() => void child.kill('SIGKILL'));
+    const started = { child, output: '', status: once(child, 'close').then(([status]) => status) };
+    child.stdout.setEncoding('utf8').on('data', (text) => (started.output += text));
+    return started;
+  }
+
+  async function stop() {
+    running?.child.kill('SIGINT');
+    if (running) expect(await running.status, running.output).toBe(0);
+    running = undefined;
+  }
+
+  async function run(block: string) {
+    for (const session of block
+      .replace(/(?:localhost|127\.0\.0\.1):3000/g, `127.0.0.1:${port}`)
+      .split(/^\$ /m)
+      .slice(1)) {
+      const [command, ...lines] = session.trimEnd().split('\n');
+      const pieces = lines.flatMap((line) => line.split('…')).map((piece) => loosely(piece).trim());
+      if (command.endsWith('# keeps running')) {
+        await stop();
+        const started = start(`exec env ${command}`);
+        running = started;
+        for (const piece of pieces)
+          await expect.poll(() => loosely(started.output), { timeout: 60_000 }).toContain(piece);
+        continue;
+      }
+      const started = start(command);
+      expect(await started.status, `${command}\n${started.output}`).toBe(
+        Number(/# exit (\d+)$/.exec(command)?.[1] ?? 0),
+      );
+      for (const piece of pieces) expect(loosely(started.output), command).toContain(piece);
+    }
+  }
+  return { run, stop };
+}
+
+test.each(pages)('the samples of $name work', { timeout: 240_000 }, async ({ blocks }) => {
   const { root, path, write } = project({ 'package.json': '{ "type": "module" }' });
-  for (const name of ['kysely', 'vitest']) symlinkSync(join(ROOT, 'node_modules', name), path(`node_modules/${name}`));
+  for (const name of ['@types', 'fastify', 'kysely', 'vitest'])
+    symlinkSync(join(ROOT, 'node_modules', name), path(`node_modules/${name}`));
   symlinkSync(ROOT, path('node_modules/bootwright'));
   chmodSync(
     write('node_modules/.bin/bootwright', `#!/bin/sh\nexec "${process.execPath}" "${ROOT}dist/cli.js" "$@"\n`),
     0o755,
   );
 
+  const { run, stop } = await terminal(root);
   for (const [, lead, language, text] of blocks) {
     const file = /`([\w./-]+\.\w+)`:$/.exec(lead)?.[1];
+    if (file?.endsWith('.ts')) await stop();
     if (file) write(file, text);
-    else if (language === 'console') runConsole(text, root);
+    else if (language === 'console') await run(text);
     else if (language === 'ini') {
       const { diagnostics } = await validateConfig(write('fragment.ini', text), { files: false });
       expect(diagnostics.filter(({ severity }) => severity !== 'notice')).toEqual([]);
     } else expect(language, `a sample that is not saved as a file, after: ${lead}`).not.toMatch(/^(?:ts|js)$/);
   }
+  await stop();
 });
