@@ -35,6 +35,16 @@ test('without its database, the service is alive and not ready', async () => {
   expect([await probe('/livez'), await probe('/readyz')]).toEqual([200, 503]);
 });
 
+test('at a stop it is not ready, and still serves', async () => {
+  const app = await create({ config: { resources: { api: { drainMs: 2000 } } } }).bootstrap('api');
+  const origin = app.getResource('api').listeningOrigin;
+  const stopped = app.shutdown();
+
+  const answers = await Promise.all(['/readyz', '/orders/none'].map((path) => fetch(origin + path)));
+  expect(answers.map(({ status }) => status)).toEqual([503, 404]);
+  await stopped;
+});
+
 test('of replicas that start together, one migrates', async () => {
   const folder = mkdtempSync(join(tmpdir(), 'orders-'));
   onTestFinished(() => rmSync(folder, { recursive: true }));
