@@ -11,6 +11,8 @@ const FILES = {
   [`${S}/json.eta`]: '<%= view.json(it.t) %>',
   [`${S}/late-json.eta`]: '<%= view.json(await it.t) %>',
   [`${S}/attributes.eta`]: 'data-x="<%= view.json(it.t) %>"',
+  [`${S}/unquoted.eta`]: 'lang=<%= it.t %>',
+  [`${S}/open.eta`]: '<p title=',
   [`${S}/row.eta`]: '<i title="<%= it.item %>"><%= it.item %></i>',
   'application/languages/de.json': '{ "one": "<%s> %1$-9s", "named": "{t}" }',
   'application/layouts/scripts/layout.eta': '<%= view.layout().t %><%= it.t %><%= view.layout().content %>',
@@ -83,6 +85,8 @@ const PLACES = [
   '<textarea>V</textarea><p title="V"></p>',
   '<script>if (a<b) x = V</script><p title="V"></p>',
   '<style>V</style>',
+  '<svg><title><a title=V></a></title><style><a title=V></a></style></svg><textarea><a title=V></textarea>',
+  "<%~ '<p title=' %>V></p>",
   '<% if (it.none) { %><script><% } else { %><p title="<% } %>V"></p>',
 ];
 const HELPERS = [
@@ -125,6 +129,48 @@ test.each([
     });
     const isHelper = index >= scripts.length - HELPERS.length;
     await fc.assert(keepsShape, { seed: index, numRuns: isHelper ? 100 : 10, examples: [[PIECES.join('')]] });
+  }
+});
+
+test('no value, empty or not, leaves its attribute, however that is quoted and its tag is opened', async () => {
+  const quotings = ['V', 'VV', 'Vx', 'xV', '"V"', "'V'", '"a V b"', "'V V'", ' V'];
+  const printers = ['<%= it.N %>', '<%= Promise.resolve(it.N) %>', "<%= view.partial('text', { t: it.N }) %>"];
+  const openings = [
+    '<p title=',
+    '<svg><title><a title=',
+    '<math><style><a title=',
+    "<%~ '<p title=' %>",
+    '<%= view.raw(\'<b>x</b><p id="a>b" title=\') %>',
+    "<%= view.partial('open') %>",
+    "<p <%= view.partial('unquoted', { t: it.a }) %> title=",
+    '<p <%= view.html`lang=${it.a}` %> title=',
+    "<p lang=<%~ '' %> title=",
+  ];
+  const scripts = openings.flatMap((opening) =>
+    quotings.flatMap((quoting) =>
+      printers.map((printer) => {
+        const value = quoting.replaceAll('V', printer.replace('N', 'a'));
+        return `${opening}${value}\nname="Hello <%= it.b %> !" dir=${printer.replace('N', 'b')}>`;
+      }),
+    ),
+  );
+  scripts.push('<%= view.html`<p title=${it.a} name="Hello ${it.b} !" dir=${it.b}${it.a}>` %>');
+  const view = (await renderer(scripts)).getView();
+  const value = fc.oneof(fc.constantFrom('', undefined, null, []), hostile);
+  const examples = [
+    ['', 'onfocus=alert(1)'],
+    [undefined, ''],
+    [[], ' x'],
+    ['x onclick=y', null],
+  ];
+  for (const [index, script] of scripts.entries()) {
+    const shapeWith = async (a: unknown, b: unknown) => shapeOf(parse(await view.render(`${index}`, { a, b })));
+    const harmless = await shapeWith('x', 'x');
+    expect(harmless, script).toContain('title,name,dir>');
+    const keepsShape = fc.asyncProperty(value, value, async (a, b) => {
+      expect(await shapeWith(a, b), script).toBe(harmless);
+    });
+    await fc.assert(keepsShape, { seed: index, numRuns: 10, examples: examples as never });
   }
 });
 

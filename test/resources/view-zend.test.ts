@@ -1,4 +1,4 @@
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { faultsOf, rejection, withResources } from '../project.js';
 
 const S = 'application/views/scripts';
@@ -254,3 +254,37 @@ test.each([
   ['layout.viewScriptPath = none', /^2 warning missing-path/],
   ['locale.force = true', /^2 notice no-effect/],
 ])('%s is reported', async (lines, fault) => expect(await faultsOf(lines)).toEqual([expect.stringMatching(fault)]));
+
+describe('what a script does not wait for', () => {
+  test.each([
+    ["<%~ [1, 2].map((n) => view.partial('slow', { n })).join('') %>", '[1][2]'],
+    ["<%~ `${view.render('row', { n: '<' })}` + view.partialLoop('slow', [{ n: 2 }]) %>", '(&lt;)[2]'],
+    ["<%= [view.partial('slow', { n: '<' })].join() %>", '[&amp;lt;]'],
+    ["<% try { await view.render('nope') } catch { %>caught<% } %>", 'caught'],
+    ["<% view.render('nope').catch(() => {}); view.render('row') %>a", 'a'],
+    ['<% [1, 2].forEach(async (n) => { %><%= n %><% await 0 }) %>', '12'],
+    ['<% await Promise.all([1, 2].map(async (n) => { await 0 %><%= n %><% })) %>', '12'],
+    ["<% view.layout().content = 'C' %>", 'C'],
+  ])('%s gives %s', async (script, html) => expect(await render(script)).toBe(html));
+
+  test.each([
+    ["<% view.render('nope') %>a", /nope/],
+    ["<% view.partial('outer', Promise.reject(new Error('no model'))) %>a", /no model/],
+    ["<% view.action('nope', 'nope') %>a", /nope/],
+    ['\n<% [1].forEach(async (n) => { await f(")") %>[<%= n %>]<% }) %>', /a\.eta:2: this loop does not wait/],
+    ['<% [1].map(async (n) => { %><%= await n %><% }) %>', /this loop does not wait/],
+    ['<%= view.layout.content %>', /layout is a helper, and has no content/],
+    ['<%= this.placeholder.side %>', /write placeholder\(\)\.side/],
+  ])('%s fails the render', async (script, message) =>
+    expect((await rejection(render(script))).message).toMatch(message),
+  );
+
+  test('any other write after its end is a warning', async () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const later = [];
+    expect(await render('<% it.later.push(() => { %>b<%= 1 %><% }) %>a', { later })).toBe('a');
+    later[0]();
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/a\.eta writes after it has ended/), expect.anything()]]);
+  });
+});

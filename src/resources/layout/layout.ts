@@ -2,6 +2,7 @@ import { join, sep } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError, formatChain } from '../../diagnostics/errors.js';
 import { FRAME, folderOf } from '../view/frame.js';
+import { Html } from '../view/markup.js';
 import { LayoutChoice, LayoutState, STATE } from '../view/page-layout.js';
 import type { RenderOptions, View } from '../view/view.js';
 
@@ -22,6 +23,9 @@ export interface LayoutSettings {
 }
 
 const OWN = Symbol('layout');
+
+/** What a layout was put around, as opposed to what has been assigned to its content. */
+class Wrapped extends Html {}
 
 /** Zend finds `my-layout` for `myLayout`. @internal */
 export const inflect = (name: string): string =>
@@ -107,7 +111,10 @@ export class Layout extends LayoutChoice {
       rendered.push(name);
       layout.reset();
       state.running = name;
-      state.set(settings.contentKey, outer.raw(html));
+      const assigned = state.get(settings.contentKey) ?? new Wrapped('');
+      // As in Zend, what has been assigned stays if nothing was rendered.
+      const stays = html === '' && rendered.length === 1 && !(assigned instanceof Wrapped);
+      if (!stays) state.set(settings.contentKey, new Wrapped(outer[FRAME].page.raw(html)));
       html = await outer.render(scriptOf(outer, name, settings.suffix), undefined, { suffix: settings.suffix });
       await late.finished();
     }

@@ -30,10 +30,15 @@ export interface Frame {
   readonly lifetime?: AbortSignal;
   /** Only within a script. */
   readonly trail?: Trail;
+  /** The output of the script that has called this one. */
+  readonly outer?: Output;
   output?: Output;
 }
 
 export const isResource = ({ vars, environment }: Frame): boolean => vars === environment.vars;
+
+/** What a helper gives, as the script that has called it gets it. */
+export const watched = <Given>({ output }: Frame, given: Given): Given => (output ? output.watch(given) : given);
 
 /** The folder of a module. `default` is the application, unless a module has that name. */
 export function folderOf(scope: Scope, module: string): string {
@@ -60,7 +65,7 @@ class EtaHost implements Host {
   }
 
   renderAsync(name: string, vars: object, options?: object): Rendered {
-    return runShared(this.#frame, name.replace(/^\//, ''), { ...vars }, undefined, options);
+    return watched(this.#frame, runShared(this.#frame, name.replace(/^\//, ''), { ...vars }, undefined, options));
   }
 }
 
@@ -76,6 +81,7 @@ export function run(caller: Frame, name: string, vars: Variables, suffix?: strin
     vars,
     lifetime,
     trail: deeper(caller.trail, name),
+    outer: caller.output,
     output: undefined,
   };
   const { current } = page;

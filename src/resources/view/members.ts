@@ -1,4 +1,5 @@
 // In PHP `$view->layout` and `$view->layout()` are two things. In JavaScript it takes a proxy to keep them apart.
+import { misuse } from './faults.js';
 
 /** Values by name. A `Map` is one. */
 export interface Store {
@@ -35,13 +36,36 @@ export function storedValue(given: unknown): unknown {
   return stored ? stored.value : given;
 }
 
+const strictMethods = new WeakMap<object, object>();
+
+/** `method`, but a member that it lacks is an error: in `view.layout.content` the parentheses were forgotten. */
+function strictMethod(method: object, name: string): object {
+  let strict = strictMethods.get(method);
+  if (!strict) {
+    strict = new Proxy(method, {
+      get(_, key) {
+        if (typeof key === 'symbol' || key in method || key === 'then' || key === 'toJSON')
+          return Reflect.get(method, key);
+        throw misuse(`${name} is a helper, and has no ${key}`, `write ${name}().${key}, or it.${name} for a variable`);
+      },
+    });
+    strictMethods.set(method, strict);
+  }
+  return strict;
+}
+
+/** Given for the view of a script, where a mistake would otherwise print as nothing. */
+export interface Strictness {
+  readonly onMissing: ((name: string) => void) | undefined;
+}
+
 class Members implements ProxyHandler<object> {
   readonly #store: Store;
-  readonly #onMissing: ((name: string) => void) | undefined;
+  readonly #strictness: Strictness | undefined;
 
-  constructor(store: Store, onMissing?: (name: string) => void) {
+  constructor(store: Store, strictness?: Strictness) {
     this.#store = store;
-    this.#onMissing = onMissing;
+    this.#strictness = strictness;
   }
 
   #stores(key: string | symbol): key is string {
@@ -52,8 +76,9 @@ class Members implements ProxyHandler<object> {
     const member = (target as Record<PropertyKey, unknown>)[key];
     if (this.#stores(key) && !Object.hasOwn(target, key))
       return typeof member === 'function' ? methodAndValue(member, this.#store.get(key)) : this.#store.get(key);
-    if (member === undefined && typeof key === 'string') this.#onMissing?.(key);
-    return member;
+    if (!this.#strictness || typeof key === 'symbol') return member;
+    if (member === undefined) this.#strictness.onMissing?.(key);
+    return typeof member === 'function' && key !== 'constructor' ? strictMethod(member, key) : member;
   }
 
   set(target: object, key: string | symbol, given: unknown): boolean {
@@ -88,10 +113,6 @@ class Members implements ProxyHandler<object> {
  * `target`, with the values of `store` as further members. Its methods get the proxy as `this`, which has no private
  * fields: they keep their state under a symbol.
  */
-export function withMembers<Target extends object>(
-  target: Target,
-  store: Store,
-  onMissing?: (name: string) => void,
-): Target {
-  return new Proxy(target, new Members(store, onMissing)) as Target;
+export function withMembers<Target extends object>(target: Target, store: Store, strictness?: Strictness): Target {
+  return new Proxy(target, new Members(store, strictness)) as Target;
 }

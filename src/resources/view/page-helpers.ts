@@ -127,11 +127,13 @@ export class PageHelpers {
     const chunks = chunksOfTag.get(markup) ?? markup.map((html) => new Chunk(html));
     chunksOfTag.set(markup, chunks);
     const buffer = { res: '' };
-    const output = new Output(this[FRAME].page, buffer);
+    const output = new Output(this[FRAME].page, buffer, this[FRAME].output);
     for (const [index, chunk] of chunks.entries()) {
-      if (index > 0) for (const value of [values[index - 1]].flat()) output.escaped(value);
+      const given = index > 0 ? [values[index - 1]].flat() : [];
+      for (const value of index > 0 && given.length === 0 ? [''] : given) output.escaped(value);
       output.chunk(chunk);
     }
+    output.endValue();
     return new Html(buffer.res);
   }
 

@@ -1,5 +1,5 @@
 import { misuse } from './faults.js';
-import { type Frame, inModule, run } from './frame.js';
+import { type Frame, inModule, run, watched } from './frame.js';
 import { Html, type Markup } from './markup.js';
 import { storedValue } from './members.js';
 import type { Rendered } from './template.js';
@@ -90,8 +90,8 @@ export function renderPartial(
   const frame = inModule(caller, hasModule ? second : undefined);
   const model = storedValue(hasModule ? third : (third ?? second));
   const key = frame.page.objectKeys[helper];
-  if (helper === 'partial') return markupOf(frame, runPartial(frame, name, model, {}, key));
+  if (helper === 'partial') return watched(frame, markupOf(frame, runPartial(frame, name, model, {}, key)));
   const rows = rowsIn(model);
   const loop = (settled: readonly unknown[]): Rendered => runLoop(frame, name, settled, key);
-  return markupOf(frame, rows instanceof Promise ? rows.then(loop) : loop(rows));
+  return watched(frame, markupOf(frame, rows instanceof Promise ? rows.then(loop) : loop(rows)));
 }

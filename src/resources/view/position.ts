@@ -7,6 +7,8 @@ export interface Position {
   readonly mode: Mode;
   /** The element whose tag or raw text this is. */
   readonly element?: string;
+  /** How many `svg` and `math` elements are open. Within one, no element holds raw text. */
+  readonly foreign?: number;
 }
 
 export const TEXT: Position = { mode: 'text' };
@@ -18,8 +20,8 @@ export const PLAIN: Position = { mode: 'plain' };
  * attributes of its caller's tag. And an operator ends a tag, since a script may be JavaScript, with `i<n && …`.
  */
 const ENDS: Readonly<Record<Mode, RegExp | undefined>> = {
-  text: /<!--(?!\[|-?>)|<(?:[a-z][\w:-]*(?=[\s/>]|$)|$)|(?<!\S)[\w:@.-]+="/gi,
-  tag: /[>=;&|?{]/g,
+  text: /<!--(?!\[|-?>)|<(?:[a-z][\w:-]*(?=[\s/>]|$)|$)|<\/(?:svg|math)(?=[\s>])|(?<!\S)[\w:@.-]+="/gi,
+  tag: /\/>|[>=;&|?{]/g,
   equals: /[^\t\n\f\r ]/g,
   unquoted: /[\t\n\f\r >]/g,
   '"': /"/g,
@@ -31,19 +33,28 @@ const ENDS: Readonly<Record<Mode, RegExp | undefined>> = {
 };
 const RAW_TEXT = /^(?:script|style|textarea|title)$/;
 
+const textIn = (foreign = 0): Position => (foreign > 0 ? { mode: 'text', foreign } : TEXT);
+
+function afterTag({ element = '', foreign = 0 }: Position, end: string): Position {
+  if (end === '>' && (element === 'svg' || element === 'math')) return textIn(foreign + 1);
+  return foreign === 0 && RAW_TEXT.test(element) ? { mode: 'raw', element } : textIn(foreign);
+}
+
 function next(at: Position, end: string): Position {
-  const { mode, element = '' } = at;
+  const { mode, element = '', foreign = 0 } = at;
   if (mode === 'text') {
-    if (end === '<!--') return { mode: 'comment' };
-    return end.startsWith('<') ? { mode: 'tag', element: end.slice(1).toLowerCase() } : { mode: 'fragment' };
+    if (end === '<!--') return { mode: 'comment', foreign };
+    if (end.startsWith('</')) return textIn(foreign - 1);
+    if (!end.startsWith('<')) return { mode: 'fragment', foreign };
+    return { mode: 'tag', element: end.slice(1).toLowerCase(), foreign };
   }
   if (mode === 'raw') return end.toLowerCase() === `</${element}` ? TEXT : at;
-  if (mode === 'comment') return TEXT;
-  if (mode === 'fragment') return end === '<' ? { mode: 'tag' } : TEXT;
-  if (end === '>') return RAW_TEXT.test(element) ? { mode: 'raw', element } : TEXT;
-  if (mode === 'tag') return end === '=' ? { mode: 'equals', element } : TEXT;
-  if (mode === 'equals') return { mode: end === '"' || end === "'" ? end : 'unquoted', element };
-  return { mode: 'tag', element };
+  if (mode === 'comment') return textIn(foreign);
+  if (mode === 'fragment') return end === '<' ? { mode: 'tag', foreign } : textIn(foreign);
+  if (end.endsWith('>')) return afterTag(at, end);
+  if (mode === 'tag') return end === '=' ? { mode: 'equals', element, foreign } : textIn(foreign);
+  if (mode === 'equals') return { mode: end === '"' || end === "'" ? end : 'unquoted', element, foreign };
+  return { mode: 'tag', element, foreign };
 }
 
 export function advance(from: Position, html: string): Position {
@@ -58,6 +69,9 @@ export function advance(from: Position, html: string): Position {
   return at;
 }
 
+/** Markup between elements would be slow to read at each level of a page, and most of it ends with an end tag. */
+export const isWhole = (html: string): boolean => !html.includes('<') || /<\/[\w-]+>\s*$/.test(html.slice(-40));
+
 /** What a script has between two tags. It nearly always begins at the same position, so it is read once. */
 export class Chunk {
   readonly html: string;
@@ -70,7 +84,8 @@ export class Chunk {
 
   after(from: Position): Position {
     const known = this.#from;
-    if (known !== from && (known?.mode !== from.mode || known.element !== from.element)) {
+    const isSame = known?.mode === from.mode && known.element === from.element && known.foreign === from.foreign;
+    if (!isSame) {
       this.#from = from;
       this.#to = advance(from, this.html);
     }

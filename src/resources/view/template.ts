@@ -5,6 +5,7 @@ import { decode } from '../../config/decode.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
+import { findUnawaitedLoop } from './lost-output.js';
 import { Output, unpaired } from './output.js';
 import type { Page } from './page.js';
 import { Chunk } from './position.js';
@@ -23,6 +24,8 @@ export type Rendered = string | Promise<string>;
 /** One run of a script, which is given its output as it begins. */
 interface Run {
   readonly page: Page;
+  /** That of the script which has called this one. */
+  readonly outer?: Output;
   output?: Output;
 }
 
@@ -40,11 +43,12 @@ type Compiled = (
 
 const LINE_MARK = /\/\*line (\d+)\*\//;
 const BODY = '/*body*/';
+const AWAIT_HINT = 'write for (const item of items) { … }';
 /** A browser shows nothing for it. */
 const PHP_TAG = /<\?(?:php\b|=)(?:(?!\?>).)*?\$this->/s;
 
 function openOutput(frame: Run, buffer: { res: string }): Output {
-  frame.output = new Output(frame.page, buffer);
+  frame.output = new Output(frame.page, buffer, frame.outer);
   return frame.output;
 }
 
@@ -70,7 +74,7 @@ function compileBody(tokens: readonly Token[], source: string, chunks: Chunk[]):
     const tail = /^[^-_]%>\n$/.test(source.slice(at - 3, at + 1)) ? ',__out.lineBreak()' : '';
     return `${mark}${claim}__out.${token.t === 'i' ? 'escaped' : 'raw'}(${token.val.replace(/;$/, '')}\n)${tail};`;
   });
-  return `const __out=__open(__frame,__eta);\n${statements.join('\n')}`;
+  return `const __out=__open(__frame,__eta);\n${statements.join('\n')}\n;__out.endValue();`;
 }
 
 export function namesIn(object: object | null): string[] {
@@ -86,7 +90,9 @@ export class Template {
   readonly #run: Compiled;
   readonly #chunks: Chunk[] = [];
   readonly #phpLine?: number;
+  readonly #loopLine?: number;
   #code = '';
+  #hasWarned = false;
 
   constructor(file: string) {
     this.file = file;
@@ -97,6 +103,8 @@ export class Template {
       const async = tokens.some((token) => typeof token !== 'string' && /\bawait\b/.test(token.val));
       const hasPhp = tokens.some((token) => typeof token === 'string' && PHP_TAG.test(token));
       if (hasPhp) this.#phpLine = this.#source.slice(0, this.#source.search(PHP_TAG)).split('\n').length;
+      const loop = tokens[findUnawaitedLoop(tokens)];
+      if (typeof loop === 'object') this.#loopLine = this.#source.split(loop.val, 1)[0]?.split('\n').length;
       // Eta adds its own functions, such as include and layout, around the body.
       eta.parse = () => [{ t: 'e', val: BODY }];
       const around = eta.compileToString('', { async }).replaceAll('this.', '__host.');
@@ -115,10 +123,14 @@ export class Template {
     // Plain text may be the source of a PHP file.
     if (this.#phpLine && frame.page.escapes)
       throw this.#error('this is PHP, which does not run here', this.#phpLine, 'write <%= it.name %> or <% … %>');
+    if (this.#loopLine) throw this.#error('this loop does not wait for what it writes', this.#loopLine, AWAIT_HINT);
     const finish = (html: unknown): string => {
-      if (frame.output?.isCapturing()) throw unpaired('a captureStart() has no captureEnd()');
+      const { output } = frame;
+      if (output?.isCapturing()) throw unpaired('a captureStart() has no captureEnd()');
+      output?.endValue();
       // After a `return` of its own, a script gives what it has written so far, as in PHP.
-      return typeof html === 'string' ? html : (frame.output?.written ?? '');
+      const written = typeof html === 'string' ? html : (output?.written ?? '');
+      return written + (output?.close(this.#warnOfLateWrite) ?? '');
     };
     try {
       const html = this.#run.call(view, view, it, options, host, frame, openOutput, this.#chunks);
@@ -128,6 +140,14 @@ export class Template {
       return this.#rethrow(error, view);
     }
   }
+
+  /** The render may be over, and then nobody could catch an error. */
+  readonly #warnOfLateWrite = (): void => {
+    if (this.#hasWarned) return;
+    this.#hasWarned = true;
+    const message = `${this.file} writes after it has ended, and that is not in the page; await what writes it`;
+    process.emitWarning(message, { code: 'template-failed' });
+  };
 
   #lineOf(error: unknown): number | undefined {
     const { stack = '', message = '' } = error instanceof Error ? error : {};

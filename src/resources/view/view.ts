@@ -1,7 +1,7 @@
 import type { Scope } from '../../contract/scope.js';
 import { isClass } from '../../plugins/definitions.js';
 import type { MessageId, Translator, Values } from '../translate/translator.js';
-import { type Environment, FRAME, type Frame, inModule, isResource, runShared } from './frame.js';
+import { type Environment, FRAME, type Frame, inModule, isResource, runShared, watched } from './frame.js';
 import type { Markup } from './markup.js';
 import { withMembers } from './members.js';
 import type { ViewOptions } from './options.js';
@@ -73,6 +73,25 @@ function forked(frame: Frame, options: ForkOptions = {}): Frame {
 /** Nothing that a render does may stay on the resource. */
 const inRender = (frame: Frame): Frame => (isResource(frame) ? forked(frame) : frame);
 
+async function render(caller: Frame, name: string, vars?: object, options?: RenderOptions): Promise<string> {
+  const frame = forked(caller, options ?? undefined);
+  const given = varsIn(vars instanceof Promise ? await vars : vars);
+  const html = runShared(frame, name, { ...frame.vars.all(), ...given }, options?.suffix);
+  return frame.page.late.settle(typeof html === 'string' ? html : await html);
+}
+
+async function renderAction(caller: Frame, given: RequestArguments): Promise<Markup> {
+  const request = requestOf(...given);
+  const label = [request.module, request.controller, request.action].filter(Boolean).join('/');
+  const outer = inRender(caller);
+  const view = viewOf({ ...outer, trail: deeper(outer.trail, label), output: undefined });
+  outer.lifetime?.throwIfAborted();
+  // Looked up only now: the front controller needs the view, and cannot also be needed by it.
+  const front = await outer.environment.app.getApplication().resource('frontController');
+  outer.lifetime?.throwIfAborted();
+  return markupOf(outer, await front.renderAction(request, view));
+}
+
 function moveTo(view: View, site: Frame['site']): void {
   view[FRAME].site = site;
   Object.setPrototypeOf(view, site.View.prototype);
@@ -94,18 +113,18 @@ export class View extends PageHelpers {
     const isStrict = frame.trail && frame.environment.options.strictVars;
     const refuse = (name: string): void => refuseUnset(name, [...frame.vars.keys(), ...namesIn(this)]);
     // biome-ignore lint/correctness/noConstructorReturn: a variable may have the name of a helper
-    return withMembers(this, frame.vars, isStrict ? refuse : undefined);
+    return withMembers(this, frame.vars, frame.trail && { onMissing: isStrict ? refuse : undefined });
   }
 
   /** @internal */
   static install(prototype: object, name: string, helper: Callable): void {
     function asFunction(this: View, ...args: never[]): unknown {
-      return helper.apply(this, args);
+      return watched(this[FRAME], helper.apply(this, args));
     }
     function asClass(this: View, ...args: never[]): unknown {
       const { page } = this[FRAME];
       page.helpers ??= new Map();
-      return callClass(helper, page.helpers, { role: 'view', caller: this }, name, args);
+      return watched(this[FRAME], callClass(helper, page.helpers, { role: 'view', caller: this }, name, args));
     }
     Object.defineProperty(prototype, name, { value: isClass(helper) ? asClass : asFunction, configurable: true });
   }
@@ -135,11 +154,8 @@ export class View extends PageHelpers {
     return this[FRAME].environment.options;
   }
 
-  async render(name: string, vars?: object, options?: RenderOptions): Promise<string> {
-    const frame = forked(this[FRAME], options ?? undefined);
-    const given = varsIn(vars instanceof Promise ? await vars : vars);
-    const html = runShared(frame, name, { ...frame.vars.all(), ...given }, options?.suffix);
-    return frame.page.late.settle(typeof html === 'string' ? html : await html);
+  render(name: string, vars?: object, options?: RenderOptions): Promise<string> {
+    return watched(this[FRAME], render(this[FRAME], name, vars, options));
   }
 
   /** Renders a script that sees `vars` and no other variable. It is a promise only if the script is async. */
@@ -161,16 +177,8 @@ export class View extends PageHelpers {
   }
 
   /** Runs another action and gives what it renders, without a layout.  */
-  async action(...given: RequestArguments): Promise<Markup> {
-    const request = requestOf(...given);
-    const label = [request.module, request.controller, request.action].filter(Boolean).join('/');
-    const outer = inRender(this[FRAME]);
-    const view = viewOf({ ...outer, trail: deeper(outer.trail, label), output: undefined });
-    outer.lifetime?.throwIfAborted();
-    // Looked up only now: the front controller needs the view, and cannot also be needed by it.
-    const front = await outer.environment.app.getApplication().resource('frontController');
-    outer.lifetime?.throwIfAborted();
-    return markupOf(outer, await front.renderAction(request, view));
+  action(...given: RequestArguments): Promise<Markup> {
+    return watched(this[FRAME], renderAction(this[FRAME], given));
   }
 
   /** The text of `id`, with `values` put in: a map for `{name}`, or one for each `%s`. A locale may come last. */
