@@ -265,6 +265,8 @@ test('an enclosure is doubled within a text', async () => {
 test.each([
   ['', 'log-in user-id how-to to-do my-cart shop-cat src/shop user-no', 'de'],
   ['', 'shop-fr', 'fr'],
+  ['', 'fr_messages es_MX_shop pt-BR-formal it_IT-admin', 'es-MX fr it-IT pt-BR'],
+  ['', 'no-reply id-card it-support en/fr_shop', 'de en'],
   ['', 'it id/shop', 'id it'],
   ['', 'shop-it shop-en', 'en it'],
   ['', 'shop_it_IT shop.no', 'it-IT no'],

@@ -44,8 +44,8 @@ function candidateOf(part: string, pattern: string, isFolder: boolean, isJoined 
   return [{ locale, isFolder, isDoubtful, isWord, pattern }];
 }
 
-/** The folders from the innermost, and then `de_DE.json`, `shop.de_DE.json`, `shop-de.json` and `de.shop.json`. */
-function candidatesIn(path: string, withBeginnings: boolean): Candidate[] {
+/** The folders from the innermost, and then `de_DE.json`, `shop.de_DE.json`, `shop-de.json`, `de.shop.json`, `de_shop.json`. */
+function candidatesIn(path: string): Candidate[] {
   const folders = dirname(path).split(sep);
   const inFolders = folders.flatMap((name, depth) =>
     candidateOf(name, `${folders.slice(0, depth).join(sep)}${sep}*${sep}`, true),
@@ -64,7 +64,7 @@ function candidatesIn(path: string, withBeginnings: boolean): Candidate[] {
   const dotted = [...stem.matchAll(/[^.]+(?=\.)/g)].flatMap((part) =>
     inName(part.index, part.index + part[0].length, false),
   );
-  const joints = withBeginnings ? [...stem.matchAll(/[_-]/g)].reverse() : [];
+  const joints = [...stem.matchAll(/[_-]/g)].reverse();
   return [...inFolders.reverse(), ...endings, ...dotted, ...joints.flatMap(({ index }) => inName(0, index, true))];
 }
 
@@ -79,7 +79,7 @@ export function localesOf(
   scan: 'directory' | 'filename' | undefined,
   expected: readonly string[],
 ): (string | undefined)[] {
-  const found = paths.map((path) => candidatesIn(path, scan === 'filename'));
+  const found = paths.map(candidatesIn);
   const all = found.flat();
   const sure = found.flatMap((candidates) => candidates.find(({ isDoubtful }) => !isDoubtful)?.locale ?? []);
   const languages = new Set([...expected, ...sure].map(languageOf));
