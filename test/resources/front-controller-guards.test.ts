@@ -1,3 +1,4 @@
+import { renameSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { INI, project } from '../project.js';
@@ -72,6 +73,12 @@ const FRONT = 'resources.frontController';
 const GUARDED = `${FRONT}.plugins.guard = Application_Plugin_Guard`;
 const LAZY = 'resources.modules.lazy = true';
 const SECRET = { module: 'user-admin', controller: 'top-secret', action: 'list-all' };
+const LISTED = `${FRONT}.plugins[] = Application_Plugin_Guard`;
+const OTHER = `${FRONT}.plugins[] = plugins/Reroute.js`;
+const SECOND_INI = `${MODULE}/configs/application.ini`;
+const BACK = `${FRONT}.controllerDirectory.back = back/controllers`;
+const BACK_FILES = { 'back/controllers/TopSecretController.js': secrets('../../') };
+const SHARED_FRONT = "_initFrontController() { return this.getApplication().resource('frontController'); }";
 const configOf = (lines: string) => `bootstrap.path = Bootstrap.js\n${FRONT} =\nresources.modules =\n${lines}\n`;
 
 function setUp(lines = '', files: Record<string, string> = {}) {
@@ -91,6 +98,13 @@ function setUp(lines = '', files: Record<string, string> = {}) {
   };
   return { ...made, app, attempt, open: made.app, configure: (next: string) => made.write(INI, configOf(next)) };
 }
+
+function spyOnWarnings() {
+  const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  return warn;
+}
+const faults = (found) => found.map(({ severity, code }) => `${severity} ${code}`);
 
 describe('one spelling', () => {
   test.each([
@@ -265,6 +279,102 @@ describe("a module's settings", () => {
   });
 });
 
+describe('wherever a guard is written, it runs', () => {
+  test.each([
+    ['back', `${BACK}\nback.${GUARDED}`, {}],
+    ['back', BACK, { 'back/configs/module.ini': GUARDED }],
+    ['back', `${BACK}\nback.guarded = 1\nback.${FRONT}.a = 1\n${LAZY}`, { 'back/Bootstrap.js': bootstrap(REGISTER) }],
+    ['default', `default.${GUARDED}`, {}],
+    ['default', `Default.resources.frontcontroller.PLUGINS.a.class = Application_Plugin_Guard`, {}],
+    ['site', `${FRONT}.defaultModule = site\ndefault.${LISTED}`, {}],
+    ['user-admin', `user-admin.${LISTED}`, { [MODULE_INI]: OTHER }],
+    ['user-admin', `user-admin.${GUARDED}`, { [MODULE_INI]: `${FRONT} = off` }],
+    ['user-admin', `UserAdmin.${LISTED}\nuser-admin.${OTHER}`, {}],
+    ['user-admin', `user-admin.${GUARDED}`, { [`${MODULE}/Bootstrap.js`]: bootstrap(SHARED_FRONT) }],
+    ['user-admin', '', { [MODULE_INI]: GUARDED, [`${MODULE}/Bootstrap.js`]: bootstrap('_initFrontController() {}') }],
+  ])('for %s alone, and once: %s %j', async (module, lines, files) => {
+    const { app, attempt } = setUp(lines, { ...BACK_FILES, ...files });
+    expect(await attempt({ ...SECRET, module })).toMatchObject({ ran: [], end: 'denied' });
+    expect((await attempt({ ...SECRET, module }, { user: 1 })).seen).toEqual([`${module}/top-secret/list-all`]);
+    expect((await attempt({ ...SECRET, module: 'blog' })).seen).toEqual([]);
+    expect(await app.validate()).toEqual([]);
+  });
+
+  test.each([
+    [{ [MODULE_INI]: 'a = 1', [SECOND_INI]: `${GUARDED}\nb = 1` }],
+    [{ [MODULE_INI]: `user-admin.${GUARDED}\nuser-admin.b = 1` }],
+  ])('among keys that are otherwise not read, with a warning: %j', async (files) => {
+    const { app, attempt } = setUp('', files);
+    expect((await attempt(SECRET)).end).toBe('denied');
+    expect(app.module('user-admin').hasOption('b')).toBe(false);
+    expect(await app.validate()).toMatchObject([{ severity: 'warning', code: 'no-effect', line: 1 }]);
+  });
+
+  test('the keys of default give params and defaults too, and follow a reload', async () => {
+    const { app, attempt, configure } = setUp(
+      `default.${FRONT}.params.tone = T\ndefault.${FRONT}.defaultaction = list-all`,
+    );
+    expect((await attempt({ controller: 'top-secret' })).end).toEqual([undefined, 'T', undefined]);
+    configure(`default.${GUARDED}`);
+    await app.reload();
+    expect((await attempt({ ...SECRET, module: 'default' })).end).toBe('denied');
+  });
+
+  test.each(['init', 'preDispatch'])('a request that a controller changes in %s is sent on', async (hook) => {
+    const { attempt } = setUp(GUARDED, {
+      'controllers/OpenController.js': controller(`
+        ${hook}() { Object.assign(this.getRequest(), this.getParam('to')); }
+        indexAction() { this.setNoRender(); return 'index'; }
+        loginAction() { this.setNoRender(); return 'login'; }`),
+    });
+    expect((await attempt({ controller: 'open' }, { to: { action: 'Login' } })).end).toBe('login');
+    expect(await attempt({ controller: 'open' }, { to: SECRET })).toMatchObject({ ran: [], end: 'denied' });
+  });
+});
+
+describe('a dispatch before a Bootstrap has run', () => {
+  const DENY = "registerPlugin({ preDispatch() { throw new Error('denied'); } })";
+  const bare = (app) => async (request) => (await app.resource('frontController')).dispatch(request);
+
+  test.each([
+    [`async _initAcl() { (await this.resource('frontController')).${DENY}; }`],
+    [`async _initAcl() { await this.guard(); } async guard() { (await this.resource('frontController')).${DENY}; }`],
+    [
+      `_initRules() { return 1; } _initAcl() { this.getResource('rules'); this.getResource('frontController').${DENY}; }`,
+    ],
+  ])('runs the method that registers a plugin, and no later one: %s', async (methods) => {
+    const { open, attempt } = setUp(LAZY, { 'Bootstrap.js': bootstrap(`${methods} _initServer() { return 1; }`) });
+    for (const entry of [bare, (app) => (request) => app.module('blog').run(request)]) {
+      const app = open();
+      const ends = await Promise.all([1, 2].map(() => attempt({ ...SECRET, module: 'blog' }, {}, entry(app))));
+      expect([...ends.map(({ end }) => end), app.hasResource('server')]).toEqual(['denied', 'denied', false]);
+    }
+  });
+
+  test.each([
+    [
+      LAZY,
+      { 'Bootstrap.js': bootstrap("async _initAcl() { install(await this.resource('frontController')); }") },
+      'acl',
+    ],
+    ['', {}, 'module user-admin'],
+    [LAZY, { [`${MODULE}/Bootstrap.js`]: bootstrap(`_initAcl() { this.getApplication().x.${DENY}; }`) }, 'user-admin'],
+  ])('warns once of what else may register one (%#)', async (lines, files, what) => {
+    const warn = spyOnWarnings();
+    const { app, attempt } = setUp(lines, files);
+    for (const _ of [1, 2]) await attempt({}, {}, bare(app));
+    expect(warn.mock.calls).toEqual([[expect.stringContaining(what), { code: 'not-started' }]]);
+  });
+
+  test('a method may dispatch, and is warned of a guard that comes after it', async () => {
+    const warn = spyOnWarnings();
+    const dispatch = "await (await this.resource('frontController')).dispatch()";
+    const methods = `async _initWarm() { ${dispatch}; } async _initAcl() { ${dispatch}; this.getResource('frontController').${DENY}; }`;
+    expect((await setUp(LAZY, { 'Bootstrap.js': bootstrap(methods) }).attempt({})).end).toBe('denied');
+    expect(warn.mock.calls).toEqual([[expect.stringContaining("Bootstrap's acl,"), { code: 'not-started' }]]);
+  });
+});
+
 describe('the ErrorController', () => {
   test('is not refused by a guard, but what it forwards to is', async () => {
     const { app, attempt } = setUp(GUARDED, ERRORS);
@@ -284,13 +394,11 @@ describe('the ErrorController', () => {
 
 describe('a guard that cannot run', () => {
   const PHP = { 'plugins/Acl.php': '<?php', [`${MODULE}/plugins/Acl.php`]: '<?php' };
-  const faults = (found) => found.map(({ severity, code }) => `${severity} ${code}`);
 
   test.each([[`${FRONT}.plugins[] = Application_Plugin_Acl`], [`UserAdmin.${FRONT}.plugins[] = UserAdmin_Plugin_Acl`]])(
     '%s is a warning from validate, from plan and at the start',
     async (line) => {
-      const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
-      onTestFinished(() => warn.mockRestore());
+      const warn = spyOnWarnings();
       const { app } = setUp(line, PHP);
       expect(faults(await app.validate())).toEqual(['warning php-only']);
       expect(faults((await app.plan()).diagnostics)).toEqual(['warning php-only']);
@@ -298,6 +406,33 @@ describe('a guard that cannot run', () => {
       expect(warn.mock.calls).toEqual([[expect.stringMatching(/Plugin_Acl is skipped/), { code: 'php-only' }]]);
     },
   );
+
+  test('the bootstrap command prints that warning once', async () => {
+    const { stderr } = await setUp(`${FRONT}.plugins[] = Application_Plugin_Acl`, PHP).cli('bootstrap');
+    expect(stderr.match(/is skipped/g)).toHaveLength(1);
+    expect(stderr).toMatch(/application\.ini:4/);
+  });
+
+  test.each([
+    ['no-effect', `${BACK}\nresources.modules = off`, { 'back/configs/module.ini': GUARDED }],
+    ['no-effect', BACK, { 'back/configs/application.ini': GUARDED }],
+    ['no-effect', `${FRONT}.controllerDirectory.x = ${MODULE}/controllers/Admin\nx.${GUARDED}`, {}],
+    ['class-not-found', `default.${FRONT}.plugins[] = Gone`, {}],
+    ['php-only', '', { 'modules/blog/Bootstrap.php': '<?php $front->registerPlugin(new Acl());' }],
+  ])('%s is a warning from validate and at the start: %s', async (code, lines, files) => {
+    const warn = spyOnWarnings();
+    const { app } = setUp(lines, { ...BACK_FILES, ...files });
+    expect(faults(await app.validate())).toContain(`warning ${code}`);
+    await (await app.bootstrap()).shutdown();
+    expect(warn.mock.calls).toEqual([[expect.any(String), { code }]]);
+  });
+
+  test("a class that is gone, in a file that is not the module's config, stops no start", async () => {
+    const warn = spyOnWarnings();
+    const { app } = setUp('', { [MODULE_INI]: 'a = 1', [SECOND_INI]: `${FRONT}.plugins[] = Gone` });
+    await app.bootstrap();
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/Gone is skipped/), { code: 'class-not-found' }]]);
+  });
 
   test('it is a notice where no controller can run', async () => {
     const { app } = setUp(`old.${FRONT}.plugins[] = Application_Plugin_Acl`, {
@@ -432,7 +567,15 @@ describe('the lifecycle', () => {
 });
 
 test('no spelling, route or set-up of a module leads past its guard', async () => {
-  const { open, attempt, configure, write } = setUp('', ERRORS);
+  spyOnWarnings();
+  /** The module lies among the others, or elsewhere, or has a method in place of its front controller. */
+  const projects = {
+    usual: setUp('', ERRORS),
+    outside: setUp('', ERRORS),
+    replaced: setUp('', { ...ERRORS, [`${MODULE}/Bootstrap.js`]: bootstrap(`${SHARED_FRONT} ${REGISTER}`) }),
+  };
+  renameSync(projects.outside.path('application/modules'), projects.outside.path('application/outside'));
+  projects.outside.write('application/modules/blog/configs/module.ini', 'a = 1');
   const spelt = (name: string) =>
     fc.array(fc.tuple(fc.boolean(), fc.constantFrom('', '', '', '-')), { minLength: 20, maxLength: 20 }).map((marks) =>
       [...name.replaceAll('-', '')]
@@ -466,7 +609,14 @@ test('no spelling, route or set-up of a module leads past its guard', async () =
       [`UserAdmin.${GUARDED}`, ''],
       ['', GUARDED],
       ['', 'guarded = 1'],
+      [`user-admin.${LISTED}`, OTHER],
+      [`UserAdmin.${LISTED}\nuser-admin.${OTHER}`, ''],
+      [`back.${GUARDED}`, ''],
+      ['', `user-admin.${GUARDED}`],
+      ['', '', GUARDED],
     ),
+    place: fc.constantFrom('usual', 'outside', 'replaced'),
+    isBare: fc.boolean(),
     own: fc.subarray([`${FRONT}.params.a = 1`, 'resources.view.title = T', 'dependsOn = blog']),
     lazy: fc.constantFrom('', LAZY),
     rerouteIndex: fc.constantFrom(-5, 50),
@@ -478,32 +628,39 @@ test('no spelling, route or set-up of a module leads past its guard', async () =
     ),
   });
 
-  const property = fc.asyncProperty(cases, async ({ guard, own, lazy, rerouteIndex, before, entry, tries }) => {
-    const lines = `${guard[0]}\n${lazy}
+  const property = fc.asyncProperty(
+    cases,
+    async ({ guard, place, isBare, own, lazy, rerouteIndex, before, entry, tries }) => {
+      const { open, attempt, configure, write } = projects[place];
+      const folder = place === 'outside' ? 'outside/user-admin' : MODULE;
+      const lines = `${guard[0]}\n${lazy}
       ${FRONT}.plugins.reroute.class = plugins/Reroute.js
       ${FRONT}.plugins.reroute.stackIndex = ${rerouteIndex}
-      ${FRONT}.controllerDirectory.back = ${MODULE}/controllers`;
-    configure(lines);
-    write(`application/${MODULE_INI}`, [guard[1], ...own].join('\n'));
-    await using app = await open().bootstrap();
-    const [module, first] = [app.module('user-admin'), app.getResource('frontController')];
-    for (const [index, step] of before.entries()) {
-      if (step === 'dispatch') await app.run(SECRET);
-      if (step === 'stop the module') await module.shutdown();
-      if (step === 'restart') await app.shutdown().then(() => app.bootstrap());
-      if (step === 'reload' && configure(`${lines}\n${FRONT}.round = ${index}`)) await app.reload();
-    }
-    const run = async (request) => {
-      if (entry === 'run') return app.run(request);
-      if (entry === 'first front') return first.dispatch(request);
-      return (await (entry === 'front' ? app : module).resource('frontController')).dispatch(request);
-    };
-    // They overlap, and with `user` each shows that it would have reached the action.
-    const all = (user: boolean) =>
-      Promise.all(tries.map(([{ to }, via]) => attempt(via === 'direct' ? to : {}, { via, to, user }, run)));
-    for (const [index, { seen, ran }] of (await all(false)).entries())
-      expect({ last: seen.at(-1), ran }).toEqual({ last: tries[index][0].path, ran: [] });
-    expect((await all(true)).map(({ ran }) => ran)).toEqual(tries.map(([{ path }]) => [path]));
-  });
-  await fc.assert(property, { seed: 12, numRuns: 80 });
+      ${FRONT}.controllerDirectory.user-admin = ${folder}/controllers
+      ${FRONT}.controllerDirectory.back = ${folder}/controllers`;
+      configure(lines);
+      write(`application/${folder}/configs/module.ini`, [guard[1], ...own].join('\n'));
+      write(`application/${folder}/configs/application.ini`, guard[2] ?? 'a = 1');
+      await using app = await open().bootstrap(isBare ? 'frontController' : undefined);
+      const [module, first] = [app.module('user-admin'), app.getResource('frontController')];
+      for (const [index, step] of before.entries()) {
+        if (step === 'dispatch') await app.run(SECRET);
+        if (step === 'stop the module') await module.shutdown();
+        if (step === 'restart') await app.shutdown().then(() => app.bootstrap());
+        if (step === 'reload' && configure(`${lines}\n${FRONT}.round = ${index}`)) await app.reload();
+      }
+      const run = async (request) => {
+        if (entry === 'run') return app.run(request);
+        if (entry === 'first front') return first.dispatch(request);
+        return (await (entry === 'front' ? app : module).resource('frontController')).dispatch(request);
+      };
+      // They overlap, and with `user` each shows that it would have reached the action.
+      const all = (user: boolean) =>
+        Promise.all(tries.map(([{ to }, via]) => attempt(via === 'direct' ? to : {}, { via, to, user }, run)));
+      for (const [index, { seen, ran }] of (await all(false)).entries())
+        expect({ last: seen.at(-1), ran }).toEqual({ last: tries[index][0].path, ran: [] });
+      expect((await all(true)).map(({ ran }) => ran)).toEqual(tries.map(([{ path }]) => [path]));
+    },
+  );
+  await fc.assert(property, { seed: 12, numRuns: 120 });
 });

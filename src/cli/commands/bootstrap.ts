@@ -1,7 +1,8 @@
 import type { LifecycleEvent } from '../../index.js';
-import { count, milliseconds, print, printJson, table, tellDiagnostics } from '../output.js';
+import { count, milliseconds, print, printJson, table } from '../output.js';
 import { withApplication } from '../session.js';
 import type { Settings } from '../settings.js';
+import { watchWarnings } from '../warnings.js';
 
 export default function bootstrap(args: readonly string[], settings: Settings): Promise<number> {
   const names = args.length > 0 ? args : undefined;
@@ -10,12 +11,13 @@ export default function bootstrap(args: readonly string[], settings: Settings): 
     if (type === 'start') started.push({ resource, durationMs });
   };
   return withApplication(settings, { onEvent }, async ({ scope, signal }) => {
+    const tellPlan = watchWarnings();
     const began = performance.now();
     await scope.bootstrap(names, { signal });
     const durationMs = performance.now() - began;
     const environment = scope.getEnvironment();
     // A lazy module that is broken has no plan, and did not stop the start.
-    tellDiagnostics((await scope.plan(names).catch(() => undefined))?.diagnostics ?? []);
+    tellPlan((await scope.plan(names).catch(() => undefined))?.diagnostics ?? []);
     if (settings.format === 'json') printJson({ environment, started, durationMs });
     else {
       if (started.length > 0) print(table(started.map((row) => [row.resource, milliseconds(row.durationMs)])));

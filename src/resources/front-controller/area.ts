@@ -29,8 +29,6 @@ export interface AreaSettings {
 
 const ENDING = /-?controller(?:\.\w+)?$/i;
 
-export const isInside = (path: string, folder: string): boolean => (path + sep).startsWith(join(folder, sep));
-
 export const controllerName = (folder: string, file: string): string =>
   relative(folder, file).replace(ENDING, '').split(sep).map(dashed).join('_');
 

@@ -4,8 +4,9 @@ import type { Scope } from '../../contract/scope.js';
 import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { isPlainName, kindOf, listFolder, loosely } from '../../plugins/find-file.js';
+import { isInside } from '../../plugins/module-index.js';
 import { placesOf } from '../folders.js';
-import { Area, type AreaSettings, type ControllerFile, controllerName, isInside } from './area.js';
+import { Area, type AreaSettings, type ControllerFile, controllerName } from './area.js';
 import { checkName } from './names.js';
 import type { FrontOptions } from './options.js';
 
@@ -109,6 +110,7 @@ export class Areas {
   #known = new Map<string, Area>();
   /** By the area and the file that was found through it. */
   readonly #homes = new Map<string, Home | undefined>();
+  readonly #plainNames = new Map<string, string[]>();
   /** The modules that `#known` was made with. A reload may change them and leave the front controller running. */
   #modules?: string;
 
@@ -125,6 +127,7 @@ export class Areas {
     });
     this.#known = new Map(all);
     this.#homes.clear();
+    this.#plainNames.clear();
     return [...this.#known.values()];
   }
 
@@ -147,6 +150,20 @@ export class Areas {
       message: `no module is called ${name}; searched ${moduleDirectories(this.#context).join(', ')}`,
       hint: didYouMean(name, names) ?? `the modules are: ${names.slice(0, 20).join(', ')}`,
     });
+  }
+
+  /** The names that lead to a controller folder of `area` and are no modules of the application. Its own may be one. */
+  plainNamesOf({ settings: { id, controllerFolders } }: Area): string[] {
+    const names =
+      this.#plainNames.get(id) ??
+      [...this.#known.values()].flatMap(({ settings: other }) =>
+        other.scope.getModuleName() === undefined &&
+        other.controllerFolders.some((folder) => controllerFolders.includes(folder))
+          ? other.id
+          : [],
+      );
+    this.#plainNames.set(id, names);
+    return names;
   }
 
   /**

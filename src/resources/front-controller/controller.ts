@@ -33,7 +33,7 @@ export class Controller {
     return undefined;
   }
 
-  /** If it forwards, the action does not run. */
+  /** If it forwards, or changes the names of the request, the action does not run. */
   preDispatch(): unknown {
     return undefined;
   }
@@ -42,7 +42,7 @@ export class Controller {
     return undefined;
   }
 
-  getRequest(): Readonly<ResolvedRequest> {
+  getRequest(): ResolvedRequest {
     return turnOf(this).request;
   }
 

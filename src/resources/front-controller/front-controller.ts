@@ -2,6 +2,7 @@ import type { ResourceContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Request } from '../view/request.js';
 import type { View } from '../view/view.js';
+import { awaitBootstrapGuards } from './bootstrap-guards.js';
 import type { ControllerPlugin, Outcome } from './dispatch.js';
 import { type Front, loopFrontOf, openFront, outerOf } from './front.js';
 import { Members } from './hooks.js';
@@ -31,10 +32,11 @@ export class FrontController {
     }
     const front = this.#front;
     const { lifetime } = front.scope;
-    // One that is kept past a shutdown has its plugins still, and gets those of what starts again.
-    const loop = new Loop(await loopFrontOf(front), { lifetime, members: new Members([front.lifetime, lifetime]) });
     const { controller, action, params } = request;
     const module = request.module || front.context.options.defaultModule;
+    await awaitBootstrapGuards(front, module);
+    // One that is kept past a shutdown has its plugins still, and gets those of what starts again.
+    const loop = new Loop(await loopFrontOf(front), { lifetime, members: new Members([front.lifetime, lifetime]) });
     return (await loop.run({ module, controller, action, params })) as Outcome<Result>;
   }
 

@@ -2,13 +2,14 @@
 // controller adds those that apply to the module's actions.
 import type { ResourceContext } from '../../contract/definition.js';
 import type { Caller, Scope } from '../../contract/scope.js';
-import { BootwrightError } from '../../diagnostics/errors.js';
 import { requireReturned } from '../view/returned.js';
 import type { View } from '../view/view.js';
 import { Areas } from './areas.js';
-import { phpOnlyFault } from './check.js';
-import { type FrontOptions, isZendPlugin, paramsOf, pluginsOf } from './options.js';
-import { loadPlugin, type Plugin } from './plugins.js';
+import { bootstrapOf } from './bootstraps.js';
+import { checkAreas, loadPlugins } from './check.js';
+import { type FrontOptions, paramsOf, pluginsOf } from './options.js';
+import type { Plugin } from './plugins.js';
+import { warner } from './warnings.js';
 
 /** One instance of the resource. */
 export interface Front {
@@ -35,23 +36,9 @@ const isNamed = ({ self }: Front): boolean => self?.name.toLowerCase() === NAME.
 const hasStopped = ({ self }: Front): boolean => self?.state === 'stopped' || self?.state === 'outdated';
 const isOff = (scope: Scope): boolean => !scope.isConfigured(NAME) && scope.hasOption(`resources.${NAME}`);
 
-async function loadPlugins(context: ResourceContext<FrontOptions>): Promise<Plugin[]> {
-  const plugins: Plugin[] = [];
-  const { app } = context;
-  for (const entry of pluginsOf(context.options).filter((plugin) => !isZendPlugin(plugin))) {
-    try {
-      plugins.push(await loadPlugin(app, entry));
-    } catch (error) {
-      if (!(error instanceof BootwrightError) || error.code !== 'php-only') throw error;
-      const { severity, code, message } = phpOnlyFault(context, entry, error);
-      if (severity === 'warning') process.emitWarning(`${context.name}: the plugin ${entry.name} ${message}`, { code });
-    }
-  }
-  return plugins;
-}
-
 export async function openFront(context: ResourceContext<FrontOptions>): Promise<Front> {
   const { app: scope, options, deps } = context;
+  const report = warner(context);
   const front: Front = {
     context,
     scope,
@@ -59,10 +46,12 @@ export async function openFront(context: ResourceContext<FrontOptions>): Promise
     lifetime: scope.lifetime,
     view: requireReturned('view', deps.view as View),
     areas: new Areas(context),
-    plugins: await loadPlugins(context),
+    plugins: await loadPlugins(context, pluginsOf(options), report),
     configuredParams: paramsOf(options),
     setParams: new Map(),
   };
+  // After `init`, or a reload would restart it for a change in any module that this looks at.
+  if (scope.getModuleName() === undefined) context.task(() => checkAreas({ ...context, report }));
   if (isNamed(front)) latest.set(scope, front);
   return front;
 }
@@ -82,12 +71,21 @@ export async function loopFrontOf(front: Front): Promise<Front> {
   return outerOf(front);
 }
 
+/** Whether a module's Bootstrap has a method in place of a plugin for which the module has options. */
+function isReplaced(module: Scope): boolean {
+  const bootstrap = bootstrapOf(module);
+  const hasMethod = bootstrap?.getClassResourceNames().some((name) => name.toLowerCase() === NAME.toLowerCase());
+  return hasMethod === true && bootstrap?.hasPluginResource(NAME) === true;
+}
+
 /** The front controller of a module that has been started, if it has one of its own. */
 export async function ownFrontOf(module: Scope): Promise<Front | undefined> {
   const known = latest.get(module);
-  if (!known || !hasStopped(known)) return known;
+  if (known && !hasStopped(known)) return known;
   // It may be needed still, and then it starts again or fails. Otherwise the module has given it up.
-  if (!isOff(module)) await module.resource(NAME);
+  if (known && !isOff(module)) await module.resource(NAME);
+  // The method decides what the module's code gets, and the options still apply to its actions.
+  if (isReplaced(module)) await (await module.getPluginResource(NAME)).init();
   if (latest.get(module) === known) latest.delete(module);
   return latest.get(module);
 }

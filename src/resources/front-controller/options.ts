@@ -47,6 +47,8 @@ export interface PluginEntry {
   readonly stackIndex?: number;
   readonly options?: unknown;
   readonly path: readonly string[];
+  /** Where it is written, if not among the resource's own options. */
+  readonly keys?: string;
 }
 
 /** Also those that are switched off. */

@@ -63,9 +63,8 @@ export default defineResource({
     for (const option of ['controllerDirectory', 'moduleDirectory'] as const)
       for (const { folder, path } of foldersIn(options[option], [option])) expectPath(path, folder, 'folder');
     expectFolders(context, 'actionHelperPaths');
-    const { checkOwnControllers, checkPhpBootstraps, checkPlugins, checkUnreadModules } = await import('./check.js');
-    const checks = app.getModuleName() === undefined ? [checkUnreadModules, checkPhpBootstraps] : [checkOwnControllers];
-    for (const check of checks) check(context);
+    const { checkAreas, checkOwnControllers, checkPlugins } = await import('./check.js');
+    await (app.getModuleName() === undefined ? checkAreas : checkOwnControllers)(context);
     await checkPlugins(context);
   },
   planChecksFiles: true,

@@ -3,6 +3,7 @@ import type { Scope } from '../../contract/scope.js';
 import type { Area } from './area.js';
 import { extendArea } from './areas.js';
 import { type Front, ownFrontOf } from './front.js';
+import { type Keyed, keyedOf } from './keyed.js';
 import type { FrontOptions } from './options.js';
 import type { Plugin } from './plugins.js';
 import { registeredIn } from './registrations.js';
@@ -15,6 +16,8 @@ export function paramOf(outer: Front, own: Front | undefined, name: string): unk
     return own.configuredParams.get(name);
   return outer.setParams.has(name) ? outer.setParams.get(name) : inherited;
 }
+
+export const isOn = (value: unknown): boolean => !/^(?:|0|false|off|no)$/i.test(String(value ?? ''));
 
 const extended = new WeakMap<Front, { readonly from: Area; readonly area: Area }>();
 
@@ -33,36 +36,41 @@ export class Settings {
   readonly options: FrontOptions;
   readonly #outer: Front;
   readonly #own: Front | undefined;
+  readonly #keyed: Keyed | undefined;
   readonly #ownPlugins: readonly Plugin[];
 
-  constructor(outer: Front, area?: Area, own?: Front) {
+  constructor(outer: Front, area?: Area, own?: Front, keyed?: Keyed) {
     this.#outer = outer;
     this.#own = own;
+    this.#keyed = own ? undefined : keyed;
     this.area = area && own ? areaUnder(own, area) : area;
     this.scope = area?.settings.scope ?? outer.scope;
-    this.options = (own ?? outer).context.options;
+    const { options } = (own ?? outer).context;
+    this.options = this.#keyed ? { ...options, ...this.#keyed.options } : options;
     const isInherited = ({ source, options }: Plugin): boolean =>
       outer.plugins.some((other) => other.source === source && isDeepStrictEqual(other.options, options));
-    this.#ownPlugins = own?.plugins.filter((plugin) => !isInherited(plugin)) ?? [];
+    this.#ownPlugins = [...(keyed?.plugins ?? []), ...(own?.plugins ?? [])].filter((plugin) => !isInherited(plugin));
   }
 
   /** Starts the area's module, unless that is up: only then are its plugins known. */
   static async start(outer: Front, area: Area, lifetime: AbortSignal): Promise<Settings> {
     const { scope } = area.settings;
-    if (scope.getModuleName() === undefined) return new Settings(outer, area);
+    const keyed = await keyedOf(outer, area);
+    if (scope.getModuleName() === undefined) return new Settings(outer, area, undefined, keyed);
     lifetime.throwIfAborted();
     await scope.bootstrap(undefined, { restart: false });
     lifetime.throwIfAborted();
-    return new Settings(outer, area, await ownFrontOf(scope));
+    return new Settings(outer, area, await ownFrontOf(scope), keyed);
   }
 
   getParam(name: string): unknown {
-    return paramOf(this.#outer, this.#own, name);
+    const params = this.#keyed?.configuredParams;
+    return params?.has(name) ? params.get(name) : paramOf(this.#outer, this.#own, name);
   }
 
   /** Zend reads these from its params, so either place will do. */
   isOn(name: 'throwExceptions' | 'noErrorHandler' | 'noViewRenderer'): boolean {
-    return !/^(?:|0|false|off|no)$/i.test(String(this.getParam(name) ?? this.options[name] ?? ''));
+    return isOn(this.getParam(name) ?? this.options[name]);
   }
 
   /** In the order in which they were added. A module can add plugins, and take none away. */

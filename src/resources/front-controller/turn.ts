@@ -1,4 +1,5 @@
 import type { Scope } from '../../contract/scope.js';
+import { loosely } from '../../plugins/find-file.js';
 import type { View } from '../view/view.js';
 import type { Actions } from './actions.js';
 import { attachTurn } from './controller.js';
@@ -36,6 +37,16 @@ export class ActionTurn implements Turn {
     return this.#rendering;
   }
 
+  /** A controller that changes its request before the action forwards there, as a plugin does. */
+  #isLeaving(isForwarded: () => boolean): boolean {
+    const { module, controller, action } = this.request;
+    const isChanged = (['module', 'controller', 'action'] as const).some(
+      (name) => loosely(String(this.request[name])) !== loosely(this.#route[name]),
+    );
+    if (isChanged && !isForwarded()) this.dispatch.forward({ module, controller, action });
+    return isForwarded();
+  }
+
   /** Gives what the action returned. */
   async run(actions: Actions, isForwarded: () => boolean): Promise<unknown> {
     const { action } = this.#route;
@@ -47,8 +58,9 @@ export class ActionTurn implements Turn {
     let result: unknown;
     try {
       await controller.init();
-      if (!isForwarded()) await controller.preDispatch();
-      if (isForwarded()) return undefined;
+      if (this.#isLeaving(isForwarded)) return undefined;
+      await controller.preDispatch();
+      if (this.#isLeaving(isForwarded)) return undefined;
       result = await Reflect.get(controller, method).call(controller);
       await controller.postDispatch();
       if (this.rendersScript && !isForwarded()) void this.render();
