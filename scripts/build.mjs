@@ -77,7 +77,7 @@ function chunksOf() {
       for (const module of core) for (const imported of getModuleInfo(module).importedIds) core.add(imported);
     }
     if (id === INDEX) return undefined;
-    return core.has(id) || /(?:common-js|process-end)\.ts$|^\0node:(?:vm|util)$/.test(id)
+    return core.has(id) || /(?:common-js|command-stage)\.ts$|^\0node:(?:vm|util)$/.test(id)
       ? 'core'
       : Object.keys(GROUPS).find((name) => GROUPS[name].test(id));
   };

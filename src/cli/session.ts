@@ -1,6 +1,6 @@
 import { getEventListeners } from 'node:events';
 import { type Application, BootwrightError, createApplication, type LifecycleEvent, type Scope } from '../index.js';
-import { announceProcessEnd } from '../resources/db/sqlite/process-end.js';
+import { setCommandStage } from '../resources/db/command-stage.js';
 import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';
@@ -104,6 +104,7 @@ export async function withApplication(
     ...loadOptionsOf(settings),
     onEvent,
   }) as Application;
+  setCommandStage('working');
   const controller = new AbortController();
   const { signal } = controller;
   const report = (error: unknown): void => {
@@ -151,7 +152,7 @@ export async function withApplication(
   );
   stopWatching();
 
-  announceProcessEnd();
+  setCommandStage('ending');
   const shutDown = (): Promise<void> => unlessStuck(app.shutdown(), 'the shutdown').catch(report);
   await shutDown();
   if (leftovers && exitCode() === 0) {

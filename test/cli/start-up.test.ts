@@ -2,7 +2,7 @@ import { chmodSync, existsSync, mkdirSync, readdirSync, statSync, symlinkSync } 
 import module from 'node:module';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { project, spawnCli, withResources } from '../project.js';
+import { project, ROOT, spawnCli, withResources } from '../project.js';
 
 const FOLDER = `bootwright-code-${process.geteuid?.()}`;
 const hasCache = 'enableCompileCache' in module;
@@ -49,3 +49,21 @@ test.each(['delete', 'wal'])('a run leaves SQLite as one file, in the journal mo
   expect(await cli('run', 'job.mjs')).toMatchObject({ code: 0, stderr: '' });
   expect(readdirSync(path('application/data'))).toEqual(['a.db']);
 });
+
+test.each(['kysely', 'kysely/helpers/sqlite'])(
+  'db shares its modules with an import of %s that is under way',
+  async (name) => {
+    const { cli, path } = withResources('db.url = "sqlite::memory:"', {
+      'job.mjs': `export default async ({ app, args }) => {
+      await app.plan('db');
+      const importing = import('${name}');
+      for (let turn = 0; turn < args[0]; turn++) await new Promise(setImmediate);
+      const [db] = await Promise.all([app.resource('db'), importing]);
+      console.log(db instanceof (await import('kysely')).Kysely);
+    };`,
+    });
+    symlinkSync(join(ROOT, 'node_modules/kysely'), path('node_modules/kysely'));
+    for (const turns of ['0', '5', '20'])
+      expect(await cli('run', 'job.mjs', turns)).toEqual({ code: 0, stdout: 'true\n', stderr: '' });
+  },
+);

@@ -2,6 +2,7 @@ import type { ResourceDefinition } from '../../contract/definition.js';
 import { checkTarget, checkTargetFiles } from './check.js';
 import type { Database } from './database.js';
 import type { ConnectionOptions } from './options.js';
+import { preloadDatabase } from './preload.js';
 import { type Target, targetOf } from './target.js';
 
 /** All but the schema of `db`, and with `flat` of one connection of `multidb`. */
@@ -10,7 +11,7 @@ export function connectionDefinition(flat: boolean): ResourceDefinition<Database
     ignoreCase: true,
     check: (context) => checkTarget(context, flat),
     checkFiles: (context) => checkTargetFiles(context, flat),
-    preload: () => import('./open.js'),
+    preload: preloadDatabase,
     init: async (context) =>
       (await import('./open.js')).openDatabase(targetOf(context.options, flat) as Target, context),
     dispose: (db) => db.destroy(),

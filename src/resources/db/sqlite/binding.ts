@@ -2,7 +2,7 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { loadCommonJs } from '../../../plugins/common-js.js';
 import { missingDriver } from '../../servers.js';
-import { isProcessEnding } from './process-end.js';
+import { commandStage } from '../command-stage.js';
 
 export type Value = null | number | bigint | string | Uint8Array;
 
@@ -41,7 +41,7 @@ export async function loadBinding(): Promise<Binding> {
 export async function releaseClosedFiles(file: string): Promise<void> {
   if (isBuiltIn() || !process.features.inspector) return;
   // The collection takes long, and an exit closes the file as well. But only a real close folds a WAL into it.
-  if (isProcessEnding() && !existsSync(`${existsSync(file) ? realpathSync(file) : file}-wal`)) return;
+  if (commandStage() === 'ending' && !existsSync(`${existsSync(file) ? realpathSync(file) : file}-wal`)) return;
   // A call to the inspector does not keep the process alive.
   const alive = setInterval(() => {}, 1000);
   try {

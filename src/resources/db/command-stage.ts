@@ -1,0 +1,13 @@
+/** How far the command is, in a process that it owns. `ending` means that it does nothing but stop and exit. */
+export type CommandStage = 'working' | 'ending';
+
+let stage: CommandStage | undefined;
+
+export function setCommandStage(next: CommandStage): void {
+  stage = next;
+}
+
+/** Nothing in a program that uses Bootwright as a library. */
+export function commandStage(): CommandStage | undefined {
+  return stage;
+}
