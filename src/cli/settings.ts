@@ -1,5 +1,5 @@
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { existsSync } from 'node:fs';
+import { resolve } from 'node:path';
 import {
   type ApplicationDefinition,
   type ApplicationOptions,
@@ -13,7 +13,7 @@ import {
   messageOf,
   readDotenv,
 } from '../index.js';
-import { tellDiagnostics } from './output.js';
+import { configsIn, definitionsIn, noConfig, search } from './find-config.js';
 
 /** The flags of one invocation. */
 export interface Settings {
@@ -45,68 +45,7 @@ export function usageError(message: string, hint: string): BootwrightError {
   return new BootwrightError({ code: 'usage', message, hint });
 }
 
-const CONFIG_FOLDERS = ['application/configs', 'configs', 'config', '.'];
-const CONFIG_NAMES = ['ini', 'yaml', 'yml', 'json', 'xml'].map((extension) => `application.${extension}`);
-
-const DEFINITION_NAMES = ['ts', 'mts', 'js', 'mjs'].map((extension) => `bootwright.config.${extension}`);
-
 const isCode = (file: string): boolean => /\.[cm]?[jt]s$/.test(file);
-
-function entriesOf(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
-}
-
-function findDefinition(root: string): string | undefined {
-  return DEFINITION_NAMES.map((name) => join(root, name)).find(existsSync);
-}
-
-/** A definition in `root`, or the first `application.*` in its usual folders; a sample file only if there is no other. */
-export function findConfig(root: string): string | undefined {
-  const definition = findDefinition(root);
-  if (definition) return definition;
-  const files = CONFIG_FOLDERS.map((folder) => join(root, folder)).map((folder) => ({
-    folder,
-    entries: entriesOf(folder),
-  }));
-  for (const suffix of ['', '.dist']) {
-    for (const { folder, entries } of files) {
-      const [entry] = CONFIG_NAMES.flatMap((name) => entries.filter((other) => other.toLowerCase() === name + suffix));
-      if (entry) return join(folder, entry);
-    }
-  }
-  return undefined;
-}
-
-function isSameFile(one: string, other: string): boolean {
-  return one === other || (existsSync(one) && existsSync(other) && realpathSync(one) === realpathSync(other));
-}
-
-/** Cron starts a script in some other folder, so the config is also looked for above the script. */
-function search(find: typeof findConfig, { appPath }: Settings, script: string | undefined): string | undefined {
-  const here = find(resolve()) ?? (appPath ? find(resolve(appPath)) : undefined);
-  let above: string | undefined;
-  for (let at = script; at && !above && at !== dirname(at); at = dirname(at)) above = find(dirname(at));
-  if (here && above && !isSameFile(here, above)) {
-    const message = `the config is ${here}, although the script lies beside ${above}`;
-    tellDiagnostics([
-      { severity: 'warning', code: 'ambiguous-config', message, hint: 'name the one you mean with -c FILE' },
-    ]);
-  }
-  return here ?? above;
-}
-
-function noConfig(): never {
-  const message = `found no bootwright.config.ts, and no application.ini, .yaml, .json or .xml in ${CONFIG_FOLDERS.slice(0, -1).join(', ')} or ${resolve()}`;
-  throw new BootwrightError({
-    code: 'missing-file',
-    message,
-    hint: 'name one with -c FILE, or create one with bootwright init',
-  });
-}
 
 async function importDefinition(file: string): Promise<ApplicationDefinition> {
   const exported = await importFile(file).catch((cause: unknown) => {
@@ -126,7 +65,7 @@ export async function withConfig(settings: Settings, script?: string): Promise<S
   const named = config?.find(isCode);
   // Variables only override, so they do not take the place of the usual file.
   const namesFile = config?.some((flag) => !flag.startsWith('variables:'));
-  const found = named ?? search(namesFile ? findDefinition : findConfig, settings, script);
+  const found = named ?? search(namesFile ? definitionsIn : configsIn, settings.appPath, script);
   if (!found) return settings;
   if (!isCode(found)) return { ...settings, config: [found, ...(config ?? [])] };
   const definition = await importDefinition(resolve(found));

@@ -2,9 +2,10 @@ import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { BootwrightError, decodeText, messageOf } from '../../index.js';
+import { configsIn } from '../find-config.js';
 import { shortPath } from '../output.js';
 import { writeMissing } from '../scaffold.js';
-import { findConfig, usageError } from '../settings.js';
+import { usageError } from '../settings.js';
 
 interface Manifest {
   readonly type?: string;
@@ -40,7 +41,7 @@ function templates(isModule: boolean): Record<string, string> {
 /** The service would be written around what is there, and would hide its config or be hidden by it. */
 function refuseOtherApplication(root: string, files: Record<string, string>): void {
   const sources = Object.keys(files).filter((name) => name.startsWith('src'));
-  const config = findConfig(root);
+  const config = configsIn(root)[0];
   const definition = Object.keys(files).find((name) => name.startsWith('bootwright.config.')) as string;
   if (config === join(root, definition) && sources.some((name) => existsSync(join(root, name)))) return;
   const other = config ?? sources.map((name) => join(root, name)).find(existsSync);

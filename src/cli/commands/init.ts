@@ -1,7 +1,8 @@
 import { resolve } from 'node:path';
+import { configsIn } from '../find-config.js';
 import { tell } from '../output.js';
 import { writeMissing } from '../scaffold.js';
-import { findConfig, type Settings, usageError } from '../settings.js';
+import { type Settings, usageError } from '../settings.js';
 import { initService } from './init-service.js';
 
 const INI = `[production]
@@ -58,7 +59,7 @@ async function configText(format: string | undefined): Promise<string> {
 async function initScript(root: string, format: string | undefined): Promise<string[]> {
   writeMissing(root, {
     // A second application file would hide the first, or be hidden by it.
-    [findConfig(root) ?? `application/configs/application.${format}`]: await configText(format),
+    [configsIn(root)[0] ?? `application/configs/application.${format}`]: await configText(format),
     'scripts/hello.ts': SCRIPT,
     'data/.gitignore': '*\n!.gitignore\n',
   });
