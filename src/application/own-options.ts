@@ -11,7 +11,7 @@ import { checkOptions, shapeOf } from '../options/check-options.js';
 import { OptionReport } from '../options/option-report.js';
 
 /** The top-level keys that Bootwright reads itself. */
-export const RESERVED_KEYS = [
+const RESERVED_KEYS = [
   'resources',
   'pluginPaths',
   'includePaths',
@@ -22,6 +22,15 @@ export const RESERVED_KEYS = [
   'config',
   'dependsOn',
 ];
+
+/** The keys that an application's schema gets, and in lower case those that it names. */
+export async function ownKeysIn(root: Branch, schema: Schema): Promise<{ own: Branch; claimed: Set<string> }> {
+  const shape = await shapeOf({ schema });
+  const claimed = new Set(shape.kind === 'map' ? shape.keys.map((key) => key.toLowerCase()) : []);
+  const own = copyBranch(root);
+  for (const key of RESERVED_KEYS) if (!claimed.has(key.toLowerCase())) own.children.delete(spellingIn(own, key));
+  return { own, claimed };
+}
 
 function keyIn(map: object, key: string): string | undefined {
   return Object.hasOwn(map, key) ? key : Object.keys(map).find((other) => other.toLowerCase() === key.toLowerCase());
@@ -76,10 +85,7 @@ export class OwnOptions {
 
   /** Checks the application's own keys, and lays what the schema made of them over the tree. */
   async check(schema: Schema): Promise<Diagnostic[]> {
-    const shape = await shapeOf({ schema });
-    const claimed = new Set(shape.kind === 'map' ? shape.keys.map((key) => key.toLowerCase()) : []);
-    const own = copyBranch(this.#root);
-    for (const key of RESERVED_KEYS) if (!claimed.has(key.toLowerCase())) own.children.delete(spellingIn(own, key));
+    const { own } = await ownKeysIn(this.#root, schema);
     const [first] = this.#root.children.values();
     const report = new OptionReport(own, [], this.#secrets, first?.place);
     const { options } = await checkOptions(own, { schema, ignoreCase: (depth) => depth === 0 }, report);

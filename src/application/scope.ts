@@ -242,7 +242,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     const unused = await unusedOverrides(kernel, setup.root, [...steps.values()], isWhole && setup === setup.root);
     const found = sound({ diagnostics: distinctFaults([...setup.diagnostics, ...diagnostics, ...unused]) }, setup);
     for (const step of [...steps.values()].filter(({ definition }) => definition.planChecksFiles)) {
-      const onDisk = await (await import('./validate.js')).checkFilesOf(kernel, step);
+      const onDisk = await (await import('./check-files.js')).checkFilesOf(kernel, step);
       const warnings = onDisk.filter(({ severity }) => severity === 'warning');
       found.diagnostics = distinctFaults([...found.diagnostics, ...warnings]);
     }

@@ -24,7 +24,7 @@ export interface Checked {
 }
 
 /** `value` over a copy of `defaults`, so that no start can change them for the next. */
-function overDefaults(defaults: unknown, value: unknown): unknown {
+export function overDefaults(defaults: unknown, value: unknown): unknown {
   if (!isPlainData(defaults)) return value === undefined ? defaults : value;
   if (Array.isArray(defaults)) return value ?? defaults.map((item) => overDefaults(item, undefined));
   if (value !== undefined && (!isPlainData(value) || Array.isArray(value))) return value;
@@ -41,7 +41,7 @@ export async function shapeOf({ schema, defaults }: Pick<Rules, 'schema' | 'defa
   return schema['~standard'].vendor === 'zod' ? shapeOfZod(schema) : ANY;
 }
 
-async function validate(schema: Schema, input: unknown): Promise<Verdict> {
+export async function validate(schema: Schema, input: unknown): Promise<Verdict> {
   if (!isStandardSchema(schema)) return (await import('./json-schema.js')).validateJson(schema, input);
   const result = await schema['~standard'].validate(input);
   return result.issues ? { issues: issuesOf(result.issues, schema['~standard'].vendor) } : result;

@@ -80,7 +80,8 @@ export class OptionReport {
     const { node, isSet } = locate(this.#root, path);
     const full = [...this.#prefix, ...path.map(String)];
     if (unknownKey) {
-      this.add(path, { code: 'unknown-option', message: 'is not an option', hint: 'remove it' });
+      // Its value may be an unset variable: the key is wrong all the same.
+      this.#faults.push({ path, fault: { code: 'unknown-option', message: 'is not an option', hint: 'remove it' } });
     } else if (path.length > 0 && (!isSet || (!message && node?.kind === 'leaf' && node.text === ''))) {
       this.add(path, { code: 'missing-option', message: 'is required', hint: `set ${full.join('.')}` });
     } else {

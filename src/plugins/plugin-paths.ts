@@ -21,6 +21,7 @@ export class PluginPaths {
   readonly #bases: readonly string[];
   readonly #parent?: PluginPaths;
   #paths?: PluginPath[];
+  #library?: string[];
 
   /** `bases` are the folders that a relative path starts from: a module's own, then `APPLICATION_PATH`. */
   constructor(root: Branch, bases: readonly string[], parent?: PluginPaths) {
@@ -31,10 +32,14 @@ export class PluginPaths {
     this.includePaths = [...new Set([...own, ...(parent?.includePaths ?? [])])];
   }
 
+  /** Zend's own `index.php` puts `../library` on the include path, so a config need not name it. */
+  #roots(): string[] {
+    this.#library ??= [resolve(this.#bases.at(-1) as string, '../library')].filter(kindOf);
+    return [...new Set([...this.includePaths, ...this.#bases, ...this.#library])];
+  }
+
   searchPaths(folder: string): string[] {
-    return isAbsolute(folder)
-      ? [resolve(folder)]
-      : [...this.includePaths, ...this.#bases].map((base) => resolve(base, folder));
+    return isAbsolute(folder) ? [resolve(folder)] : this.#roots().map((base) => resolve(base, folder));
   }
 
   /** This scope's own paths, the last written first. */
@@ -78,7 +83,7 @@ export class PluginPaths {
       }
     }
     if (prefix !== undefined || parts.length < 2 || ownOnly) return undefined;
-    return [...this.includePaths, ...this.#bases].flatMap((folder) => findCodeFile(folder, parts, extensions) ?? [])[0];
+    return this.#roots().flatMap((folder) => findCodeFile(folder, parts, extensions) ?? [])[0];
   }
 
   /** The folders in which `find` looks for `name`. */

@@ -25,6 +25,11 @@ export class Choices<Kind extends string> {
     return `write one of ${Object.keys(this.#names).join(', ')}`;
   }
 
+  /** For a table of options. */
+  get rule(): { choices: string[] } {
+    return { choices: Object.keys(this.#names) };
+  }
+
   /** Like `find`, and reports a name that is none of them. */
   check({ report }: Pick<CheckContext, 'report'>, option: OptionPath, written: string): Kind | undefined {
     const kind = this.find(written);

@@ -4,9 +4,11 @@ import { isPlainData } from '../config/plain.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import { isStandardSchema, type JsonSchema, type Schema } from '../contract/standard-schema.js';
 import { BUILT_INS } from '../resources/built-ins.js';
+import { tableOf } from '../resources/tables.js';
 import { describeApplication } from './describe.js';
 import { loosen, SWITCH } from './loosen.js';
 import type { ValidateOptions } from './survey.js';
+import { withTable } from './with-table.js';
 
 const DRAFT = 'http://json-schema.org/draft-07/schema#';
 const ref = (name: string): JsonSchema => ({ $ref: `#/definitions/${name}` });
@@ -68,8 +70,10 @@ function asJsonSchema(schema: Schema | undefined, defaults?: object): JsonSchema
   return jsonSchema?.input({ target: 'draft-07' }) ?? { type: 'object' };
 }
 
-function optionsSchema({ schema, defaults, ignoreCase }: ResourceDefinition, base: string, uses?: string): JsonSchema {
-  const options = loosen(asJsonSchema(schema, defaults), ignoreCase === true, base) as JsonSchema;
+async function optionsSchema(definition: ResourceDefinition, base: string, uses?: string): Promise<JsonSchema> {
+  const { schema, defaults, ignoreCase } = definition;
+  const loose = loosen(asJsonSchema(schema, defaults), ignoreCase === true, base) as JsonSchema;
+  const options = withTable(loose, await tableOf(definition));
   if (options.type !== 'object') return options;
   // `resources.x[] =` beside options leaves an empty key 0.
   const added = {
@@ -88,8 +92,8 @@ function optionsSchema({ schema, defaults, ignoreCase }: ResourceDefinition, bas
 }
 
 /** The JSON Schema of what may stand under `resources.<name>` in one section of a file. */
-export function generateResourceSchema(definition: ResourceDefinition): JsonSchema {
-  return { $schema: DRAFT, title: `resources.${definition.type}`, ...optionsSchema(definition, '#') };
+export async function generateResourceSchema(definition: ResourceDefinition): Promise<JsonSchema> {
+  return { $schema: DRAFT, title: `resources.${definition.type}`, ...(await optionsSchema(definition, '#')) };
 }
 
 export async function generateSchema(configPaths: ConfigPaths, options: ValidateOptions): Promise<JsonSchema> {
@@ -140,10 +144,12 @@ export async function generateSchema(configPaths: ConfigPaths, options: Validate
       },
       own,
       ...Object.fromEntries(
-        plugins.map(({ name, definition, uses }) => [
-          idOf(name),
-          optionsSchema(definition, `#/definitions/${idOf(name)}`, uses),
-        ]),
+        await Promise.all(
+          plugins.map(async ({ name, definition, uses }) => [
+            idOf(name),
+            await optionsSchema(definition, `#/definitions/${idOf(name)}`, uses),
+          ]),
+        ),
       ),
     },
   };

@@ -3,7 +3,7 @@ import type { JsonSchema } from '../contract/standard-schema.js';
 
 const literally = (text: string): string => text.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&');
 
-const anyCase = (word: string): string =>
+export const anyCase = (word: string): string =>
   word.replace(/./g, (char) =>
     /[a-z]/i.test(char) ? `[${char.toLowerCase()}${char.toUpperCase()}]` : literally(char),
   );
@@ -16,7 +16,7 @@ const KEYWORDS = ['true', 'false', 'on', 'off', 'yes', 'no', 'none', 'y', 'n'].m
 export const SWITCH: JsonSchema = {
   anyOf: [{ enum: [true, false, 0, 1, null] }, wordsOrVariable([...KEYWORDS, '0', '1'])],
 };
-const NUMBER_AS_TEXT = wordsOrVariable(['[+-]?[0-9.]+']);
+export const NUMBER_AS_TEXT = wordsOrVariable(['[+-]?[0-9.]+']);
 const SUBSCHEMAS = ['items', 'additionalProperties', 'anyOf', 'oneOf', 'allOf', 'prefixItems'];
 const SUBSCHEMA_MAPS = ['properties', 'patternProperties', 'definitions', '$defs'];
 

@@ -1,8 +1,10 @@
 import { validateEnvironment } from '../application/validate.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { Secrets } from '../config/secrets.js';
-import { type Diagnostic, faultKey } from '../diagnostics/diagnostic.js';
+import { type Diagnostic, faultKey, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { foldConstants, worseThan } from '../validation/one-cause.js';
+import { leftToChildren } from '../validation/sections.js';
 import { surveyEnvironments, type ValidateOptions } from './survey.js';
 
 export interface Validation {
@@ -20,9 +22,10 @@ function byPlace(a: Diagnostic, b: Diagnostic): number {
       : 1;
 }
 
-function leftToChildren(fault: Diagnostic): Diagnostic {
-  const hint = `other sections inherit from ${fault.environment}, so it may leave this to them`;
-  return { ...fault, severity: 'notice', hint };
+/** Environments may have different words for one unknown key. */
+function keyOf(found: Diagnostic): string {
+  const isOfKey = found.code === 'unknown-option' && !/: (?:its|the parameter|a parameter) /.test(found.message);
+  return faultKey(isOfKey ? { ...found, message: found.path ?? '' } : found);
 }
 
 export async function validateConfig(configPaths: ConfigPaths, options: ValidateOptions): Promise<Validation> {
@@ -36,26 +39,24 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
   const { environments, bases } = survey;
   const faults = new Map<string, Diagnostic & { environments: string[] }>();
   for (const environment of environments) {
-    const isBase = bases.has(environment);
-    for (const found of await validateEnvironment(survey.kernelFor(environment), undefined, options)) {
-      const diagnostic: Diagnostic =
-        isBase && ['missing-option', 'unknown-path'].includes(found.code) ? leftToChildren(found) : found;
-      const key = faultKey(diagnostic);
+    const kernel = survey.kernelFor(environment);
+    for (const diagnostic of await validateEnvironment(kernel, undefined, options, bases.has(environment))) {
+      const key = keyOf(diagnostic);
       if (!faults.get(key)?.environments.push(environment))
         faults.set(key, { ...diagnostic, environments: [environment] });
     }
   }
   // What a base section leaves out is said once: as the error, if some child leaves it out too.
   const diagnostics = [...faults.values()].filter(
-    (found) => found.severity !== 'notice' || !faults.has(faultKey({ ...found, severity: 'error' })),
+    (found) => !worseThan(found).some((severity) => faults.has(keyOf({ ...found, severity }))),
   );
   // So may it leave the `pluginPaths` of a resource to them.
-  const unknown = diagnostics.filter(({ code }) => code === 'unknown-resource');
+  const unknown = diagnostics.filter((found) => found.code === 'unknown-resource' && isError(found));
   const stillUnknown = new Set(
     unknown.filter((fault) => fault.environments.some((name) => !bases.has(name))).map(({ path }) => path),
   );
   const judged = diagnostics.map((fault) =>
     unknown.includes(fault) && !stillUnknown.has(fault.path) ? leftToChildren(fault) : fault,
   );
-  return { environments, diagnostics: judged.sort(byPlace) };
+  return { environments, diagnostics: foldConstants(judged).sort(byPlace) };
 }

@@ -81,7 +81,8 @@ test('methods that ask for each other are a cycle', async () => {
 });
 
 test.each([
-  ['Bootstrap.php', {}, 'notice', 'php-only'],
+  ['Bootstrap.php', { 'application/Bootstrap.php': '<?php' }, 'notice', 'php-only'],
+  ['Bootstrap.php', {}, 'warning', 'missing-path'],
   ['Bootstrap.ts', {}, 'error', 'missing-path'],
   ['Bootstrap.ts', { 'application/Bootstrap.ts': 'export default class {}' }, 'error', 'invalid-bootstrap'],
   ['Bootstrap.ts', { 'application/Bootstrap.ts': 'class {' }, 'error', 'import-failed'],

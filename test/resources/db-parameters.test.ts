@@ -69,7 +69,7 @@ describe('diagnostics', () => {
     `${PG}"\ndb.params.connectTimeout = 5\ndb.params.ssl.minVersion = TLSv1.3\ndb.params.sslmode =`,
     'db.url = "jdbc:mysql://h/a?useSSL=false&serverTimezone=UTC&characterEncoding=UTF-8"',
     'db.url = "postgres://h?dbname=a"',
-    `${MY}"\ndb.params.connect_timeout = 5\ndb.isDefaultTableAdapter = on\ndb.defaultMetadataCache = none`,
+    `${MY}"\ndb.params.connect_timeout = 5`,
     'multidb.a.adapter = mysql\nmultidb.a.dbname = a\nmultidb.a.SSL-Mode = REQUIRED\nmultidb.a.default = on',
   ])('%s is honoured', async (lines) => expect(await faultsOf(lines)).toEqual([]));
 

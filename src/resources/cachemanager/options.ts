@@ -69,7 +69,7 @@ export const schema = z.looseObject({
 
 export type CacheOptions = z.output<typeof schema>;
 
-const BACKENDS = new Choices('backend', /^(?:zend|cm)cachebackend/, {
+export const BACKENDS = new Choices('backend', /^(?:zend|cm)cachebackend/, {
   Memory: 'memory',
   File: 'file',
   Redis: 'redis',

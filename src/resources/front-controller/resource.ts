@@ -10,25 +10,6 @@ import {
   schema,
 } from './options.js';
 
-/** Each changes what Zend runs. Here it is only a param. */
-const NO_EFFECT: Readonly<Record<string, string>> = {
-  dispatcher: 'change the request in a plugin',
-  usedefaultcontrolleralways: 'forward from the ErrorController where the type is not-found',
-};
-
-function checkParams({ options, report }: CheckContext<FrontOptions>): void {
-  const paths = [
-    ...Object.keys(options).map((key) => [key]),
-    ...Object.keys(options.params ?? {}).map((key) => ['params', key]),
-  ];
-  for (const path of paths) {
-    const key = (path.at(-1) as string).toLowerCase();
-    const message = 'is only a param, because the dispatch loop is built in';
-    if (Object.hasOwn(NO_EFFECT, key))
-      report(path, { severity: 'notice', code: 'no-effect', message, hint: NO_EFFECT[key] });
-  }
-}
-
 /** An application has one dispatch loop. A module adds to it, and can change nothing for the others. */
 function checkModule({ app, options, report }: CheckContext<FrontOptions>): void {
   const fault = { code: 'no-effect', hint: "set it in the application's config" };
@@ -55,7 +36,6 @@ export default defineResource({
       ];
       report(path, { severity: 'notice', code: 'php-only', message, hint });
     }
-    checkParams(context);
     if (app.getModuleName() !== undefined) checkModule(context);
   },
   async checkFiles(context) {

@@ -5,8 +5,6 @@ import { defineResource } from '../../contract/definition.js';
 import { kindOf } from '../../plugins/find-file.js';
 import { option, text } from '../fields.js';
 import { expectFolders, folders, foldersIn, placesOf } from '../folders.js';
-import { fieldsOf, noEffect, unsupported } from '../parameters.js';
-import { reportUnread } from '../unread-options.js';
 import { foldersOf } from '../view/options.js';
 import { requireReturned } from '../view/returned.js';
 import { findPhpScript, findScript, missingScript } from '../view/scripts.js';
@@ -21,17 +19,7 @@ const FIELDS = {
   viewSuffix: option(text, 'The extension of layout scripts. Default: eta.'),
 };
 
-const UNREAD = [
-  noEffect(
-    'mvcSuccessfulActionOnly mvcEnabled',
-    'the front controller puts the layout around every page that it finishes',
-  ),
-  unsupported('pluginClass helperClass', 'choose the layout in a controller plugin, with dispatch.layout'),
-  unsupported('inflector inflectorTarget', 'name the script in layout, and its extension in viewSuffix'),
-  unsupported('view', 'the layout uses the resource view'),
-];
-
-const schema = z.looseObject({ ...FIELDS, ...fieldsOf(UNREAD) });
+const schema = z.looseObject(FIELDS);
 
 const isPhp = (suffix = ''): boolean => /^\.?(?:phtml|php)$/i.test(suffix);
 
@@ -61,9 +49,7 @@ export default defineResource({
   keepsChanges: true,
   schema,
   dependsOn: ['view'],
-  check(context) {
-    const { options, report } = context;
-    reportUnread(context, FIELDS, UNREAD);
+  check({ options, report }) {
     const [message, hint] = ['is ignored, because such scripts are PHP', 'write the layouts as .eta files'];
     if (isPhp(options.viewSuffix)) report('viewSuffix', { severity: 'notice', code: 'php-only', message, hint });
   },

@@ -79,6 +79,10 @@ function checkWriter(reporter: Reporter, writer: WriterOptions): void {
   if (kind === 'db' && !params.table) report('writerParams.table', missing('name the table'));
   if (kind === 'mail' && !params.to?.length) report('writerParams.to', missing('name a recipient'));
   if (formatterName) FORMATTERS.check(reporter, 'formatterName', formatterName);
+  else if (writer.formatterParams?.format) {
+    const fault = invalid('has no effect without a formatter', 'set formatterName = Simple beside it');
+    report('formatterParams', { ...fault, severity: 'warning' });
+  }
   checkFilters(reporter, writer);
 }
 

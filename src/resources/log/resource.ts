@@ -14,6 +14,7 @@ export default defineResource({
   ignoreCase: true,
   schema,
   check: checkLog,
+  checkFiles: async (context) => (await import('./check-files.js')).checkLogFiles(context),
   dependsOn: (options) =>
     writersOf(options).flatMap(({ writer }) => {
       const kind = WRITERS.find(writer.writerName);

@@ -7,13 +7,18 @@ import { streamOf, type WriterParams } from './options.js';
 import type { Sink } from './sink.js';
 import { standardSink } from './standard-sink.js';
 
-const STANDARD = /^(?:php:\/\/|\/dev\/|\/proc\/self\/)(?:(stderr|fd\/2)|stdout|output|fd\/1)$/i;
+export const STANDARD = /^(?:php:\/\/|\/dev\/|\/proc\/self\/)(?:(stderr|fd\/2)|stdout|output|fd\/1)$/i;
 
 /** The files that each application has opened. At a reload, `w` must not empty one of them, nor `x` refuse it. */
 const opened = new WeakMap<object, Set<string>>();
 
-function openFile(stream: string, mode: string, { app, resolvePath }: OptionsContext): ReturnType<typeof fileSink> {
-  const file = /^file:\/\//i.test(stream) ? fileURLToPath(stream) : resolvePath(stream);
+export function fileOf(stream: string, { resolvePath }: OptionsContext): string {
+  return /^file:\/\//i.test(stream) ? fileURLToPath(stream) : resolvePath(stream);
+}
+
+function openFile(stream: string, mode: string, context: OptionsContext): ReturnType<typeof fileSink> {
+  const { app } = context;
+  const file = fileOf(stream, context);
   const files = opened.get(app.getApplication()) ?? new Set();
   const sink = fileSink(file, files.has(file) ? 'a' : mode);
   opened.set(app.getApplication(), files.add(file));

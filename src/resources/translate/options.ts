@@ -4,8 +4,6 @@ import { Choices } from '../choices.js';
 import { flag, option, text, texts } from '../fields.js';
 import { checkTag } from '../locale/tags.js';
 import { priorityOf } from '../log/levels.js';
-import { fieldsOf, noEffect, unsupported } from '../parameters.js';
-import { reportUnread } from '../unread-options.js';
 
 const content = option(
   z.union([text, texts, z.record(text, z.unknown())]),
@@ -25,16 +23,6 @@ const TUNING = {
   logPriority: option(text, 'Its level. Default: notice.'),
 };
 
-const UNREAD = [
-  noEffect('cache tag reload', 'catalogues are read once, at the start'),
-  noEffect('registry_key', 'there is no registry; ask the application for translate'),
-  noEffect('disableNotices', 'a locale without a catalogue gives no notice'),
-  noEffect('length', 'a row may have any length'),
-  noEffect('useId defined_language', 'it is for an adapter that only Zend has'),
-  unsupported('clear', 'the texts of all catalogues are kept; list only those that you want'),
-  unsupported('log', 'untranslated messages go to the resource log'),
-];
-
 const FIELDS = {
   adapter: option(text, 'json, ini, csv or gettext. Default: each file by its extension.'),
   content,
@@ -43,13 +31,10 @@ const FIELDS = {
   fallback: option(texts, 'Locales to try where that one has no text.'),
   route: option(z.record(text, text), 'For a locale, the one to try next.'),
   ...TUNING,
-  options: option(
-    z.looseObject({ ...TUNING, ...fieldsOf(UNREAD) }),
-    'Zend also takes scan and the options after it here.',
-  ),
+  options: option(z.looseObject(TUNING), 'Zend also takes scan and the options after it here.'),
 };
 
-export const schema = z.looseObject({ ...FIELDS, ...fieldsOf(UNREAD) });
+export const schema = z.looseObject(FIELDS);
 
 export type TranslateOptions = z.output<typeof schema>;
 
@@ -82,8 +67,6 @@ export function checkTranslate(context: CheckContext<TranslateOptions>): void {
     if (typeof source !== 'object' || Array.isArray(source))
       report('adapter', { severity: 'notice', code: 'php-only', message, hint });
   }
-  reportUnread(context, FIELDS, UNREAD);
-  reportUnread({ options: options.options ?? {}, report }, TUNING, UNREAD, ['options']);
   if (options.content !== undefined && options.data !== undefined) {
     const [message, hint] = ['is ignored, since content is set too', 'list both in content'];
     report('data', { severity: 'warning', code: 'conflicting-options', message, hint });

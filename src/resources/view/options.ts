@@ -3,9 +3,8 @@ import * as z from 'zod/mini';
 import type { OptionsContext } from '../../contract/definition.js';
 import { flag, option, text } from '../fields.js';
 import { folders, placesOf } from '../folders.js';
-import { fieldsOf, noEffect, unsupported } from '../parameters.js';
 
-export const FIELDS = {
+const FIELDS = {
   basePath: option(folders, 'Folders with scripts and helpers in them, besides APPLICATION_PATH/views.'),
   scriptPath: option(folders, 'Further folders of scripts. The last wins.'),
   helperPath: option(folders, 'Further folders of helpers. The last wins.'),
@@ -20,15 +19,7 @@ export const FIELDS = {
   cache: option(flag, 'Off, a script is read again at each use, as while it is being written. Default: on.'),
 };
 
-export const UNREAD = [
-  noEffect('basePathPrefix helperPathPrefix filterPathPrefix', 'a helper is found by the name of its file'),
-  noEffect('escape', '<%= %> and escape() always escape for HTML'),
-  noEffect('lfiProtectionOn', 'the name of a script can never leave its folder'),
-  noEffect('useStreamWrapper', "it is for PHP's short tags"),
-  unsupported('filter filterPath', 'change the page in dispatchLoopShutdown of a controller plugin'),
-];
-
-export const schema = z.looseObject({ ...FIELDS, ...fieldsOf(UNREAD) });
+export const schema = z.looseObject(FIELDS);
 
 export type ViewOptions = z.output<typeof schema>;
 

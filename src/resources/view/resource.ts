@@ -1,9 +1,8 @@
 import { defineResource } from '../../contract/definition.js';
 import { didYouMean } from '../../diagnostics/spelling.js';
 import { expectFolders } from '../folders.js';
-import { reportUnread } from '../unread-options.js';
 import { DOCTYPE_HINT, DOCTYPES, findDoctype } from './doctypes.js';
-import { FIELDS, foldersOf, schema, UNREAD } from './options.js';
+import { foldersOf, schema } from './options.js';
 import { faultsOf, importHelpers } from './own-helpers.js';
 
 export default defineResource({
@@ -12,12 +11,7 @@ export default defineResource({
   keepsChanges: true,
   schema,
   optional: ['translate'],
-  check(context) {
-    reportUnread(context, FIELDS, UNREAD);
-    const {
-      options: { doctype },
-      report,
-    } = context;
+  check({ options: { doctype }, report }) {
     if (!doctype || findDoctype(doctype)) return;
     const hint = didYouMean(doctype, Object.keys(DOCTYPES)) ?? DOCTYPE_HINT;
     report('doctype', { code: 'invalid-option', message: `there is no doctype ${doctype}`, hint });

@@ -1,0 +1,13 @@
+import { always, noEffect, type Row } from '../option-table.js';
+import { CACHE_NAME, FLAG, LOCALE } from '../value-rules.js';
+
+export const locale: Row = {
+  isExactInZend: true,
+  rows: {
+    default: { also: 'locale language lang defaultLocale', value: LOCALE, failsZend: always },
+    timezone: {},
+    force: noEffect('no browser is asked, so the locale is always the default', { value: FLAG }),
+    registry_key: noEffect('there is no registry; ask the application for locale'),
+    cache: noEffect("the locales' data is part of Node", { value: CACHE_NAME }),
+  },
+};

@@ -1,0 +1,96 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { Ajv } from 'ajv';
+import { builtIn, generateResourceSchema } from 'bootwright';
+import { describe, expect, test } from 'vitest';
+import { closest } from '../../src/diagnostics/spelling.js';
+import { shapeOf } from '../../src/options/check-options.js';
+import type { Shape } from '../../src/options/shape.js';
+import { findRow, type Row, rowsOf } from '../../src/resources/option-table.js';
+import { BUILT_IN_TABLES } from '../../src/resources/tables.js';
+import { RESERVED } from '../../src/validation/reserved-keys.js';
+import { ROOT } from '../project.js';
+
+type Name = keyof typeof BUILT_IN_TABLES;
+type MapShape = Extract<Shape, { kind: 'map' }>;
+
+function mapsIn(shape: Shape): MapShape[] {
+  if (shape.kind === 'union') return shape.options.flatMap(mapsIn);
+  return shape.kind === 'map' ? [shape] : [];
+}
+
+/** Each map of a table, with the keys that the schema has there. */
+function mapsOf(row: Row, shapes: MapShape[], path: string): { path: string; row: Row; keys: string[] }[] {
+  const under = (key: string) => shapes.flatMap((shape) => mapsIn(shape.field(key)));
+  return [
+    ...(row.rows ? [{ path, row, keys: shapes.flatMap(({ keys }) => keys) }] : []),
+    ...rowsOf(row).flatMap(([name, inner]) => mapsOf(inner, under(name), `${path}.${name}`)),
+    ...(row.named ? mapsOf(row.named, under('NAME'), `${path}.NAME`) : []),
+  ];
+}
+
+const namesIn = (row: Row): string[] => [
+  ...rowsOf(row).flatMap(([name, inner]) => [name, ...namesIn(inner)]),
+  ...(row.named ? namesIn(row.named) : []),
+];
+
+const lacking = (names: string[], ...pages: string[]) => {
+  const text = pages.map((page) => readFileSync(join(ROOT, 'docs', page), 'utf8')).join('\n');
+  const words = new Set(text.match(/`[^`\n]+`/g)?.flatMap((code) => code.match(/\w+/g) ?? []));
+  return [...new Set(names)].filter((name) => !words.has(name));
+};
+
+/** The front controller takes any param, so its schema names none. */
+const WITHOUT_FIELD = /^frontController\.(?:params\.|displayExceptions$)/;
+
+describe.each(Object.keys(BUILT_IN_TABLES) as Name[])('the table of %s', (name) => {
+  const maps = async () => mapsOf(BUILT_IN_TABLES[name], mapsIn(await shapeOf(await builtIn(name))), name);
+
+  test('has the options that the schema has, and calls no other honoured', async () => {
+    for (const { path, row, keys } of await maps()) {
+      expect(
+        keys.filter((key) => !findRow(row, key) && !row.parameters?.has(key)),
+        path,
+      ).toEqual([]);
+      const honoured = rowsOf(row).filter(([key, { fault }]) => !fault && !WITHOUT_FIELD.test(`${path}.${key}`));
+      expect(
+        honoured.map(([key]) => key).filter((key) => !keys.includes(key)),
+        path,
+      ).toEqual([]);
+    }
+  });
+
+  test('has no option that the planner takes for a misspelling', async () => {
+    for (const { path, row, keys } of await maps())
+      expect(
+        rowsOf(row)
+          .map(([key]) => key)
+          .filter((key) => !keys.includes(key) && closest(key, keys)),
+        path,
+      ).toEqual([]);
+  });
+
+  test('has no option that its page lacks', () => {
+    const pages = name === 'modules' ? ['modules.md'] : [`resources/${name}.md`];
+    expect(
+      lacking(namesIn(BUILT_IN_TABLES[name]), ...pages, ...(name === 'multidb' ? ['resources/db.md'] : [])),
+    ).toEqual([]);
+  });
+});
+
+test('the manual has every reserved key', () => {
+  expect(lacking(namesIn(RESERVED), 'ci.md')).toEqual([]);
+});
+
+test.each<[Name, (value: unknown) => object, unknown[], unknown[]]>([
+  ['db', (adapter) => ({ adapter }), ['mysql', 'PDO_MYSQL', 'Zend_Db_Adapter_Pdo_Pgsql', '${ADAPTER}'], ['mysq']],
+  ['db', (isDefaultTableAdapter) => ({ isDefaultTableAdapter }), [true, 'on', 1], ['ture']],
+  ['multidb', (adapter) => ({ main: { adapter } }), ['sqlite'], ['sqlight']],
+  ['log', (level) => ({ level }), ['warn', 'WARNING', 'Zend_Log::ERR', 4, '4', 'silent', 'trace'], ['loud']],
+  ['log', (filterName) => ({ a: { filterName } }), ['Priority', ['Priority', 'Message']], ['Level', ['Level']]],
+  ['mail', (auth) => ({ transport: { auth } }), ['login', { user: 'a' }], ['logn']],
+  ['frontController', (displayExceptions) => ({ params: { displayExceptions } }), [0, 'off'], ['maybe']],
+])('the JSON Schema of %s knows the choices: %#', async (name, optionsOf, good, bad) => {
+  const accepts = new Ajv({ strict: false }).compile(await generateResourceSchema(await builtIn(name)));
+  expect([...good, ...bad].filter((value) => accepts(optionsOf(value)))).toEqual(good);
+});
