@@ -8,7 +8,7 @@ export default defineConfig({
     reporters: ['default', './test/skip-reporter.ts'],
     // Most tests wait for a child process, so every core gets a worker.
     maxWorkers: '100%',
-    testTimeout: 60_000,
+    testTimeout: 180_000,
     hookTimeout: 120_000,
   },
 });

@@ -29,6 +29,8 @@ export {
   type OptionFault,
   type OptionPath,
   type OptionsContext,
+  type Provides,
+  type Refers,
   type ResourceContext,
   type ResourceDefinition,
 } from './contract/definition.js';
@@ -36,6 +38,7 @@ export type { LifecycleEvent } from './contract/events.js';
 export type { Lock, LockOptions } from './contract/lock.js';
 export type { Instances, Options, ResourceOf, Resources } from './contract/resources.js';
 export type { ApplicationState, Caller, Container, HealthReport, Plan, Scope } from './contract/scope.js';
+export type { GivenBy } from './contract/strict.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';
 export { didYouMean } from './diagnostics/spelling.js';

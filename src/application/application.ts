@@ -24,7 +24,7 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
    * start, a task or a `dispose` failed.
    */
   runUntilStopped(names?: ResourceNames, options: RunOptions = {}): Promise<void> {
-    return runUntilStopped(this, this.#kernel, () => this.bootstrap(names), options);
+    return runUntilStopped(this.#kernel, names, options);
   }
 
   /** The resources whose `init` is running. */

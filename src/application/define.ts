@@ -2,9 +2,11 @@ import { absolute, type ConfigPaths } from '../config/layers.js';
 import { readDotenv } from '../config/variables.js';
 import type { Reference } from '../contract/definition.js';
 import type { OptionAt, Options, ResourceOf } from '../contract/resources.js';
-import type { BootstrapOptions } from '../contract/scope.js';
+import type { BootstrapOptions, CheckOptions, Plan } from '../contract/scope.js';
 import type { OutputOf, Schema } from '../contract/standard-schema.js';
 import type { GivenBy, KnownPath, Overrides, ResourceName } from '../contract/strict.js';
+import { BootwrightError } from '../diagnostics/errors.js';
+import { didYouMean } from '../diagnostics/spelling.js';
 import { type Application, createApplication } from './application.js';
 import type { ApplicationOptions } from './options.js';
 import type { RunOptions } from './run-until-stopped.js';
@@ -22,12 +24,13 @@ export interface DefinedApplication<Given = unknown, Own = Options> extends Appl
   resource(name: ResourceName<Given>): Promise<unknown>;
   getResource<Name extends ResourceName<Given>>(name: Name): ResourceOf<Name, Given>;
   getResource(name: ResourceName<Given>): unknown;
+  plan(names?: Names<Given>, options?: Pick<CheckOptions, 'requireEnv'>): Promise<Plan>;
   hasResource(name: ResourceName<Given>): boolean;
   getOption<Path extends KnownPath<Own, Given>>(path: Path): OptionAt<Own, Path>;
   getOption(path: KnownPath<Own, Given>): unknown;
 }
 
-/** Each replaces the definition's own, but for `overrides`, `constants` and `pluginPaths`, which are merged. */
+/** Each replaces the definition's own, but for the maps, such as `overrides` and `resolvers`, which are merged. */
 export interface CreateOptions<Given = unknown> extends Omit<ApplicationOptions, 'resources' | 'schema' | 'overrides'> {
   readonly overrides?: Overrides<Given>;
   /** Further layers, after the definition's. */
@@ -42,24 +45,55 @@ export interface ApplicationDefinition<Given = unknown, Own = Options> {
   create(environment?: string, options?: CreateOptions<Given>): DefinedApplication<Given, Own>;
 }
 
+const OPTIONS: Record<keyof ApplicationOptions | 'config', 0> = {
+  root: 0,
+  config: 0,
+  dotenv: 0,
+  env: 0,
+  constants: 0,
+  pluginPaths: 0,
+  resolvers: 0,
+  secrets: 0,
+  resources: 0,
+  overrides: 0,
+  schema: 0,
+  container: 0,
+  timeoutMs: 0,
+  onEvent: 0,
+  import: 0,
+};
+
+/** The command loads a definition without checking its types. */
+function refuseUnknown(options: object): void {
+  const key = Object.keys(options).find((given) => !Object.hasOwn(OPTIONS, given));
+  if (key === undefined) return;
+  const hint = didYouMean(key, Object.keys(OPTIONS)) ?? `the options are: ${Object.keys(OPTIONS).join(', ')}`;
+  throw new BootwrightError({ code: 'unknown-option', message: `an application has no option ${key}`, hint });
+}
+
 /** One description of an application, for its main file, its tests and every command. It does no I/O. */
 export function defineApplication<
   const Definitions extends readonly Reference[] = [],
   Own extends Schema | undefined = undefined,
 >(
-  definition: ApplicationOptions<Definitions, Own> & { readonly config?: ConfigPaths },
+  definition: Omit<ApplicationOptions<Definitions, Own>, 'overrides'> &
+    NoInfer<Pick<CreateOptions<GivenBy<Definitions>>, 'overrides' | 'config'>>,
 ): ApplicationDefinition<GivenBy<Definitions>, OutputOf<Own, Options>> {
   const { config = [], ...options } = definition as ApplicationOptions & { config?: ConfigPaths };
+  refuseUnknown(options);
   const defined: ApplicationDefinition = {
     config,
     options,
     create(environment?: string, { config: more = [], ...given }: CreateOptions = {}) {
+      refuseUnknown(given);
       const all: ApplicationOptions = {
         ...options,
         ...Object.fromEntries(Object.entries(given).filter(([, value]) => value !== undefined)),
         overrides: { ...options.overrides, ...given.overrides },
         constants: { ...options.constants, ...given.constants },
         pluginPaths: { ...options.pluginPaths, ...given.pluginPaths },
+        resolvers: { ...options.resolvers, ...given.resolvers },
+        secrets: { ...options.secrets, ...given.secrets },
       };
       return createApplication(environment || defaultEnvironment(all), [config, more].flat(), all) as never;
     },

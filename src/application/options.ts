@@ -5,6 +5,7 @@ import type { Container } from '../contract/scope.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import type { Plugin } from '../plan/catalog.js';
+import { referencedBy, typeOfTwo } from '../plan/references.js';
 import { isDefinition } from '../plugins/definitions.js';
 
 export interface ApplicationOptions<Definitions = readonly ResourceDefinition[], Given = Schema> extends LoadOptions {
@@ -58,6 +59,12 @@ export function definitionsIn(options: ApplicationOptions): Map<string, Resource
       });
     }
     definitions.set(id, definition);
+  }
+  const referenced = [...referencedBy(definitions.values())].filter(({ type }) => !definitions.has(type.toLowerCase()));
+  const twice = typeOfTwo(referenced);
+  if (twice) {
+    const [message, hint] = [`resources depend on two definitions of ${twice}`, 'give one of them another type'];
+    throw new BootwrightError({ code: 'duplicate-type', message, hint });
   }
   return definitions;
 }

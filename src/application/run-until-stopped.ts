@@ -1,6 +1,8 @@
-import type { Scope } from '../contract/scope.js';
+import type { ResourceNames, Scope } from '../contract/scope.js';
+import { type Diagnostic, formatDiagnostic } from '../diagnostics/diagnostic.js';
 import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
 import type { Kernel } from './kernel.js';
+import { reloader } from './reloads.js';
 
 export interface RunOptions {
   /** Called when the start has succeeded. */
@@ -9,6 +11,10 @@ export interface RunOptions {
   readonly watch?: boolean;
   /** Gets the outcome of each reload that a SIGHUP or `watch` asked for. By default, a failure is written to stderr. */
   onReload?(outcome: PromiseSettledResult<string[]>): void;
+  /** Gets each warning of the config, at the start and after a reload. By default it is written to stderr. */
+  onWarning?(warning: Diagnostic): void;
+  /** Gets each failure that does not end the process. By default it is written to stderr. */
+  onError?(error: BootstrapError): void;
 }
 
 function tellFailure(outcome: PromiseSettledResult<string[]>): void {
@@ -17,11 +23,14 @@ function tellFailure(outcome: PromiseSettledResult<string[]>): void {
 
 /** The only code of the library that listens for signals. It begins to listen at once. */
 export async function runUntilStopped(
-  app: Pick<Scope, 'reload' | 'shutdown'>,
   kernel: Kernel,
-  start: () => Promise<unknown>,
-  { watch, onReady, onReload = tellFailure }: RunOptions,
+  names: ResourceNames | undefined,
+  options: RunOptions,
 ): Promise<void> {
+  const { watch, onReady, onReload = tellFailure } = options;
+  const { onWarning = (warning) => console.error(formatDiagnostic(warning)) } = options;
+  const { onError = (error) => console.error(error.message) } = options;
+  const app: Scope = kernel.scopeOf(undefined);
   const { runtime } = kernel;
   const watching = new AbortController();
   const failures = new Set<BootstrapError>();
@@ -31,10 +40,16 @@ export async function runUntilStopped(
     onStop = resolve;
   });
   const shutDown = (): void => void app.shutdown().catch(() => {});
-  const reload = async (): Promise<void> => {
-    const [outcome] = await Promise.allSettled([app.reload()]);
-    if (!stop) onReload(outcome);
+  // An edit with a misspelt key changes nothing, and its author must learn why. Errors are for the start to report.
+  const warn = async (): Promise<void> => {
+    const plan = await app.plan(names).catch(() => undefined);
+    for (const found of plan?.diagnostics ?? []) if (found.severity === 'warning') onWarning(found);
   };
+  const tell = async (outcome: PromiseSettledResult<string[]>): Promise<void> => {
+    if (outcome.status === 'fulfilled') await warn();
+    onReload(outcome);
+  };
+  const reload = reloader(kernel, () => app.reload(), tell, watching.signal);
   const watcher = {
     stopping(begun: Promise<void>): void {
       stop ??= begun;
@@ -42,6 +57,7 @@ export async function runUntilStopped(
       watching.abort();
       onStop();
     },
+    unheard: onError,
     taskFailed(error: BootstrapError): void {
       failures.add(error);
       shutDown();
@@ -54,7 +70,7 @@ export async function runUntilStopped(
   const keepAlive = setInterval(() => {}, 2 ** 30);
   try {
     try {
-      await start();
+      await Promise.all([app.bootstrap(names), warn()]);
       if (watch) void (await import('./watch.js')).watchConfig(() => kernel.versions(), reload, watching.signal);
       if (!stop) onReady?.();
     } catch (error) {

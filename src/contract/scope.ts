@@ -92,7 +92,10 @@ export interface Caller {
 
 export type ResourceNames = string | readonly string[];
 
-/** What an application and each of its modules can do. */
+/**
+ * What an application and each of its modules can do. The second overloads let one that knows its own resources stand for
+ * a plain `Scope`.
+ */
 export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   /** That of the application, also on a module. */
   readonly state: ApplicationState;
@@ -103,8 +106,10 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   bootstrap(names?: ResourceNames, options?: BootstrapOptions): Promise<this>;
   /** Starts one resource and gives its value. */
   resource<Name extends string>(name: Name): Promise<ResourceOf<Name, Given>>;
+  resource(name: string): Promise<unknown>;
   /** Throws unless the resource has started. */
   getResource<Name extends string>(name: Name): ResourceOf<Name, Given>;
+  getResource(name: string): unknown;
   /** Whether the resource has started. */
   hasResource(name: string): boolean;
   /** Whether a full `bootstrap()` of the application, or of this module, would start it. Needs `load()`. */
@@ -116,10 +121,12 @@ export interface Scope<Given = unknown, Own = Options> extends AsyncDisposable {
   hasPluginResource(name: string): boolean;
   /** The plugin of that name, even if a Bootstrap method has replaced it. Rejects if there is none. */
   getPluginResource<Name extends string>(name: Name): Promise<PluginResource<ResourceOf<Name, Given>>>;
+  getPluginResource(name: string): Promise<PluginResource>;
 
   /** Reads the config. `bootstrap` does so by itself. */
   load(): Promise<this>;
   getOption<Path extends string>(path: Path): OptionAt<Own, Path>;
+  getOption(path: string): unknown;
   hasOption(path: string): boolean;
   getOptions(): Readonly<Own> & { readonly [key: string]: unknown };
   getEnvironment(): string;

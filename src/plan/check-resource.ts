@@ -1,9 +1,10 @@
 import { type ConfigNode, eachLeaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
-import type { Place } from '../config/source.js';
+import { faultAt, type Place } from '../config/source.js';
 import type { CheckContext, Names, Reference } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
+import { closest } from '../diagnostics/spelling.js';
 import { checkOptions } from '../options/check-options.js';
 import { OptionReport } from '../options/option-report.js';
 import { splitOptions } from '../options/split-options.js';
@@ -13,6 +14,8 @@ export interface Dependency {
   readonly name: string;
   /** The need that it serves, if the definition calls that by another name. */
   readonly serves?: string;
+  /** Of one that config added: its key under `dependsOn`. */
+  readonly key?: string;
   readonly isOptional?: boolean;
   /** The line that added it, if config did. */
   readonly place?: Place;
@@ -46,7 +49,7 @@ function dependenciesOf(
   const declared = namesIn(definition.dependsOn, false).concat(namesIn(definition.optional, true));
   const { dependsOn } = splitOptions(node);
   if (!dependsOn) return declared;
-  const written: (Dependency & { key: string })[] = [];
+  const written: Dependency[] = [];
   eachLeaf(dependsOn, ({ text, unset, place }, keys) => {
     if (text !== '' && !unset) written.push({ name: text.trim(), place, key: keys.join('.').toLowerCase() });
   });
@@ -56,6 +59,21 @@ function dependenciesOf(
     return other ? { ...other, serves } : need;
   });
   return rewired.concat(written);
+}
+
+/** `dependsOn.stroe = archive` would add a dependency, and leave `store` as it is. */
+function misspeltNeeds({ path }: Binding, dependencies: readonly Dependency[]): Diagnostic[] {
+  const needs = dependencies.flatMap(({ key, name, serves }) => serves ?? (key === undefined ? name : []));
+  return dependencies.flatMap(({ key, serves, place }) => {
+    const meant = key && !serves && !/^\d+$/.test(key) ? closest(key, needs) : undefined;
+    if (!meant || meant.toLowerCase() === key) return [];
+    const at = [...path, 'dependsOn', key].join('.');
+    const [message, hint] = [
+      `${at}: did you mean ${meant}?`,
+      `rename it to serve that need, or write dependsOn[] to add one`,
+    ];
+    return faultAt(place, { severity: 'warning', code: 'unknown-option', path: at, message, hint });
+  });
 }
 
 /** A definition in `dependsOn` is found by its type. */
@@ -110,5 +128,10 @@ export async function checkResource(
     report.add([], { code: 'invalid-plugin', message, hint: `give that definition a type, in ${source}` });
     dependencies = [];
   }
-  return { options, isValid: valid, dependencies, diagnostics: report.diagnostics() };
+  return {
+    options,
+    isValid: valid,
+    dependencies,
+    diagnostics: [...report.diagnostics(), ...misspeltNeeds(binding, dependencies)],
+  };
 }

@@ -12,3 +12,9 @@ export function referencedBy(roots: Iterable<ResourceDefinition>): Set<ResourceD
   for (const definition of found) follow(definition);
   return found;
 }
+
+/** A type that two of them have. */
+export function typeOfTwo(definitions: readonly { readonly type: string }[]): string | undefined {
+  const seen = new Set<string>();
+  return definitions.find(({ type }) => seen.size === seen.add(type.toLowerCase()).size)?.type;
+}

@@ -153,7 +153,14 @@ function findIn(catalog: Catalog, key: string, place: Place | undefined, lookups
   if ('reason' in found && !useIn(entryNamed(catalog, key)?.node)) lookUpTypes(catalog, lookups);
   const files = [catalog, catalog.parent ?? catalog].flatMap(({ findings }) => [...findings.plugins.values()]);
   const referenced = referencedBy(files.flatMap((file) => (file && 'definition' in file ? file.definition : [])));
-  const definition = [...referenced].find(({ type }) => type.toLowerCase() === key.toLowerCase());
+  const [definition, other] = [...referenced].filter(({ type }) => type.toLowerCase() === key.toLowerCase());
+  if (other) {
+    const [message, hint] = [`plugins depend on two definitions of ${key}`, 'give one of them another type'];
+    return {
+      reason: 'broken',
+      diagnostics: [faultAt(place, { severity: 'error', code: 'duplicate-type', message, hint })],
+    };
+  }
   return definition ? { name: definition.type, definition, kind: 'code', source: 'code' } : found;
 }
 

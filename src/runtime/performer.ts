@@ -12,6 +12,8 @@ export interface Watcher {
   /** A shutdown has begun. */
   stopping(stop: Promise<void>): void;
   taskFailed(error: BootstrapError): void;
+  /** A failure with which no call rejects. */
+  unheard(error: BootstrapError): void;
 }
 
 /** The instances of one application, and what starting and stopping them have in common. */

@@ -13,6 +13,7 @@ export async function reconfigure(performer: Performer, instance: Instance, next
   } catch (cause) {
     const error = performer.errorOf(next, { code: 'reconfigure-failed', did: 'failed to take its new options' }, cause);
     performer.emit('failure', next, now() - began, error);
+    for (const watcher of performer.watchers) watcher.unheard(error);
     return false;
   }
   instance.step = next;

@@ -1,5 +1,5 @@
 import type { Step } from '../plan/step.js';
-import { errorOf, type Failure, initFailure, timeoutFailure } from './failure.js';
+import { errorOf, type Failure, initFailure, isAbort, timeoutFailure } from './failure.js';
 import { Instance } from './instance.js';
 import type { Performer } from './performer.js';
 import { isThenable, now, startTimer } from './time-limit.js';
@@ -139,6 +139,8 @@ export class Starter {
 
   #fail(instance: Instance, failure: Failure, began: number): void {
     if (instance.state === 'starting') this.#spread(instance, failure);
+    else if (!isAbort(failure.cause) && failure.code !== 'aborted')
+      for (const watcher of this.#performer.watchers) watcher.unheard(errorOf(failure));
     this.#performer.emit('failure', instance.step, now() - began, errorOf(failure));
   }
 

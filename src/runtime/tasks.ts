@@ -1,5 +1,5 @@
 import type { BootstrapError } from '../diagnostics/errors.js';
-import { gaveWay } from './failure.js';
+import { gaveWay, isAbort } from './failure.js';
 
 type Task = (signal: AbortSignal) => unknown;
 
@@ -42,9 +42,7 @@ export class Tasks {
       const running: Promise<void> = Promise.resolve()
         .then(() => runThroughReloads(task, signal))
         .then(undefined, (thrown: unknown) => {
-          const { name, code } = (thrown ?? {}) as { name?: unknown; code?: unknown };
-          const isEcho = signal.aborted && (name === 'AbortError' || code === 'aborted');
-          if (!isEcho) this.#onFailure(thrown, signal.aborted);
+          if (!signal.aborted || !isAbort(thrown)) this.#onFailure(thrown, signal.aborted);
         })
         .then(() => void this.#running.delete(running));
       this.#running.add(running);

@@ -1,4 +1,4 @@
-import { defineApplication } from 'bootwright';
+import { configSettings, defineApplication } from 'bootwright';
 import { expect, test, vi } from 'vitest';
 import { project, spawnCli } from '../project.js';
 
@@ -79,4 +79,13 @@ test('create takes the environment as the command does, and plugins from the opt
   vi.unstubAllEnvs();
   expect([app.getEnvironment(), await app.resource('where')]).toEqual(['staging', 'dist']);
   expect(definition.create(undefined, { env: {} }).getEnvironment()).toBe('production');
+});
+
+test('create adds to the resolvers, and an unknown option is refused', async () => {
+  const definition = defineApplication({ resolvers: { a: async () => 'first' } });
+  const app = await definition
+    .create('test', { config: configSettings(['both=${a:x} ${b:y}']), resolvers: { b: async () => 'second' } })
+    .load();
+  expect(app.getOption('both')).toBe('first second');
+  expect(() => defineApplication({ dotEnv: '.env' })).toThrow('did you mean dotenv?');
 });

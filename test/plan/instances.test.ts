@@ -131,6 +131,12 @@ describe('dependsOn.NEED', () => {
     expect(started(app)).toEqual(['archive', 'reports']);
   });
 
+  test('that is nearly a need gets a warning', async () => {
+    expect(await (await start({ stroe: 'archive' })).validate()).toMatchObject([
+      { severity: 'warning', message: 'resources.reports.dependsOn.stroe: did you mean store?' },
+    ]);
+  });
+
   test('under any other key only adds the dependency', async () => {
     expect(Object.keys((await start({ more: 'archive' })).getResource('reports').deps)).toEqual(['store', 'archive']);
   });
@@ -162,6 +168,15 @@ describe('a dependency by definition', () => {
       .app()
       .bootstrap(name);
     expect(app.getResource('store')).toEqual({ size: 3 });
+  });
+
+  test('must be the only one of its type', async () => {
+    const resources = [api, { type: 'search', dependsOn: [{ ...client }], init() {} }];
+    expect(() => createApplication('production', [], { resources })).toThrow('two definitions of client');
+    const plugin = "export default { dependsOn: [{ type: 'store', init() {} }], init() {} };";
+    const lines = 'pluginPaths.My = res\nresources.a =\nresources.b =\n';
+    const app = project({ [INI]: lines, 'application/res/A.mjs': plugin, 'application/res/B.mjs': plugin }).app();
+    expect(await app.validate()).toMatchObject([{ code: 'duplicate-type' }]);
   });
 
   test('must have a type', async () => {

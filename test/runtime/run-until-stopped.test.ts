@@ -45,7 +45,8 @@ test('SIGHUP reloads, and it goes on after a reload that fails', async () => {
 });
 
 test('a signal during the start is a clean stop', async () => {
-  const init = ({ signal }) => new Promise((_, reject) => signal.addEventListener('abort', reject));
+  const init = ({ signal }) =>
+    new Promise((_, reject) => signal.addEventListener('abort', () => reject(signal.reason)));
   const { app, events, until } = rig({ a: {}, slow: { dependsOn: ['a'], init } });
   const running = app.runUntilStopped();
   await until('+slow');
@@ -62,4 +63,44 @@ test.each([
   const { app, events } = rig({ a: {}, b: { dependsOn: ['a'], ...spec } });
   const before = listeners();
   expect([(await rejection(app.runUntilStopped())).code, events.at(-1), listeners()]).toEqual([code, '-a', before]);
+});
+
+test('warnings, and failures with which no call rejects, are told', async () => {
+  const config = { resources: { a: { prot: 1 } } };
+  const late = ({ signal }) =>
+    new Promise((_, reject) => signal.addEventListener('abort', () => reject(new Error('half way'))));
+  const { app, until } = rig(
+    { a: { defaults: { port: 0 }, init: (context) => context.onReconfigure(fail) }, b: { init: late } },
+    {},
+    config,
+  );
+  const [told, ready] = [[], gate()];
+  const tell = ({ code }) => told.push(code);
+  const running = app.runUntilStopped('a', { onReady: ready.open, onWarning: tell, onError: tell });
+  await ready;
+  config.resources.a = { port: 2 };
+  await app.reload();
+  const starting = rejection(app.bootstrap('b'));
+  await until('+b');
+  send('SIGTERM');
+  await Promise.all([running, starting]);
+  expect(told).toEqual(['unknown-option', 'reconfigure-failed', 'init-failed']);
+});
+
+test('a reload that leaves something down is tried again', async () => {
+  const config = { resources: { a: { v: 1 } } };
+  let isDown = false;
+  const { app } = rig({ a: { init: ({ options }) => (isDown ? fail() : options.v) } }, {}, config);
+  const healed = gate();
+  const onReload = ({ status }) => {
+    isDown = false;
+    if (status === 'fulfilled') healed.open();
+  };
+  const { running } = await run(app, { onReload });
+  [isDown, config.resources.a.v] = [true, 2];
+  send('SIGHUP');
+  await healed;
+  expect(app.getResource('a')).toBe(2);
+  send('SIGTERM');
+  await running;
 });

@@ -1,4 +1,4 @@
-import { type Application, createApplication, defineApplication, defineResource } from 'bootwright';
+import { type Application, createApplication, defineApplication, defineResource, type Scope } from 'bootwright';
 import { z } from 'zod';
 
 const store = defineResource({
@@ -45,7 +45,10 @@ export const texts: string[] = [
   app.getResource('nightworker'),
   app.getOption('shop.name'),
 ];
-export const loose: Application = app;
+export const loose: [Application, Scope, Scope] = [app, app, app.module('blog')];
+export default definition;
+export { worker };
+
 app.getResource('log').info(app.getOption('shop.tags')[0] ?? '');
 app.getResource('multidb.reports');
 app.getOption('resources.store.size');
@@ -72,5 +75,9 @@ definition.create('test', { overrides: { stroe: { free: 1 } } });
 definition.create('test', { overrides: { store: { free: 'all' } } });
 // @ts-expect-error: the wrong type
 definition.create('test', { overrides: { db: 5 } });
+// @ts-expect-error: a misspelt name
+app.plan('stroe');
+// @ts-expect-error: the wrong type
+defineApplication({ resources: [worker], overrides: { store: 5 } });
 // @ts-expect-error: a misspelt option
 defineApplication({ confg: [] });

@@ -52,6 +52,19 @@ test('the types command types getResource and getOption', async () => {
   ).toEqual([]);
 });
 
+test('a project that emits declarations can export its definitions', () => {
+  const { root, path } = project({
+    'package.json': '{ "type": "module" }',
+    'main.ts': `import { defineApplication, defineResource } from 'bootwright';
+      export const store = defineResource({ type: 'store', init: () => 1 });
+      export const api = defineResource({ type: 'api', dependsOn: [store, 'log'], init: ({ deps }) => deps.store });
+      export const definition = defineApplication({ resources: [api] });
+      export const app = definition.create();`,
+  });
+  symlinkSync(ROOT, path('node_modules/bootwright'));
+  expect(compile(root, 'main.ts', '--declaration', '--preserveSymlinks')).toMatchObject({ stdout: '', status: 0 });
+});
+
 test('a chain of 100 definitions is typed from end to end', () => {
   const links = Array.from(
     { length: 99 },
