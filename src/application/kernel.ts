@@ -127,8 +127,14 @@ export class Kernel {
     return new Map([this.current?.configSet, this.#lastOpened].flatMap((set) => [...(set?.versions() ?? [])]));
   }
 
+  /** Gives up waiting for resolvers, until the next request. */
+  stopFetching(): void {
+    for (const configSet of [this.current?.configSet, this.#lastOpened]) configSet?.stores.stop();
+  }
+
   /** A failed load is not kept, so that trying again reads the files again. */
   async load(module?: string): Promise<Setup> {
+    (this.current?.configSet ?? this.#lastOpened)?.stores.resume();
     this.#loading ??= Setup.read(this.given, this.openConfig()).then(
       (setup) => {
         this.current = setup;

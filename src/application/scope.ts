@@ -289,6 +289,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     if (this.#module !== undefined)
       return this.#runtime.stopModule(this.#module).finally(() => this.#kernel.forgetModels());
     locks.endWaits();
+    this.#kernel.stopFetching();
     return this.#runtime.shutdown(() => locks.releaseAll().finally(() => this.#kernel.forgetModels()));
   }
 

@@ -7,13 +7,13 @@ import type { ResourceDefinition } from '../contract/definition.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, circleOf, formatChain, messageOf } from '../diagnostics/errors.js';
-import { markGivenSecrets } from '../options/check-options.js';
 import { type Catalog, createCatalog, type Findings, type Registration, usedIn } from '../plan/catalog.js';
 import { type BootstrapFile, importBootstrap, type Method } from '../plugins/bootstrap-file.js';
 import type { Importer } from '../plugins/import-file.js';
 import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 import { PluginPaths } from '../plugins/plugin-paths.js';
 import { BUILT_INS } from '../resources/built-ins.js';
+import { expectedKeys, markGivenSecrets } from './given-schemas.js';
 import type { Override } from './options.js';
 import { OwnOptions } from './own-options.js';
 
@@ -85,7 +85,8 @@ export class Setup {
 
   /** Reads the application's config and imports its Bootstrap file. */
   static async read(given: SetupOptions, configSet: ConfigSet): Promise<Setup> {
-    const config = await given.secrets.learn(configSet.resolve(given.environment));
+    const expect = () => expectedKeys(given.definitions, given.schema);
+    const config = await given.secrets.learn(configSet.resolve(given.environment, undefined, expect));
     const modules = new ModuleIndex(config.root, configSet.applicationPath);
     return new Setup(given, configSet, await withOwnSecrets(given, config, modules)).#complete(given.schema);
   }
@@ -165,7 +166,7 @@ export class Setup {
     this.schema = schema ?? this.bootstrapFile?.schema;
     if (this.schema) for (const diagnostic of await this.options.check(this.schema)) this.diagnostics.push(diagnostic);
     const resources = childOf(root, 'resources');
-    await markGivenSecrets(this.secrets, resources, this.#given.definitions);
+    await markGivenSecrets(this.secrets, root, this.root.config.root, this.#given.definitions);
     if (resources?.kind === 'leaf' && resources.text !== '') {
       const [message, hint] = ['resources: expected a map of keys', 'name a resource: resources.log ='];
       const fault = { code: 'invalid-option', path: 'resources', message, hint };

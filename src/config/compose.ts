@@ -1,5 +1,5 @@
 import { type Diagnostic, formatOrigin } from '../diagnostics/diagnostic.js';
-import type { ConfigDocument } from './document.js';
+import type { ConfigDocument, ExpectedKeys } from './document.js';
 import { joinDottedKeys } from './dotted-keys.js';
 import { type Hierarchy, lineage } from './environments.js';
 import { inZone } from './letter-case.js';
@@ -66,6 +66,17 @@ function refereeFor(
   };
 }
 
+/** A file that comes again after other layers takes back what they set. */
+export function repeatedLayers(layers: readonly ConfigDocument[]): Diagnostic[] {
+  const files = layers.map(({ source }) => source?.file);
+  return files.flatMap((file, index): Diagnostic[] => {
+    if (!file || files.indexOf(file) === index || files[index - 1] === file) return [];
+    const message = 'this file is a layer twice, so it overrides the layers in between';
+    const hint = 'name it once; -c adds a layer after those of bootwright.config.ts';
+    return [{ severity: 'warning', code: 'repeated-layer', message, hint, file }];
+  });
+}
+
 /** Merges the layers for one environment, later over earlier and all over `base`. Pure. */
 export function compose(
   documents: readonly ConfigDocument[],
@@ -73,12 +84,13 @@ export function compose(
   hierarchy: Hierarchy,
   diagnostics: Diagnostic[],
   base?: Branch,
+  expected?: ExpectedKeys,
 ): Branch {
   const ranks = new Map(lineage(environment, hierarchy, []).map((name, rank) => [name, rank]));
   let tree = base;
   for (const document of documents) {
     if (document.layOver) {
-      tree = document.layOver(tree ?? emptyTree(), diagnostics);
+      tree = document.layOver(tree ?? emptyTree(), diagnostics, expected);
       continue;
     }
     const names = lineage(environment, hierarchy, diagnostics, document);

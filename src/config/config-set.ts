@@ -2,9 +2,9 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, formatChain } from '../diagnostics/errors.js';
-import { compose, resolveLayer } from './compose.js';
+import { compose, repeatedLayers, resolveLayer } from './compose.js';
 import { type Constants, createConstants } from './constants.js';
-import type { ConfigDocument } from './document.js';
+import type { ConfigDocument, ExpectedKeys } from './document.js';
 import {
   environmentsAsKeys,
   type Hierarchy,
@@ -33,6 +33,7 @@ import { merge } from './merge.js';
 import { type Branch, childOf } from './node.js';
 import { readDocument } from './read-file.js';
 import { faultAt, type Place } from './source.js';
+import type { Stores } from './stores.js';
 import { treeWarnings } from './tree-warnings.js';
 import type { Version } from './versions.js';
 
@@ -100,6 +101,10 @@ export class ConfigSet {
     return this.#inputs.versions;
   }
 
+  get stores(): Stores {
+    return this.#inputs.stores;
+  }
+
   /** Gives the files that `find` chooses in a folder. The reading then depends on that choice too. */
   choose(folder: string, find: (folder: string) => string[]): string[] {
     this.#inputs.note(folder, () => find(folder).join('\0'));
@@ -126,9 +131,13 @@ export class ConfigSet {
 
   /**
    * Rejects with a `ConfigError` unless the environment has a tree. A module's layers lie `over` its keys in the
-   * application's config, and inherit as that does.
+   * application's config, and inherit as that does. `expect` is called only if there is a layer of variables.
    */
-  async resolve(environment: string, over?: { readonly config: Config; readonly key: string }): Promise<Config> {
+  async resolve(
+    environment: string,
+    over?: { readonly config: Config; readonly key: string },
+    expect?: () => Promise<ExpectedKeys>,
+  ): Promise<Config> {
     const outer = over?.config.documents ?? [];
     const inputs = this.#inputs;
     inputs.stores.check();
@@ -137,6 +146,7 @@ export class ConfigSet {
     const documents = await this.#withIncludes(environment, outer, found);
     const hierarchy = hierarchyOf([...outer, ...documents]);
     found.push(
+      ...repeatedLayers(await this.#readLayers()),
       ...strangers([...outer, ...documents], outer.length),
       ...environmentsAsKeys(documents, environment, hierarchy),
     );
@@ -144,7 +154,8 @@ export class ConfigSet {
       found.push(unknownEnvironment(environment, hierarchy));
     const keys = over && childOf(over.config.root, over.key);
     const base = keys?.kind === 'branch' ? merge(undefined, keys, 'root') : undefined;
-    const written = compose(documents, environment, hierarchy, found, base);
+    const expected = documents.some(({ layOver }) => layOver) ? await expect?.() : undefined;
+    const written = compose(documents, environment, hierarchy, found, base, expected);
     const doubts = treeWarnings(written, new Set(documents.flatMap(({ source }) => source ?? [])));
     const roots = over ? [written, over.config.root] : [written];
     const root = expand(written, [], { environment, inputs, roots }, found) as Branch;

@@ -16,6 +16,9 @@ export interface Section {
   applyTo(tree: Branch, diagnostics: Diagnostic[]): Branch;
 }
 
+/** The keys that the application's code expects under `path`, given the tree so far. */
+export type ExpectedKeys = (path: readonly string[], tree: Branch) => readonly string[];
+
 /** One layer, as read: the same for every environment. */
 export interface ConfigDocument {
   readonly source?: Source;
@@ -27,7 +30,7 @@ export interface ConfigDocument {
   /** Of a file that is flat only because of one key, such as `resources`: that key, and the maps beside it. */
   readonly madeFlat?: { readonly by: string; readonly maps: ReadonlyMap<string, Branch> };
   /** Of a layer whose keys depend on the layers below: gives their tree with its own laid over it. */
-  layOver?(below: Branch, diagnostics: Diagnostic[]): Branch;
+  layOver?(below: Branch, diagnostics: Diagnostic[], expected?: ExpectedKeys): Branch;
 }
 
 export interface ReadOptions {

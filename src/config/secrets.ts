@@ -37,16 +37,25 @@ function rulesOf(secrets: unknown = {}): Map<string, boolean> {
   });
 }
 
+/** The paths in `rules` that name `path`. A variable has no way to tell `bankAccount` from `bank_account`. */
+function namesOf(path: string, rules: ReadonlyMap<string, boolean>, leaf?: Leaf): string[] {
+  const lower = path.toLowerCase();
+  if (rules.has(lower)) return [lower];
+  const bare = (text: string): string => text.replace(/[_-]/g, '');
+  return leaf?.place.variable ? [...rules.keys()].filter((name) => bare(name) === bare(lower)) : [];
+}
+
 /** A path may well be missing in one environment. One that is nearly there leaves its secret in the open. */
 function misspeltRules(root: Branch, rules: ReadonlyMap<string, boolean>): Diagnostic[] {
   if (rules.size === 0) return [];
   const unnamed = new Set<string>();
   const missing = new Set(rules.keys());
-  eachLeaf(root, (_, keys) => {
+  eachLeaf(root, (leaf, keys) => {
     for (let length = 1; length <= keys.length; length++) {
       const path = keys.slice(0, length).join('.');
-      if (rules.has(path.toLowerCase())) missing.delete(path.toLowerCase());
-      else unnamed.add(path);
+      const names = namesOf(path, rules, leaf);
+      for (const name of names) missing.delete(name);
+      if (names.length === 0) unnamed.add(path);
     }
   });
   return [...missing].flatMap((path): Diagnostic[] => {
@@ -110,7 +119,7 @@ export class Secrets {
     if (this.#search) this.#unread.push(root);
     if (module !== undefined && this.#rules.size > 0) {
       eachLeaf(root, (leaf, path) => {
-        const rule = this.#ruleFor([module, ...path]);
+        const rule = this.#ruleFor([module, ...path], leaf);
         if (rule !== undefined) this.#ofModules.set(leaf, rule);
         if (rule) this.#declaredValues.add(settingOf(leaf, path));
       });
@@ -143,16 +152,16 @@ export class Secrets {
   }
 
   /** The rule with the longest path wins. */
-  #ruleFor(path: readonly string[]): boolean | undefined {
+  #ruleFor(path: readonly string[], leaf?: Leaf): boolean | undefined {
     for (let length = this.#rules.size > 0 ? path.length : 0; length > 0; length--) {
-      const rule = this.#rules.get(path.slice(0, length).join('.').toLowerCase());
-      if (rule !== undefined) return rule;
+      const names = namesOf(path.slice(0, length).join('.'), this.#rules, leaf);
+      if (names.length > 0) return names.some((name) => this.#rules.get(name));
     }
     return undefined;
   }
 
   #declared(leaf: Leaf, path: readonly string[]): boolean | undefined {
-    const declared = this.#ofModules.get(leaf) ?? this.#ruleFor(path) ?? this.#ofSchemas.get(leaf);
+    const declared = this.#ofModules.get(leaf) ?? this.#ruleFor(path, leaf) ?? this.#ofSchemas.get(leaf);
     return declared ?? (this.#declaredValues.has(settingOf(leaf, path)) || undefined);
   }
 

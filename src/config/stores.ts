@@ -1,4 +1,4 @@
-import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import { BootwrightError, ConfigError, messageOf } from '../diagnostics/errors.js';
 import { type ConfigNode, eachLeaf, type Leaf, mapLeaves, type StoreRequest } from './node.js';
 import { BUILT_IN_SOURCES } from './placeholders.js';
 import type { Secrets } from './secrets.js';
@@ -14,20 +14,13 @@ export interface Answer {
 
 const LONGEST_TIMER = 2 ** 31 - 1;
 
-async function call(resolve: () => unknown, timeoutMs: number): Promise<Answer> {
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise((_, reject) => {
-    if (timeoutMs > 0 && timeoutMs <= LONGEST_TIMER)
-      timer = setTimeout(() => reject(new Error(`it timed out after ${timeoutMs} ms`)), timeoutMs);
-  });
+async function answerOf(resolve: () => unknown): Promise<Answer> {
   try {
-    const value = await Promise.race([resolve(), late]);
+    const value = await resolve();
     if (value === undefined || value === null) return {};
     return Object(value) === value ? { failure: 'it gave an object in place of text' } : { text: String(value) };
   } catch (error) {
     return { failure: messageOf(error) };
-  } finally {
-    clearTimeout(timer);
   }
 }
 
@@ -36,6 +29,9 @@ export class Stores {
   readonly #resolvers: Readonly<Record<string, Resolver>>;
   readonly #timeoutMs: number;
   readonly #requests = new Map<string, StoreRequest & { answer?: Answer }>();
+  /** Each rejects a call that is under way. */
+  readonly #waiting = new Set<(error: Error) => void>();
+  #stop?: Error;
 
   constructor(resolvers: Readonly<Record<string, Resolver>> = {}, timeoutMs = 30_000) {
     this.#resolvers = resolvers;
@@ -57,13 +53,42 @@ export class Stores {
     return Object.hasOwn(this.#resolvers, store);
   }
 
+  /** Until `resume`, every request rejects at once, so that no timer outlives a shutdown. */
+  stop(): void {
+    this.#stop = new BootwrightError({ code: 'aborted', message: 'the application is shutting down' });
+    for (const reject of this.#waiting) reject(this.#stop);
+  }
+
+  resume(): void {
+    this.#stop = undefined;
+  }
+
+  #call(store: string, name: string): Promise<Answer> {
+    if (this.#stop) return Promise.reject(this.#stop);
+    const limit = this.#timeoutMs;
+    let end: () => void;
+    return new Promise<Answer>((resolve, reject) => {
+      const late = { failure: `it timed out after ${limit} ms` };
+      const timer = limit > 0 && limit <= LONGEST_TIMER ? setTimeout(() => resolve(late), limit) : undefined;
+      this.#waiting.add(reject);
+      end = () => {
+        clearTimeout(timer);
+        this.#waiting.delete(reject);
+      };
+      answerOf(() => this.#resolvers[store]?.(name)).then(resolve, reject);
+    }).finally(() => end());
+  }
+
   /** The one request for a name. Sending it again calls the resolver again only if it has given no text. */
   request(store: string, name: string): StoreRequest & { readonly answer?: Answer } {
     const id = `${store}:${name}`;
     let sending: Promise<void> | undefined;
     const ask = async (): Promise<void> => {
-      request.answer = await call(() => this.#resolvers[store]?.(name), this.#timeoutMs);
-      if (request.answer.text === undefined) sending = undefined;
+      try {
+        request.answer = await this.#call(store, name);
+      } finally {
+        if (request.answer?.text === undefined) sending = undefined;
+      }
     };
     const request: StoreRequest & { answer?: Answer } = this.#requests.get(id) ?? { send: () => (sending ??= ask()) };
     this.#requests.set(id, request);
@@ -77,8 +102,8 @@ export function withAnswers<Node extends ConfigNode | undefined>(node: Node): No
 }
 
 /**
- * `node` with all that its wanted values need from resolvers, which `secrets` learns. It never rejects: a failure
- * stays with its value, as `unset`.
+ * `node` with all that its wanted values need from resolvers, which `secrets` learns. It rejects only at a shutdown:
+ * a failure stays with its value, as `unset`.
  */
 export async function fetchSecrets(
   node: ConfigNode,

@@ -1,12 +1,10 @@
-import { type ConfigNode, childrenOf } from '../config/node.js';
+import type { ConfigNode } from '../config/node.js';
 import { isPlainData } from '../config/plain.js';
-import type { Secrets } from '../config/secrets.js';
 import { isStandardSchema, type Schema } from '../contract/standard-schema.js';
 import { messageOf } from '../diagnostics/errors.js';
 import { Coercion } from './coerce.js';
 import { issuesOf, type Verdict } from './issues.js';
 import type { OptionReport } from './option-report.js';
-import { markSecrets } from './secret-marks.js';
 import { ANY, type Shape, shapeOfDefaults } from './shape.js';
 import { shapeOfZod } from './zod-shape.js';
 
@@ -79,20 +77,4 @@ export async function checkOptions(node: ConfigNode | undefined, rules: Rules, r
     coercion.unset.some((unset) => path.every((key, index) => key === unset[index]));
   for (const issue of verdict.issues) if (!restsOnUnset(issue.path)) report.addIssue(issue);
   return { valid: false, options: input };
-}
-
-/** Definitions in code are known before any plan, so their schemas' marks hold as soon as the config is loaded. */
-export async function markGivenSecrets(
-  secrets: Secrets,
-  resources: ConfigNode | undefined,
-  definitions: ReadonlyMap<string, Pick<Rules, 'schema'>>,
-): Promise<void> {
-  for (const [name, node] of childrenOf(resources)) {
-    const schema = node.kind === 'branch' ? definitions.get(name.toLowerCase())?.schema : undefined;
-    try {
-      if (schema) markSecrets(secrets, node, ['resources', name], await shapeOf({ schema }));
-    } catch {
-      // A schema that cannot be read is reported when its resource is planned.
-    }
-  }
 }

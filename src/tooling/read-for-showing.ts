@@ -1,14 +1,14 @@
+import { expectedKeys, markGivenSecrets } from '../application/given-schemas.js';
 import type { ApplicationOptions } from '../application/options.js';
 import { definitionsIn } from '../application/options.js';
 import { schedule } from '../application/schedule.js';
 import { createChecker } from '../application/scope.js';
 import { type Config, ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
-import { childOf } from '../config/node.js';
 import { Secrets } from '../config/secrets.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
-import { markGivenSecrets, shapeOf } from '../options/check-options.js';
+import { shapeOf } from '../options/check-options.js';
 import { markSecrets } from '../options/secret-marks.js';
 import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 
@@ -80,14 +80,16 @@ export async function readForShowing(
   if (reading) return reading;
   const secrets = new Secrets(options);
   const configSet = new ConfigSet(configPaths, options, process.cwd());
-  const application = await secrets.learn(configSet.resolve(environment));
+  const definitions = definitionsIn(options);
+  const expect = () => expectedKeys(definitions, options.schema);
+  const application = await secrets.learn(configSet.resolve(environment, undefined, expect));
   const modules = new ModuleIndex(application.root, configSet.applicationPath);
   const config =
     options.module === undefined
       ? application
       : (await readModuleConfig(configSet, application, modules.require(options.module), secrets)).config;
   if (options.schema) markSecrets(secrets, application.root, [], await shapeOf(options));
-  await markGivenSecrets(secrets, childOf(config.root, 'resources'), definitionsIn(options));
+  await markGivenSecrets(secrets, config.root, application.root, definitions);
   return {
     config,
     secrets,

@@ -1,7 +1,7 @@
 // The layer `configVariables('SHOP_')`, in which `SHOP_RESOURCES__LOG__LEVEL` sets `resources.log.level`.
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 import { ConfigError } from '../../diagnostics/errors.js';
-import type { ConfigDocument } from '../document.js';
+import type { ConfigDocument, ExpectedKeys } from '../document.js';
 import { MAX_DEPTH } from '../limits.js';
 import { listIn } from '../lists.js';
 import { markerOf } from '../markers.js';
@@ -57,6 +57,7 @@ function apply(
   parts: readonly string[],
   variables: Variables,
   found: Diagnostic[],
+  expected?: ExpectedKeys,
 ): Branch {
   const place = { source: new Source(name, ''), variable: name };
   const warn = (warning: Warning): number => found.push(faultAt(place, { severity: 'warning', ...warning }));
@@ -80,7 +81,7 @@ function apply(
       const message = `${name} does not set ${meant ? [...keys, ...meant.keys].join('.') : 'an option of a resource'}`;
       doubt(message, 'put two underscores between keys');
     }
-    keys.push(key ?? keyMeant(reservedUnder(keys), part) ?? part.toLowerCase());
+    keys.push(key ?? keyMeant([...reservedUnder(keys), ...(expected?.(keys, tree) ?? [])], part) ?? part.toLowerCase());
     old = key === undefined ? undefined : childOf(old, key);
   }
   const isSwitch = keys.length === 2 && keys[0]?.toLowerCase() === 'resources';
@@ -116,14 +117,14 @@ export function readVariables(given: string, variables: Variables): ConfigDocume
   const settings = names
     .sort()
     .map((name) => ({ name, parts: name.slice(prefix.length).replace(/^_+/, '').split('__') }));
-  // A list comes before its items, and a resource's switch after its options.
+  // A list comes before its items, and a resource's switch after its options. `use` says whose options they are.
   const rank = ({ parts }: (typeof settings)[number]): number =>
-    Number(parts.length === 2 && /^resources$/i.test(parts[0] ?? ''));
+    /^use$/i.test(parts.at(-1) ?? '') ? -1 : Number(parts.length === 2 && /^resources$/i.test(parts[0] ?? ''));
   settings.sort((a, b) => rank(a) - rank(b));
   return {
     common: new IniSection({}),
     sections: new Map(),
-    layOver: (below, found) =>
-      settings.reduce((tree, { name, parts }) => apply(tree, name, parts, variables, found), below),
+    layOver: (below, found, expected) =>
+      settings.reduce((tree, { name, parts }) => apply(tree, name, parts, variables, found, expected), below),
   };
 }
