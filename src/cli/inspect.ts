@@ -1,12 +1,12 @@
 import { type ConfigInspector, inspectConfig } from '../index.js';
 import { layersOf, loadOptionsOf, type Settings } from './settings.js';
 
-/** Resolvers are called only where their values will be shown, or for the path that is `explained`. */
-export function inspect(environment: string, settings: Settings, explained?: string): Promise<ConfigInspector> {
+/** Resolvers are called only under the path `fetched`, or else for all values if secrets will be shown. */
+export function inspect(environment: string, settings: Settings, fetched?: string): Promise<ConfigInspector> {
   return inspectConfig(environment, layersOf(settings), {
     ...loadOptionsOf(settings),
     module: settings.module,
-    fetchSecrets: explained ?? settings.showSecrets === true,
+    fetchSecrets: fetched ?? settings.showSecrets === true,
     importPlugins: !settings.showSecrets,
   });
 }

@@ -1,4 +1,6 @@
 import type { Config } from '../config/config-set.js';
+import { unsetValues } from '../config/expand.js';
+import { keyMeant } from '../config/formats/variables.js';
 import type { ConfigPaths } from '../config/layers.js';
 import {
   type ConfigNode,
@@ -16,7 +18,7 @@ import type { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
 import { fetchSecrets } from '../config/stores.js';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
-import { BootwrightError } from '../diagnostics/errors.js';
+import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
 import { MASK } from '../diagnostics/secrets.js';
 import { closest } from '../diagnostics/spelling.js';
 import { type InspectOptions, readForShowing } from './read-for-showing.js';
@@ -38,7 +40,7 @@ export interface Explanation {
 export interface ConfigInspector {
   readonly diagnostics: readonly Diagnostic[];
   readonly modules: readonly string[];
-  /** The value at `path`, or the whole tree. Throws, with a spelling hint, if there is none. */
+  /** The value at `path`, or the whole tree. Throws if there is none, or if a resolver was asked for it in vain. */
   get(path?: string, options?: { readonly showSecrets?: boolean }): unknown;
   /** One explanation for a value or a list, and for a map one for each of those in it. */
   explain(path: string, options?: { readonly showSecrets?: boolean }): Explanation[];
@@ -64,6 +66,28 @@ function unknownPath({ root, environment }: Config, path: string, secrets: Secre
     message: `${path} is not set in ${environment}`,
     hint: secrets.mask(hint),
   });
+}
+
+/** `path` as the tree has it. A key that only a variable sets is in lower case, unless a schema in code spells it. */
+function asInTree(root: ConfigNode, path: string): string {
+  if (nodeAt(root, path)) return path;
+  const keys: string[] = [];
+  for (const key of path.split('.')) {
+    const parent = nodeAt(root, keys);
+    const ofVariables = [...childrenOf(parent)].flatMap(([name, { place }]) => (place.variable ? name : []));
+    keys.push(childOf(parent, key) ? key : (keyMeant(ofVariables, key) ?? key));
+  }
+  return keys.join('.');
+}
+
+/** The errors of the values under `node` that a resolver was asked for and did not give. */
+function failedFetches(node: ConfigNode, path: string): Diagnostic[] {
+  const failures: Diagnostic[] = [];
+  eachLeaf(node, (leaf, keys) => {
+    if (leaf.unset?.request && leaf.unset.code !== 'unfetched-secret')
+      failures.push(...unsetValues(leaf, [path, ...keys].filter(Boolean), 'error'));
+  });
+  return failures;
 }
 
 function suppliersOf(node: ConfigNode): Pick<Setting, 'from'> {
@@ -108,15 +132,20 @@ export async function inspectConfig(
   const find = (path: string): ConfigNode => {
     const node = nodeAt(root, path);
     if (!node) throw unknownPath(config, path, secrets);
+    const failures = failedFetches(node, path).map((failure) => ({ ...failure, environment }));
+    if (failures.length > 0) throw new ConfigError(secrets.maskDiagnostics(failures));
     return node;
   };
 
   return {
     diagnostics,
     modules,
-    get: (path = '', { showSecrets = false } = {}) =>
-      showSecrets ? toRevealed(find(path)) : secrets.show(find(path), path.split('.').filter(Boolean)),
-    explain(path, { showSecrets = false } = {}) {
+    get(asked = '', { showSecrets = false } = {}) {
+      const path = asInTree(root, asked);
+      return showSecrets ? toRevealed(find(path)) : secrets.show(find(path), path.split('.').filter(Boolean));
+    },
+    explain(asked, { showSecrets = false } = {}) {
+      const path = asInTree(root, asked);
       const keys = findPath(root, path.split('.').filter(Boolean))?.keys ?? [];
       const rivals = keys.reduce<ConfigNode[]>(
         (nodes, key) => nodes.flatMap((node) => withHistory(childOf(node, key))),

@@ -1,6 +1,6 @@
 import { inspect } from 'node:util';
 import { type ApplicationOptions, defineResource, inspectConfig, loadConfig, validateConfig } from 'bootwright';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { z } from 'zod';
 import { INI, project, rejection } from '../project.js';
 
@@ -113,4 +113,70 @@ test('a resolver cannot switch a resource, or take the name of a built-in form',
   store.a = 'off';
   await expect(app.bootstrap('a')).rejects.toThrow('cannot switch');
   await expect(loadConfig('x', {}, { resolvers: { file: () => '' } })).rejects.toThrow('invalid-resolver');
+});
+
+test.each([
+  [new Error('sealed'), 'resolver-failed'],
+  [undefined, 'unreadable-secret'],
+])('the answer %s is an error for whoever inspects that value', async (answer, code) => {
+  const { store, file, options } = setUp();
+  store.b = answer;
+  const inspector = await inspectConfig('production', file, options);
+  const reads = [
+    () => inspector.get(),
+    () => inspector.get('resources.b'),
+    () => inspector.explain('resources.b.value'),
+  ];
+  for (const read of reads) {
+    const { diagnostics } = await rejection(Promise.resolve().then<unknown>(read));
+    expect(diagnostics).toMatchObject([{ code, line: 6, path: 'resources.b.value' }]);
+  }
+  expect(inspector.get('own', { showSecrets: true })).toBe('own-s3cret');
+});
+
+test.each([
+  ['explain db.password', 1],
+  ['config --show-secrets', 1],
+  ['diff production production --show-secrets', 1],
+  ['config', 0],
+  ['config db.host --show-secrets', 0],
+])('with a resolver that fails, %s exits %i', async (command, code) => {
+  const ended = await project({
+    'app.yaml': 'production: { db: { host: h, password: "${vault:db}" } }',
+    'bootwright.config.mjs': `import { defineApplication } from 'bootwright';
+      export default defineApplication({ config: 'app.yaml', resolvers: { vault: () => Promise.reject(new Error('403')) } });`,
+  }).cli(...command.split(' '));
+  expect([ended.code, /failed for db: 403\n.*app\.yaml:1/.test(ended.stderr), ended.stdout === '']).toEqual([
+    code,
+    code === 1,
+    code === 1,
+  ]);
+});
+
+test.each([
+  ['own', 'bootstrap'],
+  ['b', 'bootstrap'],
+  ['b', 'reload'],
+] as const)('a shutdown leaves no timer of a resolver that hangs for %s in a %s', async (name, method) => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  onTestFinished(() => void vi.useRealTimers());
+  const { app, store, calls } = setUp();
+  if (method === 'reload') await app.bootstrap();
+  store[name] = new Promise(() => {});
+  calls.length = 0;
+  const work = rejection(app[method]());
+  while (!calls.includes(name)) await new Promise(setImmediate);
+  await app.shutdown();
+  expect(vi.getTimerCount()).toBe(0);
+  store[name] = 'mended';
+  await app.bootstrap();
+  expect([app.getOption('own'), app.hasResource('b')]).toEqual([store.own, true]);
+  expect(await work).toMatchObject({ code: 'aborted' });
+});
+
+test('no resolver is called for a start that was shut down while its files were read', async () => {
+  const { app, calls } = setUp();
+  const loading = rejection(app.load());
+  await app.shutdown();
+  expect([await loading, calls]).toMatchObject([{ code: 'aborted' }, []]);
 });

@@ -11,9 +11,9 @@ function forIni(value: unknown): unknown {
 }
 
 export default async function config([path]: readonly string[], settings: Settings): Promise<number> {
-  const inspector = await inspect(environmentOf(settings), settings);
-  const value = inspector.get(path, settings);
+  const inspector = await inspect(environmentOf(settings), settings, settings.showSecrets ? path : undefined);
   tellDiagnostics(inspector.diagnostics);
+  const value = inspector.get(path, settings);
   if (settings.format === 'json') printJson(value);
   // Version 1.1 quotes the text `no` and `on`, which would otherwise be read back as booleans.
   else if (settings.format === 'yaml') print((await import('yaml')).stringify(value, { version: '1.1', lineWidth: 0 }));

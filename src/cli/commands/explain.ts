@@ -1,6 +1,6 @@
 import { ConfigError, type Explanation, formatOrigin } from '../../index.js';
 import { inspect } from '../inspect.js';
-import { paint, print, printJson, shortPath, table } from '../output.js';
+import { paint, print, printJson, shortPath, table, tellDiagnostics } from '../output.js';
 import { environmentOf, type Settings } from '../settings.js';
 
 const SUPPLIERS = { variable: 'the variable', file: 'the file', config: 'the key', store: 'the store' };
@@ -26,6 +26,7 @@ function show({ path, value, settings }: Explanation): string {
 export default async function explain([path = '']: readonly string[], settings: Settings): Promise<number> {
   const environment = environmentOf(settings);
   const inspector = await inspect(environment, settings, path);
+  tellDiagnostics(inspector.diagnostics);
   const [first = '', ...rest] = path.split('.');
   // `blog.title` may be set in the module's own file too.
   const module =
