@@ -156,7 +156,7 @@ export async function readModuleConfig(
   secrets: Secrets,
 ): Promise<{ configSet: ConfigSet; config: Config }> {
   const { name, folder } = module;
-  const [file, ...others] = configFilesOf(folder);
+  const [file, ...others] = outer.choose(folder, configFilesOf);
   const configSet = outer.forModule(file ? [file] : [], folder);
   const modules = new ModuleIndex(application.root, outer.applicationPath);
   const over = { config: withZendKeys(application, module, modules), key: name };
