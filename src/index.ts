@@ -41,10 +41,10 @@ export type { ApplicationState, Caller, Container, HealthReport, Plan, Scope } f
 export type { GivenBy } from './contract/strict.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';
-export { didYouMean } from './diagnostics/spelling.js';
+export { userFrameOf } from './diagnostics/stack.js';
 export { Bootstrap } from './plugins/bootstrap.js';
-export { findCodeFile } from './plugins/find-file.js';
-export { importFile } from './plugins/import-file.js';
+export { importDefault, importFile } from './plugins/import-file.js';
+export { configFilesOf as moduleConfigFiles } from './plugins/module-index.js';
 export { builtIn } from './resources/built-ins.js';
 export type { Cache } from './resources/cachemanager/cache.js';
 export type { CacheManager } from './resources/cachemanager/cache-manager.js';
@@ -61,6 +61,8 @@ export type { Translator } from './resources/translate/translator.js';
 export type { Markup } from './resources/view/markup.js';
 export type { Request } from './resources/view/request.js';
 export type { View } from './resources/view/view.js';
+export { findCodeFile } from './standalone/find-file.js';
+export { didYouMean } from './standalone/spelling.js';
 export type { ConfigInspector, Explanation } from './tooling/inspect-config.js';
 export {
   generateResourceSchema,

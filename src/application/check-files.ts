@@ -8,7 +8,7 @@ import { messageOf } from '../diagnostics/errors.js';
 import { OptionReport } from '../options/option-report.js';
 import { splitOptions } from '../options/split-options.js';
 import type { Step } from '../plan/step.js';
-import { kindOf } from '../plugins/find-file.js';
+import { kindOf } from '../standalone/find-file.js';
 import type { Kernel } from './kernel.js';
 import type { Setup } from './setup.js';
 

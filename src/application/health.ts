@@ -7,7 +7,7 @@ import { fullName, pluginNames } from '../plan/catalog.js';
 import type { Call } from '../runtime/call.js';
 import { type Instance, isAvailable } from '../runtime/instance.js';
 import { keptBy } from '../runtime/reconcile.js';
-import { now, withinTime } from '../runtime/time-limit.js';
+import { now, withinTime } from '../standalone/time-limit.js';
 import type { Kernel } from './kernel.js';
 
 function reasonOf(error: unknown): string {

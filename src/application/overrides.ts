@@ -1,10 +1,10 @@
 import { nodeAt } from '../config/node.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { didYouMean } from '../diagnostics/spelling.js';
 import { fullName, idOf, pluginNames } from '../plan/catalog.js';
 import type { Step } from '../plan/step.js';
-import { resourceName } from '../plugins/definitions.js';
 import { BUILT_INS } from '../resources/built-ins.js';
+import { resourceName } from '../standalone/names.js';
+import { didYouMean } from '../standalone/spelling.js';
 import type { Kernel } from './kernel.js';
 import { namesIn } from './planner.js';
 import type { Setup } from './setup.js';

@@ -17,19 +17,19 @@ import type {
   ResourceNames,
   Scope,
 } from '../contract/scope.js';
-import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { didYouMean } from '../diagnostics/spelling.js';
 import { entryNamed, isConfigured } from '../plan/catalog.js';
 import type { Bootstrap } from '../plugins/bootstrap.js';
 import { ScopeLoader } from '../plugins/class-loader.js';
 import { Call } from '../runtime/call.js';
 import { type Instance, isAvailable, type Want } from '../runtime/instance.js';
 import type { Runtime } from '../runtime/runtime.js';
+import { didYouMean } from '../standalone/spelling.js';
 import { callerOf } from './caller.js';
 import { inItsScope, Kernel, type KernelOptions } from './kernel.js';
 import type { Reading } from './readings.js';
-import { schedule, sound } from './schedule.js';
+import { sound } from './schedule.js';
 import type { Setup } from './setup.js';
 
 /** A copy of an application that only checks, and starts nothing. */
@@ -233,30 +233,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   async plan(names?: ResourceNames, { requireEnv = true }: Pick<CheckOptions, 'requireEnv'> = {}): Promise<Plan> {
-    const kernel = this.#kernel;
-    const setup = await kernel.load(this.#module);
-    const isWhole = names === undefined;
-    const planner = kernel.planner.fork(requireEnv ? 'error' : 'notice');
-    const { steps, diagnostics } = await schedule(planner, setup.root, this.#wantsOf(names), isWhole);
-    const { unusedOverrides } = await import('./overrides.js');
-    const unused = await unusedOverrides(kernel, setup.root, [...steps.values()], isWhole && setup === setup.root);
-    const found = sound({ diagnostics: distinctFaults([...setup.diagnostics, ...diagnostics, ...unused]) }, setup);
-    for (const step of [...steps.values()].filter(({ definition }) => definition.planChecksFiles)) {
-      const onDisk = await (await import('./check-files.js')).checkFilesOf(kernel, step);
-      const warnings = onDisk.filter(({ severity }) => severity === 'warning');
-      found.diagnostics = distinctFaults([...found.diagnostics, ...warnings]);
-    }
-    const resources = [...steps.values()].map(({ name, options, needs, origin }) => ({
-      name,
-      options,
-      dependsOn: [...new Set(needs.map(({ id }) => steps.get(id)?.name ?? id))],
-      source: origin.source,
-    }));
-    return {
-      environment: this.getEnvironment(),
-      resources,
-      diagnostics: kernel.secrets.maskDiagnostics(found.diagnostics),
-    };
+    return (await import('./plan-report.js')).reportPlan(this.#kernel, this.#module, this.#wantsOf(names), requireEnv);
   }
 
   async health({ start = true }: HealthOptions = {}): Promise<HealthReport[]> {

@@ -4,12 +4,12 @@ import type { CheckOptions } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults, type Severity } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import type { Want } from '../runtime/instance.js';
-import { review } from '../validation/review.js';
 import { checkFilesOf, checkFolders } from './check-files.js';
 import type { Kernel } from './kernel.js';
 import { unusedOverrides } from './overrides.js';
 import { schedule } from './schedule.js';
 import type { Setup } from './setup.js';
+import { review } from './validation/review.js';
 
 function unsetOwnKeys({ config, modules, catalog }: Setup, severity: Severity): Diagnostic[] {
   const isOwn = (key: string): boolean =>

@@ -1,6 +1,14 @@
 import { isAbsolute, relative } from 'node:path';
-import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
-import { BootwrightError, ConfigError, type Diagnostic, formatDiagnostic, messageOf, ShutdownError } from '../index.js';
+import {
+  BootwrightError,
+  ConfigError,
+  type Diagnostic,
+  formatDiagnostic,
+  formatOrigin,
+  messageOf,
+  ShutdownError,
+  userFrameOf,
+} from '../index.js';
 
 const STYLES = { error: 31, warning: 33, notice: 36, ok: 32, bold: 1 } as const;
 
@@ -51,7 +59,8 @@ function describe(error: unknown): string {
   const message = messageOf(error);
   const thrown = error instanceof BootwrightError ? error.cause : error;
   const isPlaced = message.includes('\n  --> ') || thrown instanceof BootwrightError;
-  const text = isPlaced ? message : message + pointerTo(userFrameOf(thrown));
+  const frame = isPlaced ? undefined : userFrameOf(thrown);
+  const text = frame ? `${message}\n  --> ${formatOrigin({ file: frame.file, line: frame.line })}` : message;
   return text.replace(/(?<=^ {2}--> ).*/gm, shortPath);
 }
 

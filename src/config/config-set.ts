@@ -1,7 +1,8 @@
 import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
-import { ConfigError, formatChain } from '../diagnostics/errors.js';
+import { ConfigError } from '../diagnostics/errors.js';
+import { formatChain } from '../standalone/names.js';
 import { compose, repeatedLayers, resolveLayer } from './compose.js';
 import { type Constants, createConstants } from './constants.js';
 import type { ConfigDocument, ExpectedKeys } from './document.js';

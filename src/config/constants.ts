@@ -1,8 +1,8 @@
 import { delimiter, sep } from 'node:path';
+import { inAnyScript } from '../standalone/words.js';
 import { createLeaf, type Leaf, type Part } from './node.js';
 import { readText } from './placeholders.js';
 import type { Place } from './source.js';
-import { inAnyScript } from './words.js';
 
 export type Constants = ReadonlyMap<string, Part>;
 

@@ -1,6 +1,7 @@
 import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
-import { circleOf, formatChain } from '../diagnostics/errors.js';
-import { closest } from '../diagnostics/spelling.js';
+import { circleOf } from '../diagnostics/errors.js';
+import { formatChain } from '../standalone/names.js';
+import { closest } from '../standalone/spelling.js';
 import { fill, unsetLeaf } from './fill.js';
 import type { Inputs } from './inputs.js';
 import { MAX_ALIASED_VALUES, MAX_REFERENCE_DEPTH } from './limits.js';

@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { ConfigError, codeOf, messageOf } from '../diagnostics/errors.js';
+import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import { codeOf } from '../standalone/values.js';
 import { emptyTree } from './compose.js';
 import { type Decoded, decode, decodeXml } from './decode.js';
 import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';

@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { codeOf } from '../diagnostics/errors.js';
+import { codeOf } from '../standalone/values.js';
 
 /** Something on disk as a reading of the config found it, and the way to look at it again. */
 export interface Version {

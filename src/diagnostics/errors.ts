@@ -70,19 +70,8 @@ export function messageOf(thrown: unknown): string {
   return 'message' in thrown ? String(thrown.message) : 'an object that is no Error was thrown';
 }
 
-export function codeOf(thrown: unknown): string {
-  return String((thrown as { code?: unknown } | null)?.code);
-}
-
 /** The members of a circle from the least on and back to it, which is the same wherever it was entered. */
 export function circleOf(members: readonly string[]): string[] {
   const start = members.indexOf(members.toSorted()[0] as string);
   return [...members.slice(start), ...members.slice(0, start + 1)];
-}
-
-/** `a -> b -> c`, with the middle of a very long path left out. */
-export function formatChain(names: readonly string[]): string {
-  const shown =
-    names.length > 100 ? [...names.slice(0, 10), `(${names.length - 20} more)`, ...names.slice(-10)] : names;
-  return shown.join(' -> ');
 }

@@ -4,10 +4,10 @@ import { faultAt, type Place } from '../config/source.js';
 import type { CheckContext, Names, Reference } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
-import { closest } from '../diagnostics/spelling.js';
 import { checkOptions } from '../options/check-options.js';
 import { OptionReport } from '../options/option-report.js';
 import { splitOptions } from '../options/split-options.js';
+import { closest } from '../standalone/spelling.js';
 import type { Binding } from './resolve.js';
 
 export interface Dependency {
@@ -39,6 +39,8 @@ function dependenciesOf(
 ): Dependency[] {
   const namesIn = (names: Names<unknown> | undefined, isOptional: boolean): Dependency[] => {
     const listed = typeof names === 'function' ? checked && names(checked.options) : names;
+    if (typeof names === 'function' && [listed].flat().some((need) => typeof need === 'object'))
+      throw new Error('a function must give names; list the definition in the resources option');
     return (typeof listed === 'string' ? [listed] : (listed ?? [])).map((need) => {
       const name = String(Object(need) === need ? (need as Reference).type : need);
       // The parts of a named instance are its own.

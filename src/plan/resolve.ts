@@ -1,8 +1,8 @@
 // The one rule for which definition and which options a name stands for.
 import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
-import { didYouMean } from '../diagnostics/spelling.js';
 import { splitOptions, useIn, withoutUse } from '../options/split-options.js';
+import { didYouMean } from '../standalone/spelling.js';
 import {
   type Absence,
   type Catalog,

@@ -5,11 +5,11 @@ import { faultAt } from '../config/source.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Mask } from '../diagnostics/secrets.js';
-import { didYouMean } from '../diagnostics/spelling.js';
 import type { Plugin } from '../plan/catalog.js';
+import { findCodeFile, kindOf } from '../standalone/find-file.js';
+import { resourceName } from '../standalone/names.js';
+import { didYouMean } from '../standalone/spelling.js';
 import { Bootstrap } from './bootstrap.js';
-import { resourceName } from './definitions.js';
-import { findCodeFile, kindOf } from './find-file.js';
 import { importFault } from './import-fault.js';
 import type { Exports, Importer } from './import-file.js';
 

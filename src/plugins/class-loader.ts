@@ -2,8 +2,8 @@ import { join, resolve } from 'node:path';
 import type { Autoloader, ClassLoader, ResourceType } from '../contract/class-loader.js';
 import type { Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { didYouMean } from '../diagnostics/spelling.js';
-import { findCodeFile, isPlainName, listCodeFiles } from './find-file.js';
+import { findCodeFile, isPlainName, listCodeFiles } from '../standalone/find-file.js';
+import { didYouMean } from '../standalone/spelling.js';
 import { importDefault } from './import-file.js';
 
 /** Makes a value for many callers. Each later one calls `take`, which says whether it is still good. */

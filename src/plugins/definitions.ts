@@ -1,4 +1,5 @@
 import type { ResourceDefinition } from '../contract/definition.js';
+import { isClass } from '../standalone/values.js';
 
 const FIELDS = [
   'schema',
@@ -24,10 +25,6 @@ export function isDefinition(value: unknown): value is ResourceDefinition {
   return typeof value === 'object' && typeof (value as Fields | null)?.init === 'function';
 }
 
-export function isClass(value: unknown): boolean {
-  return typeof value === 'function' && value.prototype !== undefined && /^class\b/.test(String(value));
-}
-
 /** The definition that a plugin's export stands for: itself, or an instance of a class with `init`. */
 export function toDefinition(exported: unknown): ResourceDefinition | undefined {
   const isConstructor =
@@ -50,9 +47,4 @@ export function toDefinition(exported: unknown): ResourceDefinition | undefined 
     return copies.get(module) as ResourceDefinition;
   };
   return { ...definition, forModule };
-}
-
-/** `Search` and `DB` as the names of resources: `search`, `db`. */
-export function resourceName(word: string): string {
-  return word === word.toUpperCase() ? word.toLowerCase() : word.charAt(0).toLowerCase() + word.slice(1);
 }

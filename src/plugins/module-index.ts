@@ -1,4 +1,4 @@
-import { dirname, join, resolve, sep } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import type { Config, ConfigSet } from '../config/config-set.js';
 import { markerOf } from '../config/markers.js';
 import { merge } from '../config/merge.js';
@@ -7,8 +7,9 @@ import { formatOf } from '../config/read-file.js';
 import type { Secrets } from '../config/secrets.js';
 import { faultAt } from '../config/source.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { didYouMean } from '../diagnostics/spelling.js';
-import { findCodeFile, isPlainName, kindOf, listFolder } from './find-file.js';
+import { findCodeFile, isInside, isPlainName, kindOf, listFolder } from '../standalone/find-file.js';
+import { prefixesOf, zendNameOf } from '../standalone/names.js';
+import { didYouMean } from '../standalone/spelling.js';
 import { asRoot, missingPlugins, withPlugins } from './module-plugins.js';
 
 export interface ModuleFolder {
@@ -16,11 +17,6 @@ export interface ModuleFolder {
   readonly name: string;
   readonly folder: string;
 }
-
-/** In lower case. Zend takes it from the prefix of the module's classes: `UserAdmin` for the folder `user-admin`. */
-export const zendNameOf = (folder: string): string => folder.toLowerCase().replace(/[-_]/g, '');
-
-export const isInside = (path: string, folder: string): boolean => (path + sep).startsWith(join(folder, sep));
 
 /** Which modules there are. Looking one up costs the same however many lie beside it. */
 export class ModuleIndex {
@@ -131,9 +127,6 @@ function withZendKeys(application: Config, { name }: ModuleFolder, modules: Modu
   setChild(root, name, ours?.kind === 'branch' ? merge(merge(undefined, theirs, 'root'), ours, 'root') : theirs);
   return { ...application, root };
 }
-
-/** A module's own names, which stand before its keys in the application's config. */
-export const prefixesOf = (name: string): string[] => [...new Set([zendNameOf(name), name.toLowerCase()])];
 
 /** `config`, with the controller plugins of keys that are otherwise not read, and a warning that says so. */
 function withUnread(config: Config, unread: Branch | undefined, why: string, hint: string): Config {

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { kindOf } from './find-file.js';
+import { kindOf } from '../standalone/find-file.js';
 
 export interface PluginPackage {
   readonly folders: readonly string[];

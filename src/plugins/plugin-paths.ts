@@ -1,7 +1,7 @@
 import { isAbsolute, resolve } from 'node:path';
 import { type Branch, childOf, type Leaf, leavesOf } from '../config/node.js';
 import { pathsIn, splitName } from '../plan/prefixes.js';
-import { findCodeFile, kindOf, listCodeFiles } from './find-file.js';
+import { findCodeFile, kindOf, listCodeFiles } from '../standalone/find-file.js';
 import { findPackage, type PluginPackage } from './package-folders.js';
 
 export interface PluginPath {

@@ -1,7 +1,8 @@
 // What the built-ins that talk to a server say when they cannot.
 import type { OptionsContext } from '../contract/definition.js';
 import { formatOrigin } from '../diagnostics/diagnostic.js';
-import { BootwrightError, codeOf, messageOf } from '../diagnostics/errors.js';
+import { BootwrightError, messageOf } from '../diagnostics/errors.js';
+import { codeOf } from '../standalone/values.js';
 
 /** For the `catch` of an optional package's `import()`. That `catch` also lets a bundler pass the package over. */
 export function missingDriver(name: string): (cause: unknown) => never {

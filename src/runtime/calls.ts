@@ -1,5 +1,6 @@
-import { type BootstrapError, formatChain } from '../diagnostics/errors.js';
+import type { BootstrapError } from '../diagnostics/errors.js';
 import type { Step } from '../plan/step.js';
+import { formatChain } from '../standalone/names.js';
 import { Call } from './call.js';
 import { abortError, errorOf, failureIn } from './failure.js';
 import type { Phase } from './host.js';

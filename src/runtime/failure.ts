@@ -1,8 +1,9 @@
-import { BootstrapError, type ErrorDetails, formatChain, messageOf } from '../diagnostics/errors.js';
+import { BootstrapError, type ErrorDetails, messageOf } from '../diagnostics/errors.js';
 import { maskError } from '../diagnostics/mask-error.js';
 import type { Mask } from '../diagnostics/secrets.js';
 import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
 import type { Step } from '../plan/step.js';
+import { formatChain } from '../standalone/names.js';
 
 /** What went wrong in one resource. Each caller gets an error of its own from it, with its own chain. */
 export interface Failure extends ErrorDetails {

@@ -1,11 +1,11 @@
 import type { LifecycleEvent } from '../contract/events.js';
 import type { BootstrapError } from '../diagnostics/errors.js';
 import type { Step } from '../plan/step.js';
+import { now } from '../standalone/time-limit.js';
 import { abortError, describeThrown, errorOf, type Failure, failureIn } from './failure.js';
 import type { Host } from './host.js';
 import { type Instance, isAvailable } from './instance.js';
 import { Tasks } from './tasks.js';
-import { now } from './time-limit.js';
 import { Tracker } from './tracker.js';
 
 export interface Watcher {

@@ -1,7 +1,7 @@
 import type { Step } from '../plan/step.js';
+import { now, withinTime } from '../standalone/time-limit.js';
 import type { Instance } from './instance.js';
 import type { Performer } from './performer.js';
-import { now, withinTime } from './time-limit.js';
 
 /** Offers a running instance the options of `next`, and gives whether it took them. If not, it must be restarted. */
 export async function reconfigure(performer: Performer, instance: Instance, next: Step): Promise<boolean> {

@@ -1,8 +1,8 @@
 import type { Step } from '../plan/step.js';
+import { isThenable, now, startTimer } from '../standalone/time-limit.js';
 import { errorOf, type Failure, initFailure, isAbort, timeoutFailure } from './failure.js';
 import { Instance } from './instance.js';
 import type { Performer } from './performer.js';
-import { isThenable, now, startTimer } from './time-limit.js';
 
 export interface StartListener {
   /** An `init` has succeeded. */

@@ -1,10 +1,10 @@
 import type { BootstrapError } from '../diagnostics/errors.js';
+import { isThenable, now, withinTime } from '../standalone/time-limit.js';
 import { abortError, errorOf, timeoutFailure } from './failure.js';
 import { type Instance, isAvailable, isLeaving } from './instance.js';
 import type { Performer } from './performer.js';
 import { stopsBefore } from './reconcile.js';
 import { abortInit } from './starter.js';
-import { isThenable, now, withinTime } from './time-limit.js';
 
 /** How long a `dispose` may run before those who wait behind it are told. */
 const LONG_MS = 1000;

@@ -20,7 +20,7 @@ import { fetchSecrets } from '../config/stores.js';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
 import { MASK } from '../diagnostics/secrets.js';
-import { closest } from '../diagnostics/spelling.js';
+import { closest } from '../standalone/spelling.js';
 import { type InspectOptions, readForShowing } from './read-for-showing.js';
 
 export interface Setting extends Origin {

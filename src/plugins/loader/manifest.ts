@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
-import { kindOf } from '../find-file.js';
+import { kindOf } from '../../standalone/find-file.js';
 import { remembered } from './memory.js';
 
 export interface Manifest {

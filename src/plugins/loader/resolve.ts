@@ -3,7 +3,7 @@ import { createRequire, isBuiltin } from 'node:module';
 import { dirname, isAbsolute, join, resolve } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { exports, imports } from 'resolve.exports';
-import { kindOf } from '../find-file.js';
+import { kindOf } from '../../standalone/find-file.js';
 import { findPackageFolder } from '../package-folders.js';
 import { isInstalled, isTypeScript, type Manifest, manifestOf } from './manifest.js';
 import { projectOf } from './tsconfig.js';

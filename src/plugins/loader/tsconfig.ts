@@ -1,7 +1,7 @@
 import { dirname, join, resolve } from 'node:path';
 import type * as GetTsconfig from 'get-tsconfig';
 import { messageOf } from '../../diagnostics/errors.js';
-import { kindOf } from '../find-file.js';
+import { kindOf } from '../../standalone/find-file.js';
 import { findPackageFolder } from '../package-folders.js';
 import { findUpwards, isInstalled, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';

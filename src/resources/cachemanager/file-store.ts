@@ -14,7 +14,7 @@ import {
 } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { OptionsContext } from '../../contract/definition.js';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import { connectionError } from '../servers.js';
 import { DEFAULT_FOLDER, type FileSettings } from './parameters.js';
 import { expiryOf, type Store, SWEPT_PER_WRITE } from './store.js';

@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import type { OptionsContext } from '../../contract/definition.js';
-import { codeOf, messageOf } from '../../diagnostics/errors.js';
+import { messageOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import { connectionError } from '../servers.js';
 import { endpointOf, refusalOf, serverOf } from './endpoint.js';
 import type { ConnectionOptions } from './options.js';

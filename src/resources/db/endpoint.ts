@@ -1,5 +1,6 @@
 import type { OptionsContext } from '../../contract/definition.js';
-import { codeOf, messageOf } from '../../diagnostics/errors.js';
+import { messageOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import { addressOf, type Refusal } from '../servers.js';
 import { tlsOptionsOf } from './certificates.js';
 import { isAboutTls } from './fallback.js';

@@ -1,5 +1,5 @@
 import { AbortedTransactionError, type CompiledQuery, type QueryResult } from 'kysely';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import type { ScopedConnection } from './connection-scope.js';
 import type { Connector } from './connector.js';
 import { type Cover, coversOf } from './covers.js';

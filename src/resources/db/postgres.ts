@@ -2,7 +2,7 @@ import { isIP } from 'node:net';
 import { basename, dirname } from 'node:path';
 import { PostgresDialect, type PostgresPool } from 'kysely';
 import type Pg from 'pg';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import { missingDriver } from '../servers.js';
 import { numberIfExact } from './database.js';
 import { fallbackOf } from './fallback.js';

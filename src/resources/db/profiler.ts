@@ -1,6 +1,6 @@
 import type { CompiledQuery, LogEvent } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import type { Log } from '../log/levels.js';
 
 /** A compiled query with `profile: false` is left out, so that the log's own inserts make no further entries. */

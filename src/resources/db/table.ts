@@ -1,4 +1,4 @@
-import { didYouMean } from '../../diagnostics/spelling.js';
+import { didYouMean } from '../../standalone/spelling.js';
 import { always, noEffect, type Row, type Rows, type Surroundings, unlessZendHas } from '../option-table.js';
 import { CACHE_NAME, FLAG, flag, without } from '../value-rules.js';
 import { findParameter, parametersOf } from './parameters.js';

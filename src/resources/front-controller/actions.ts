@@ -1,8 +1,8 @@
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../diagnostics/spelling.js';
-import { loosely } from '../../plugins/find-file.js';
 import { importDefault } from '../../plugins/import-file.js';
+import { loosely } from '../../standalone/find-file.js';
+import { didYouMean } from '../../standalone/spelling.js';
 import type { Controller } from './controller.js';
 import { dashed } from './names.js';
 

@@ -1,10 +1,10 @@
 import { dirname, join } from 'node:path';
 import type { OptionsContext } from '../../contract/definition.js';
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../diagnostics/spelling.js';
-import { isPlainName, kindOf, listFolder, loosely } from '../../plugins/find-file.js';
-import { isInside } from '../../plugins/module-index.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import { isInside, isPlainName, kindOf, listFolder, loosely } from '../../standalone/find-file.js';
+import { didYouMean } from '../../standalone/spelling.js';
+import { codeOf } from '../../standalone/values.js';
 import { placesOf } from '../folders.js';
 import { Area, type AreaSettings, type ControllerFile, controllerName } from './area.js';
 import { checkName } from './names.js';

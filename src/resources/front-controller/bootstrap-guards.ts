@@ -3,7 +3,7 @@
 import { readFileSync } from 'node:fs';
 import type { Scope } from '../../contract/scope.js';
 import type { Bootstrap } from '../../plugins/bootstrap.js';
-import { findCodeFile, loosely } from '../../plugins/find-file.js';
+import { findCodeFile, loosely } from '../../standalone/find-file.js';
 import { bootstrapOf, type Method, methodsOf, REGISTERS, withoutComments } from './bootstraps.js';
 import type { Front } from './front.js';
 import { registeredIn } from './registrations.js';

@@ -1,7 +1,7 @@
 // What can be seen of a Bootstrap without running it.
 import type { Scope } from '../../contract/scope.js';
-import { codeOf } from '../../diagnostics/errors.js';
 import type { Bootstrap } from '../../plugins/bootstrap.js';
+import { codeOf } from '../../standalone/values.js';
 
 export const REGISTERS = /\bregisterPlugin\s*\(/;
 

@@ -2,10 +2,11 @@
 // startup hooks, and has seen that very action in `preDispatch`. `#admit` is the only way to an action.
 import { join } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError, codeOf, formatChain, messageOf } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../diagnostics/spelling.js';
-import { isClass } from '../../plugins/definitions.js';
-import { loosely } from '../../plugins/find-file.js';
+import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { loosely } from '../../standalone/find-file.js';
+import { formatChain } from '../../standalone/names.js';
+import { didYouMean } from '../../standalone/spelling.js';
+import { codeOf, isClass } from '../../standalone/values.js';
 import type { Layout } from '../layout/layout.js';
 import { type Callable, callClass, helperName } from '../view/own-helpers.js';
 import type { PageLayout } from '../view/page-layout.js';

@@ -1,9 +1,10 @@
 // Loads the controller plugins that config names.
 import { resolve } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
-import { BootwrightError, codeOf } from '../../diagnostics/errors.js';
-import { findCodeFile, kindOf } from '../../plugins/find-file.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
 import { importDefault } from '../../plugins/import-file.js';
+import { findCodeFile, kindOf } from '../../standalone/find-file.js';
+import { codeOf } from '../../standalone/values.js';
 import type { PluginEntry } from './options.js';
 
 export interface Plugin {

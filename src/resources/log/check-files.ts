@@ -1,6 +1,6 @@
 import { dirname } from 'node:path';
 import type { FileCheckContext } from '../../contract/definition.js';
-import { kindOf } from '../../plugins/find-file.js';
+import { kindOf } from '../../standalone/find-file.js';
 import { type LogOptions, streamOf, WRITERS, writersOf } from './options.js';
 import { fileOf, STANDARD } from './stream-writer.js';
 

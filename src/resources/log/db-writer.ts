@@ -1,5 +1,5 @@
 import { type Compilable, type Kysely, MysqlAdapter, sql } from 'kysely';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import type { AnyTables } from '../db/database.js';
 import type { MarkedQuery } from '../db/profiler.js';
 import { batchWriter } from './batch-writer.js';

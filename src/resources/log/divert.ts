@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import { standardSink } from './standard-sink.js';
 
 const stderr = standardSink('stderr');

@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { codeOf } from '../../diagnostics/errors.js';
+import { codeOf } from '../../standalone/values.js';
 import { atExit, cancelAtExit } from './at-exit.js';
 
 /** How long a reader may take nothing before writes stop waiting for it, and before a flush gives it up. */

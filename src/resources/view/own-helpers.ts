@@ -1,8 +1,8 @@
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { resourceName } from '../../plugins/definitions.js';
-import { findCodeFile, listCodeFiles } from '../../plugins/find-file.js';
 import { importDefault } from '../../plugins/import-file.js';
+import { findCodeFile, listCodeFiles } from '../../standalone/find-file.js';
+import { resourceName } from '../../standalone/names.js';
 
 export type Callable = (...args: never[]) => unknown;
 

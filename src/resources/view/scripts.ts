@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../diagnostics/spelling.js';
-import { kindOf, listFolder } from '../../plugins/find-file.js';
+import { kindOf, listFolder } from '../../standalone/find-file.js';
+import { didYouMean } from '../../standalone/spelling.js';
 import { badName } from './faults.js';
 
 const PHP_ENDING = /\.(?:phtml|php)$/;

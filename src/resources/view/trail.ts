@@ -1,4 +1,5 @@
-import { BootwrightError, formatChain } from '../../diagnostics/errors.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import { formatChain } from '../../standalone/names.js';
 
 /** The scripts and actions that led here, the innermost first. */
 export interface Trail {

@@ -1,6 +1,6 @@
 // Node's own SQLite where it prints no warning, and elsewhere a package with the same API.
 import { existsSync, realpathSync } from 'node:fs';
-import { loadCommonJs } from '../../../plugins/common-js.js';
+import { loadCommonJs } from '../../../standalone/common-js.js';
 import { missingDriver } from '../../servers.js';
 import { commandStage } from '../command-stage.js';
 

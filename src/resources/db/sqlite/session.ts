@@ -1,4 +1,5 @@
-import { BootwrightError, codeOf } from '../../../diagnostics/errors.js';
+import { BootwrightError } from '../../../diagnostics/errors.js';
+import { codeOf } from '../../../standalone/values.js';
 import { abortedTransaction, markAborted } from './aborted.js';
 import type { NativeDatabase } from './binding.js';
 import { isBusy } from './errors.js';

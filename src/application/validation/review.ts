@@ -1,8 +1,9 @@
 // What `validate` adds to a plan: the mistakes that stop no start, and one diagnostic for each cause.
-import { ownKeysIn } from '../application/own-options.js';
-import type { Setup } from '../application/setup.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import type { Step } from '../plan/step.js';
+
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import type { Step } from '../../plan/step.js';
+import { ownKeysIn } from '../own-options.js';
+import type { Setup } from '../setup.js';
 import { droppedKeys } from './dropped-keys.js';
 import type { Finding } from './finding.js';
 import { checkTopLevel } from './misplaced-keys.js';

@@ -1,9 +1,9 @@
 // What can be learnt from an application's PHP without running it.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Setup } from '../application/setup.js';
-import { childOf, type Leaf } from '../config/node.js';
-import { findCodeFile, kindOf } from '../plugins/find-file.js';
+import { childOf, type Leaf } from '../../config/node.js';
+import { findCodeFile, kindOf } from '../../standalone/find-file.js';
+import type { Setup } from '../setup.js';
 import { type Finding, findingAt } from './finding.js';
 
 export interface PhpBootstrap {

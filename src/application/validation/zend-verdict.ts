@@ -1,13 +1,13 @@
 // In an application whose Bootstrap exists only as PHP, an error stays one only where Zend fails to boot too.
 import { resolve } from 'node:path';
-import type { ConfigNode } from '../config/node.js';
-import { faultAt } from '../config/source.js';
-import { isError } from '../diagnostics/diagnostic.js';
-import { locate } from '../options/option-report.js';
-import type { Step } from '../plan/step.js';
-import { findCodeFile, kindOf } from '../plugins/find-file.js';
-import { findRow } from '../resources/option-table.js';
-import { RESOURCES } from '../resources/tables.js';
+import type { ConfigNode } from '../../config/node.js';
+import { faultAt } from '../../config/source.js';
+import { isError } from '../../diagnostics/diagnostic.js';
+import { locate } from '../../options/option-report.js';
+import type { Step } from '../../plan/step.js';
+import { findRow } from '../../resources/option-table.js';
+import { RESOURCES } from '../../resources/tables.js';
+import { findCodeFile, kindOf } from '../../standalone/find-file.js';
 import { lookUp } from './account.js';
 import { type Finding, findingAt, isUnder } from './finding.js';
 import { findPhpFile } from './php-files.js';

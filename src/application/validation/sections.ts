@@ -1,10 +1,10 @@
-import type { Setup } from '../application/setup.js';
-import { type Hierarchy, lineage } from '../config/environments.js';
-import { type ConfigNode, childOf, eachLeaf } from '../config/node.js';
-import { faultAt } from '../config/source.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { closest } from '../diagnostics/spelling.js';
-import { findRow } from '../resources/option-table.js';
+import { type Hierarchy, lineage } from '../../config/environments.js';
+import { type ConfigNode, childOf, eachLeaf } from '../../config/node.js';
+import { faultAt } from '../../config/source.js';
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { findRow } from '../../resources/option-table.js';
+import { closest } from '../../standalone/spelling.js';
+import type { Setup } from '../setup.js';
 import { RESERVED } from './reserved-keys.js';
 
 const USUAL = ['production', 'staging', 'testing', 'development'];

@@ -1,9 +1,9 @@
 // `phpSettings` changes nothing here, but PHP passes over a setting that it does not know without a word.
-import { type ConfigNode, eachLeaf } from '../config/node.js';
-import { closest } from '../diagnostics/spelling.js';
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
-import { ENCODING, flag, matching, NUMBER, SWITCH_WORDS, TIME_ZONE } from '../resources/value-rules.js';
-import { SESSION_SETTINGS } from '../resources/web-tables.js';
+import { type ConfigNode, eachLeaf } from '../../config/node.js';
+import { findRow, type Row, rowsOf } from '../../resources/option-table.js';
+import { ENCODING, flag, matching, NUMBER, SWITCH_WORDS, TIME_ZONE } from '../../resources/value-rules.js';
+import { SESSION_SETTINGS } from '../../resources/web-tables.js';
+import { closest } from '../../standalone/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import { byMeaning } from './suggest.js';
 

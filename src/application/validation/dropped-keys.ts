@@ -1,13 +1,13 @@
 // Finds the keys that a user's schema lets pass and never looks at.
 import { isDeepStrictEqual } from 'node:util';
-import type { ConfigNode } from '../config/node.js';
-import { isPlainData } from '../config/plain.js';
-import { isStandardSchema } from '../contract/standard-schema.js';
-import { closest } from '../diagnostics/spelling.js';
-import { overDefaults, type Rules, shapeOf, validate } from '../options/check-options.js';
-import { Coercion } from '../options/coerce.js';
-import { locate } from '../options/option-report.js';
-import type { Shape } from '../options/shape.js';
+import type { ConfigNode } from '../../config/node.js';
+import { isPlainData } from '../../config/plain.js';
+import { isStandardSchema } from '../../contract/standard-schema.js';
+import { overDefaults, type Rules, shapeOf, validate } from '../../options/check-options.js';
+import { Coercion } from '../../options/coerce.js';
+import { locate } from '../../options/option-report.js';
+import type { Shape } from '../../options/shape.js';
+import { closest } from '../../standalone/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import { byMeaning } from './suggest.js';
 

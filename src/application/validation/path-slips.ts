@@ -1,8 +1,8 @@
 // Paths that cannot be what their author meant, as the text alone shows.
-import { eachLeaf, type Leaf } from '../config/node.js';
-import type { OptionFault } from '../contract/definition.js';
-import { closest } from '../diagnostics/spelling.js';
-import type { Doubt } from '../resources/option-table.js';
+import { eachLeaf, type Leaf } from '../../config/node.js';
+import type { OptionFault } from '../../contract/definition.js';
+import type { Doubt } from '../../resources/option-table.js';
+import { closest } from '../../standalone/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import type { Subject } from './subject.js';
 import { outlineOf } from './value-slips.js';

@@ -1,6 +1,6 @@
 // One cause gives one diagnostic: what follows from a fault is folded into it.
-import { type Diagnostic, isError, type Severity } from '../diagnostics/diagnostic.js';
-import { closest } from '../diagnostics/spelling.js';
+import { type Diagnostic, isError, type Severity } from '../../diagnostics/diagnostic.js';
+import { closest } from '../../standalone/spelling.js';
 import { type Finding, isSameLine, isSamePath, isUnder } from './finding.js';
 
 const SEVERITIES: readonly Severity[] = ['notice', 'warning', 'error'];

@@ -1,6 +1,6 @@
 import { readdirSync, statSync } from 'node:fs';
-import { join } from 'node:path';
-import { inAnyScript } from '../config/words.js';
+import { join, sep } from 'node:path';
+import { inAnyScript } from './words.js';
 
 const CODE_EXTENSIONS = ['.ts', '.mts', '.js', '.mjs', '.cjs', '.cts'];
 const PLAIN_NAME = /^[\w][\w-]*$/;
@@ -59,3 +59,5 @@ export function findCodeFile(
 export function listCodeFiles(folder: string): string[] {
   return listFolder(folder).flatMap((entry) => /^([^.]+)\.[cm]?[jt]s$/.exec(entry)?.[1] ?? []);
 }
+
+export const isInside = (path: string, folder: string): boolean => (path + sep).startsWith(join(folder, sep));

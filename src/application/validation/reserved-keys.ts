@@ -1,8 +1,8 @@
 // The top-level keys that Bootwright or Zend reads itself.
-import { childOf } from '../config/node.js';
-import { closest } from '../diagnostics/spelling.js';
-import { findRow, noEffect, type Row } from '../resources/option-table.js';
-import { matching } from '../resources/value-rules.js';
+import { childOf } from '../../config/node.js';
+import { findRow, noEffect, type Row } from '../../resources/option-table.js';
+import { matching } from '../../resources/value-rules.js';
+import { closest } from '../../standalone/spelling.js';
 import { account } from './account.js';
 import { type Finding, findingAt } from './finding.js';
 import { checkPhpSettings } from './php-settings.js';

@@ -1,7 +1,7 @@
-import { type ConfigNode, eachLeaf } from '../config/node.js';
-import { faultAt, type Place } from '../config/source.js';
-import type { OptionFault } from '../contract/definition.js';
-import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { type ConfigNode, eachLeaf } from '../../config/node.js';
+import { faultAt, type Place } from '../../config/source.js';
+import type { OptionFault } from '../../contract/definition.js';
+import type { Diagnostic } from '../../diagnostics/diagnostic.js';
 
 export interface Finding extends Diagnostic {
   /** Of an unknown key: the path of the option that it probably stands for. */

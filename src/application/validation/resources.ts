@@ -1,9 +1,9 @@
 // Accounts for the options of each resource: of a built-in by its table, and of a user's plugin by its schema.
-import { childOf, childrenOf } from '../config/node.js';
-import { splitOptions } from '../options/split-options.js';
-import type { Step } from '../plan/step.js';
-import { findRow } from '../resources/option-table.js';
-import { RESOURCES, tableOf } from '../resources/tables.js';
+import { childOf, childrenOf } from '../../config/node.js';
+import { splitOptions } from '../../options/split-options.js';
+import type { Step } from '../../plan/step.js';
+import { findRow } from '../../resources/option-table.js';
+import { RESOURCES, tableOf } from '../../resources/tables.js';
 import { account } from './account.js';
 import { droppedKeys } from './dropped-keys.js';
 import { type Finding, isSamePath, standingFor } from './finding.js';

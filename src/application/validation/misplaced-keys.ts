@@ -1,13 +1,13 @@
 // Keys that are no error where they stand, and that nothing reads there.
-import { loneValue, markerOf } from '../config/markers.js';
-import { type ConfigNode, childOf, childrenOf } from '../config/node.js';
-import { formatOf } from '../config/read-file.js';
-import { closest, didYouMean } from '../diagnostics/spelling.js';
-import { splitOptions } from '../options/split-options.js';
-import { listFolder } from '../plugins/find-file.js';
-import { zendNameOf } from '../plugins/module-index.js';
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
-import { RESOURCES } from '../resources/tables.js';
+import { loneValue, markerOf } from '../../config/markers.js';
+import { type ConfigNode, childOf, childrenOf } from '../../config/node.js';
+import { formatOf } from '../../config/read-file.js';
+import { splitOptions } from '../../options/split-options.js';
+import { findRow, type Row, rowsOf } from '../../resources/option-table.js';
+import { RESOURCES } from '../../resources/tables.js';
+import { listFolder } from '../../standalone/find-file.js';
+import { zendNameOf } from '../../standalone/names.js';
+import { closest, didYouMean } from '../../standalone/spelling.js';
 import { account, fits } from './account.js';
 import { type Finding, findingAt, leafPaths, OR_YOUR_OWN, standingFor } from './finding.js';
 import { settingLike } from './php-settings.js';

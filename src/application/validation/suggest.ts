@@ -1,7 +1,8 @@
 // Which option an unknown key stands for: by its place, its spelling or its meaning.
-import { closest } from '../diagnostics/spelling.js';
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
-import { RESOURCES } from '../resources/tables.js';
+
+import { findRow, type Row, rowsOf } from '../../resources/option-table.js';
+import { RESOURCES } from '../../resources/tables.js';
+import { closest } from '../../standalone/spelling.js';
 
 /** A map of options, with the row that describes it. */
 export interface Level {
