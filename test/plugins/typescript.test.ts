@@ -62,6 +62,44 @@ describe('one module graph', () => {
       expect(await installed({ 'shared.ts': shared, ...files }).run(main('./shared.ts'))).toBe('ran\ntrue');
     });
 
+  test('a file that main imports stays shared, whatever it may import later', async () => {
+    const { run } = installed({
+      'shared.js': `${shared} export const later = () => import('./enum.ts');`,
+      'enum.ts': 'export enum E { A = 1 }',
+      'a.ts': using('./shared.js'),
+    });
+    expect(await run(`${main('./shared.js')} console.log((await load('enum.ts')).E.A);`)).toBe('ran\ntrue\n1');
+  });
+
+  test.each(['js', ...(stripsTypes ? ['ts'] : [])])('a .%s that main imports by a computed path', async (extension) => {
+    const path = `./shared.${extension}`;
+    const { run } = installed({ [path]: `${shared} export const here = () => __dirname;`, 'a.ts': using(path) });
+    const code = `const { Thing } = await import(new URL('${path}', import.meta.url));`;
+    expect(await run(`${code} console.log((await load('a.ts')).default instanceof Thing);`)).toBe('ran\ntrue');
+  });
+
+  test.each([
+    ['imports', "import { Thing } from './shared.mjs';"],
+    ['requires', "const { Thing } = require('./shared.mjs');"],
+  ])('under a hook that makes CommonJS, as tsx does, an ES module that main %s runs once', async (_, line) => {
+    const { node } = installed(
+      {
+        'package.json': '{}',
+        'hook.cjs': `const ts = require('typescript'), js = require.extensions['.js'];
+          const compile = (module, file) => module._compile(ts.transpile(ts.sys.readFile(file), { module: 1, target: 9 }), file);
+          require.extensions['.ts'] = compile;
+          require.extensions['.js'] = (module, file) => (file.endsWith('shared.mjs') ? compile : js)(module, file);`,
+        'shared.mjs': shared,
+        'a.ts': using('./shared.mjs'),
+        'main.mjs': `import { importFile } from 'bootwright'; import { createRequire } from 'node:module';
+          const require = createRequire(import.meta.url); ${line}
+          console.log((await importFile('a.ts')).default instanceof Thing);`,
+      },
+      { typescript: true },
+    );
+    expect(await node('--require', './hook.cjs', 'main.mjs')).toBe('ran\ntrue');
+  });
+
   if (stripsTypes)
     test('a file that Node can run is run by Node', async () => {
       const { run } = installed({ 'a.ts': "import { builtIn } from 'bootwright'; export default builtIn;" });
@@ -316,6 +354,141 @@ describe('as tsc would', () => {
     const files = { 'a.ts': "import { b } from './b'; export default 1;", 'b.ts': "console.log('ran'); export let b;" };
     expect(await installed(files).show()).toBe('1');
     expect(await installed({ ...files, ...tsconfig({ verbatimModuleSyntax: true }) }).show()).toBe('ran\n1');
+  });
+});
+
+describe('imports, exports and enums that are compiled', () => {
+  /** What tsc makes of the whole project, as files in `out`. */
+  function compiled(files: Files, options: object): Files {
+    const { root, path } = project({ 'package.json': '{ "type": "module" }', ...files });
+    const settings = { ...options, module: 'esnext', moduleResolution: 'bundler', noLib: true, types: [] };
+    const names = Object.keys(files).map((name) => path(name));
+    const output: Files = {};
+    ts.createProgram(names, ts.convertCompilerOptionsFromJson(settings, root).options).emit(undefined, (name, text) => {
+      output[`out${name.slice(root.length)}`] = text;
+    });
+    return output;
+  }
+  const values = "export const BASE = '/api', START = 100; export enum Other { S = 's' }";
+  const enums = `import { BASE, START, Other } from './b.js'; const own = 'own', text = (): any => 'made';
+    enum Code { A = START, B, C, D = B + 10 } enum Route { U = BASE, V = BASE + '/v', O = Other.S, W = own, M = text() }
+    export default [Code, Route];`;
+  const cases: Record<string, [Files, boolean?]> = {
+    'a default and a namespace in one import': [
+      {
+        'a.ts': `import b, * as all from './b.js'; import path, * as ns from 'node:path'; export { b };
+          export default [b, all.c, path.sep, ns.sep, \`\nimport a, * as b from "c";\`];`,
+        'b.ts': 'export default 1; export const c = 2;',
+      },
+    ],
+    'enums of imported values': [{ 'a.ts': enums, 'b.ts': values }],
+    'the same beside a decorator': [{ 'a.ts': `${enums} @((c: any) => c) class A {}`, 'b.ts': values }, true],
+    'a default function in a cycle': [
+      {
+        'a.ts': "import './b.js'; import { early } from './c.js'; export default [early];",
+        'b.ts': "import './c.js'; export default async function* (a = 1) { yield a; }",
+        'c.ts': "import f from './b.js'; export const early = [f.name, typeof f().next];",
+      },
+    ],
+    'the name of a default export': [
+      {
+        'a.ts':
+          "import b from './b.js'; import c from './c.js'; import d from './d.js'; export default [b.name, c.name, d];",
+        'b.ts': 'enum E {} export default class {}',
+        'c.ts': 'enum E {} export default () => { enum F { A } return F.A; };',
+        'd.ts': 'enum E {} export default (function () { return 1; }).call(1);',
+      },
+    ],
+    'the this of a tag': [
+      {
+        'a.ts':
+          "import g, { f } from './b.js'; import * as b from './b.js'; export default [f`a`, g`${f`b`}`, b.f`c`];",
+        'b.ts': 'export function f(this: unknown) { return typeof this; } export default f;',
+      },
+    ],
+    'exports named then and Object': [
+      {
+        'a.ts': "import { Object as one } from './b.js'; export default [one];",
+        'b.ts': 'enum E {} export function then() {} export const Object = 1;',
+      },
+    ],
+    'a type that is passed on': [
+      {
+        'a.ts': "import * as b from './b.js'; export default Object.keys(b);",
+        'b.ts': "export { Options, Job } from './c.js';",
+        'c.ts': 'export interface Options {} export class Job {}',
+      },
+    ],
+    'a name that a cycle adds later': [
+      {
+        'a.ts': "import { late } from './b.js'; export default [late()];",
+        'b.ts': "export * from './c.js'; export * from './d.js';",
+        'c.ts': "import { one } from './b.js'; export const late = () => one;",
+        'd.ts': 'export const one = 1;',
+      },
+    ],
+    'namespaces that merge and share no name': [
+      {
+        'a.ts':
+          'namespace N { export const a = 1; } namespace N { export const b = ((a) => a + N.a)(2); } export default [N];',
+      },
+    ],
+    'decorators of abstract and static fields': [
+      {
+        'a.ts': `const seen: unknown[] = []; const d: any = (_: unknown, key: string) => void seen.push(key);
+          @d abstract class A { @d static s = 1; @d protected abstract readonly x?: string; @d y = 'abstract art: 1'; }
+          class B { @d static t() {} @d z() {} }
+          export default [seen, new (A as any)()];`,
+      },
+    ],
+  };
+
+  test.each(Object.keys(cases))('%s', async (name) => {
+    const [sources, typescript] = cases[name] as [Files, boolean?];
+    const files = { ...sources, 'a.ts': `${sources['a.ts']} enum Compiled {}` };
+    const options = { target: 'es2022', experimentalDecorators: true };
+    const { node, show } = installed({ ...files, ...compiled(files, options), ...tsconfig(options) }, { typescript });
+    const expected = await node('-e', "import('./out/a.js').then((a) => console.log(JSON.stringify(a.default)))");
+    expect(expected).toMatch(/^\[/);
+    expect(await show()).toBe(expected);
+  });
+
+  const metadata = {
+    'a.ts': `let seen; Object.assign(Reflect, { metadata: (_: string, type: any) => () => { seen = type.name; } });
+      enum Kind { A } class Row { @((() => {}) as any) kind!: Kind; } export default seen;`,
+    ...tsconfig({ experimentalDecorators: true, emitDecoratorMetadata: true }),
+  };
+
+  test('metadata needs no temporary folder', async () => {
+    const { run } = installed(metadata, { typescript: true });
+    expect(await run("process.env.TMPDIR = 'a.ts/none'; console.log((await load('a.ts')).default);")).toBe('Number');
+  });
+
+  test.each<[string, Files, RegExp]>([
+    ['metadata that needs typescript', metadata, /metadata of a\.ts has Object .*typescript is not installed/],
+    [
+      'a name that is not exported',
+      { 'a.ts': "import { none } from './b.js';\nexport default [none];", 'b.ts': 'export const one = 1;' },
+      /'\.\/b\.js' has no export named 'none', so it is undefined at a\.ts:1/,
+    ],
+    [
+      'a name that Node lacks',
+      { 'a.ts': "export { default } from './b.js';", 'b.js': "import { none } from 'node:fs'; export default none;" },
+      /'node:fs' has no export named 'none', so it is undefined at b\.js:1/,
+    ],
+    [
+      'JavaScript that hides its source',
+      { 'a.ts': "export { default } from './b.js';", 'b.js': 'export default 1;', 'b.ts': 'export default 2;' },
+      /b\.js is imported in place of b\.ts/,
+    ],
+    [
+      'a namespace that takes a name from its other half',
+      { 'a.ts': 'const a = 100; namespace N { export const a = 1; }\nnamespace N { export const b = a + 1; }' },
+      /^namespace N takes a from another of its declarations\n {2}--> a\.ts:2\n.*npm install typescript/,
+    ],
+    ['broken JSON', { 'a.ts': "import './b.json';", 'b.json': '{\n"a": 1,\n}' }, /--> b\.json:3/],
+  ])('it tells of %s', async (_, files, message) => {
+    expect(await installed(files).show()).toMatch(message);
   });
 });
 

@@ -1,20 +1,21 @@
 import type { OxcError } from 'oxc-transform';
 import type { Origin } from '../../diagnostics/diagnostic.js';
 import { CompileError } from '../import-fault.js';
+import { withInstanceDecoratorsFirst } from './decorator-order.js';
+import { withEnumValues } from './enums.js';
 import { layOut, type Token, tokensOf } from './layout.js';
 import { isTypeScript } from './manifest.js';
+import { type Use, usesOf, withModuleRules } from './module-syntax.js';
+import { findMergedName } from './namespaces.js';
 import { withParameterFields } from './parameter-fields.js';
 import { type Pass, type Source, toBody } from './source.js';
 import { compileWithTsc } from './tsc.js';
 import { projectOf, typescriptFor } from './tsconfig.js';
+import { warnOnce } from './warnings.js';
 
 /** What oxc reports, and is no fault in the body of a function. */
 const HARMLESS = /^A 'return' statement|^Top-level await|are not available in the configured target/;
 const HAS_PARAMETER_PROPERTY = /\bconstructor\s*\(.*\b(?:public|private|protected|readonly|override)\b/s;
-/** oxc cannot tell whether such a member is a text, which has no reverse mapping. */
-const COMPUTED_ENUM_MEMBER = /^\t+(\w+)\[\1\["[^"]+"\] = (?!-?[\d.e]+\])/m;
-/** oxc does not let one declaration see what another exports. */
-const MERGED_NAMESPACE = /\b(?:namespace|module) (\w+)\b.*\b(?:namespace|module) \1\b/s;
 
 const passesOf = ({ plain }: Source): Pass[] => (plain.before ? [plain.before, plain] : [plain]);
 
@@ -55,6 +56,19 @@ function decoratesClass(tokens: readonly Token[], start: number): boolean {
   return false;
 }
 
+/** Whether a decorator's metadata may name an enum or an alias of the file, which oxc takes for `Object`. */
+function hasMetadataOfOwnType({ text, plain }: Source): boolean {
+  if (!plain.helpersUsed.decorateMetadata) return false;
+  const declared = text.matchAll(/\benum (\w+)\s*\{|\btype (\w+)\s*=(?!\s*\{)/g);
+  return [...declared].some(([, name, alias]) => new RegExp(`:\\s*${name ?? alias}\\b`).test(text));
+}
+
+function warnOfDecorators({ file, plain }: Source, reason: string, remedy: string): void {
+  if (!plain.helpersUsed.decorateMetadata) return;
+  const message = `The decorator metadata of ${file} has Object for enums and type aliases (${reason}). ${remedy}.`;
+  warnOnce('BOOTWRIGHT_METADATA', message);
+}
+
 /** The output of the project's `typescript`, if the file needs that. Throws if nothing can compile it rightly. */
 function slowPassOf(source: Source): Pass | undefined {
   const { file, text, plain } = source;
@@ -64,8 +78,9 @@ function slowPassOf(source: Source): Pass | undefined {
   if (invalid) throw errorOf(source, invalid);
 
   const unlowered = findUnlowered(source);
-  const isInexact = plain.helpersUsed.decorate || COMPUTED_ENUM_MEMBER.test(plain.code) || MERGED_NAMESPACE.test(text);
-  if (!unsupported && !unlowered && !(isInexact && isTypeScript(file))) return undefined;
+  const merged = isTypeScript(file) ? findMergedName(source) : undefined;
+  const needsTsc = Boolean(unsupported || unlowered || merged);
+  if (!needsTsc && !(plain.helpersUsed.decorate && isTypeScript(file))) return undefined;
 
   const { line = 0, column = 0 } = unlowered?.token.origin ?? {};
   const origin = { file, line: line + 1, column: column + 1 };
@@ -79,9 +94,24 @@ function slowPassOf(source: Source): Pass | undefined {
       'set experimentalDecorators in tsconfig.json',
     );
   const typescript = typescriptFor(file);
-  if (typescript) return compileWithTsc(source, typescript);
+  try {
+    if (typescript) return compileWithTsc(source, typescript);
+  } catch (error) {
+    if (needsTsc || !(error instanceof CompileError)) throw error;
+    warnOfDecorators(source, `${error.reason.split('\n')[0]}`, 'Let tsc write to the temporary folder');
+    return undefined;
+  }
+  if (merged)
+    throw new CompileError(
+      `namespace ${merged.namespace} takes ${merged.name} from another of its declarations`,
+      originAt(source, Math.max(0, text.lastIndexOf(`namespace ${merged.namespace}`))),
+      `npm install typescript, or write ${merged.namespace}.${merged.name}`,
+    );
   if (unsupported) throw errorOf(source, unsupported, 'npm install typescript, which compiles that');
-  if (!unlowered) return undefined;
+  if (!unlowered) {
+    if (hasMetadataOfOwnType(source)) warnOfDecorators(source, 'typescript is not installed', 'Install it');
+    return undefined;
+  }
   const hint = 'npm install typescript; for decorators of the legacy kind, set experimentalDecorators in tsconfig.json';
   throw new CompileError('standard decorators and accessor fields need the package typescript', origin, hint);
 }
@@ -92,11 +122,15 @@ function renamed(token: Token): Token {
   return name ? { ...token, text: `__${name}` } : token;
 }
 
-/** The file as the body of a function, on the lines that it was written on. */
-export function compile(source: Source): string {
-  const { file, text, body } = source;
+/** The file as the body of a function, on the lines that it was written on, and the imported names that it reads. */
+export function compile(source: Source): { readonly body: string; readonly uses: readonly Use[] } {
+  const { file, text, plain, body } = source;
   const slow = slowPassOf(source);
-  const tokens = tokensOf(slow ? [slow, toBody(file, slow)] : [...passesOf(source), body]);
-  const lacksFields = !slow && isTypeScript(file) && projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text);
-  return layOut((lacksFields ? withParameterFields(tokens) : tokens).map(renamed));
+  let tokens: readonly Token[] = tokensOf(slow ? [slow, toBody(file, slow)] : [...passesOf(source), body]);
+  const uses = usesOf(tokens);
+  if (!slow && isTypeScript(file) && projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text))
+    tokens = withParameterFields(tokens);
+  if (plain.helpersUsed.decorate) tokens = withInstanceDecoratorsFirst(tokens);
+  if (isTypeScript(file) && /\benum\b/.test(text)) tokens = withEnumValues(tokens);
+  return { body: layOut(withModuleRules(tokens, (slow ?? plain).code).map(renamed)), uses };
 }

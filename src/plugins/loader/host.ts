@@ -5,6 +5,7 @@ import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { findPackageFolder } from '../package-folders.js';
+import { hostHasRead } from './host-modules.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
 import { isOffDisk, nodeFlags, resolveByRequire, resolveSpecifier, type Target, type Verb } from './resolve.js';
@@ -19,6 +20,7 @@ import {
   transformWith,
 } from './source.js';
 import { projectOf } from './tsconfig.js';
+import { warnOfHiddenSource } from './warnings.js';
 
 interface Edge {
   readonly specifier: string;
@@ -41,10 +43,15 @@ const requiresTypeScript = (file: string): boolean =>
 const hasCompiler = (file: string): boolean =>
   requiresTypeScript(file) || /\b(?:tsx|ts-node|swc-node|oxc-node|tsimp|jiti)\b/.test(nodeFlags());
 
+const isRequired = (file: string): boolean => createRequire(file).cache[file]?.loaded === true;
+
+/** Whether a hook such as tsx has made CommonJS of an ES module. That copy is not the one that `import` gives. */
+export const isRequiredByHook = (file: string): boolean => !isBun() && requiresTypeScript(file) && isRequired(file);
+
 /** How the host loads a file. */
 export function verbOf(file: string): Verb {
-  const isRequired = isTypeScript(file) && !isBun() && declaredFormatOf(file) !== 'module' && requiresTypeScript(file);
-  return isRequired ? 'require' : 'import';
+  const isCommonJs = isTypeScript(file) && !isBun() && declaredFormatOf(file) !== 'module' && requiresTypeScript(file);
+  return isCommonJs ? 'require' : 'import';
 }
 
 function isEsModule(source: Source): boolean {
@@ -63,6 +70,7 @@ const edgesOf = remembered((file): Edge[] => {
       .filter((specifier) => !isOffDisk(specifier) && !specifier.startsWith('@oxc-project/runtime/'))
       .map((specifier) => {
         const target = specifier === PACKAGE ? undefined : resolveSpecifier(specifier, file, verb);
+        if (target && !hasCompiler(file)) warnOfHiddenSource(file, target.file);
         return { specifier, verb, isDynamic, target };
       });
   return [
@@ -77,12 +85,12 @@ const edgesOf = remembered((file): Edge[] => {
 });
 
 /** A file and the user's code that it imports, but for what lies behind a file that `isSettled`. */
-function* graphOf(entry: string, isSettled: (file: string) => boolean): Generator<string> {
+function* graphOf(entry: string, isSettled: (file: string) => boolean, edges = edgesOf): Generator<string> {
   const files = new Set([entry]);
   for (const file of files) {
     if (isSettled(file)) continue;
     yield file;
-    for (const { target } of edgesOf(file))
+    for (const { target } of edges(file))
       if (target && !target.isLibrary && isCode(target.file)) files.add(target.file);
   }
 }
@@ -101,6 +109,13 @@ function isInMainGraph(file: string): boolean {
   const main = mainFile();
   graphOfMain ??= new Set(main ? graphOf(main, () => false) : []);
   return graphOfMain.has(file);
+}
+
+/** The imports that bear on who loads a file. One that main has stays with the host, whatever it may import later. */
+function bindingEdgesOf(file: string): Edge[] {
+  return edgesOf(file).filter(
+    ({ isDynamic, target }) => !isDynamic || !target || target.isLibrary || !isInMainGraph(file),
+  );
 }
 
 /** Whether the host would give the file the copy of Bootwright that is running. */
@@ -158,13 +173,16 @@ function strippingDiffers(source: Source): boolean {
   return kept.some((specifier) => /^[.#]/.test(specifier) && !body.deps.includes(specifier));
 }
 
-function hostFollows(file: string, { specifier, verb, target }: Edge): boolean {
+function hostFollows(file: string, { specifier, verb, isDynamic, target }: Edge): boolean {
   if (specifier === PACKAGE) return getsThisCopy(file, verb);
   // What is missing may be optional, or known to a hook of the host.
   if (!target || isBun()) return true;
   if (verb === 'import') return target.isExact || hasCompiler(file);
   const found = resolveByRequire(specifier, file);
   if (!found || (found !== target.file && !target.isLibrary && !hasCompiler(file))) return false;
+  // The hook would turn the import into a `require`, and so run an ES module a second time.
+  if (!isDynamic && requiresTypeScript(file) && isCode(found) && declaredFormatOf(found) === 'module')
+    return isRequired(found);
   if (target.isLibrary || !isCode(target.file)) return true;
   const source = sourceOf(target.file);
   if (!isEsModule(source)) return true;
@@ -203,14 +221,17 @@ export async function hostLinks(files: readonly string[]): Promise<boolean> {
 const sides = new Map<string, 'host' | 'compiler'>();
 
 function isWithHost(file: string): boolean {
-  return sides.get(file) === 'host' || createRequire(file).cache[file]?.loaded === true;
+  return sides.get(file) === 'host' || isRequired(file);
 }
 
 /** The files that the host would load for this one, or nothing if it must not. */
 function hostGraphOf(entry: string): string[] | undefined {
   const files: string[] = [];
-  for (const file of graphOf(entry, isWithHost)) {
-    if (sides.get(file) === 'compiler' || !(runsAsMeant(file) || isInMainGraph(file))) return undefined;
+  for (const file of graphOf(entry, isWithHost, bindingEdgesOf)) {
+    if (sides.get(file) === 'compiler') return undefined;
+    // A launcher, or an import by a computed path, hides from main's graph what the host has.
+    if (!runsAsMeant(file) && !isInMainGraph(file) && !(isEsModule(sourceOf(file)) && hostHasRead(file)))
+      return undefined;
     files.push(file);
   }
   return files;
@@ -240,7 +261,7 @@ export async function hostImports(entry: string): Promise<boolean> {
   if (!mayRead && !(await hostLinks([entry]))) return settle(entry, undefined);
   const graph = hostGraphOf(entry);
   if (!graph) return settle(entry, undefined);
-  const later = graph.flatMap(edgesOf).flatMap(({ verb, isDynamic, target }) => {
+  const later = graph.flatMap(bindingEdgesOf).flatMap(({ verb, isDynamic, target }) => {
     return verb === 'import' && isDynamic && target && !target.isLibrary && !/\.[cm]?js$/.test(target.file)
       ? target.file
       : [];

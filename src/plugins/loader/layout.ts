@@ -60,6 +60,20 @@ export function tokensOf(passes: readonly Pass[]): Token[] {
   return tokens;
 }
 
+export const matchesAt = (tokens: readonly Token[], start: number, texts: readonly string[]): boolean =>
+  texts.every((text, index) => tokens[start + index]?.text === text);
+
+/** Where `closing` first stands from `start` on, outside of any brackets that open after that. */
+export function endOf(tokens: readonly Token[], start: number, closing: string): number {
+  let depth = 0;
+  for (let index = start; index < tokens.length; index++) {
+    const { text } = tokens[index] as Token;
+    if (depth === 0 && text === closing) return index;
+    depth += Number(/^[([{]$/.test(text)) - Number(/^[)\]}]$/.test(text));
+  }
+  return tokens.length;
+}
+
 function after({ line, column }: Position, text: string): Position {
   if (!LINE_BREAK.test(text)) return { line, column: column + text.length };
   const lines = text.split(LINE_BREAK);

@@ -1,6 +1,6 @@
 // Runs the files that the host cannot, each once, and gets all that they import from whichever loader has it.
 import { realpathSync } from 'node:fs';
-import { createRequire } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
@@ -9,13 +9,16 @@ import { codeOf } from '../../standalone/values.js';
 import { CompileError } from '../import-fault.js';
 import { compile, originAt } from './compile.js';
 import { type Run, waitFor } from './cycles.js';
-import { hostImports, hostLinks, hostRequires, PACKAGE, verbOf } from './host.js';
+import { SET_MEMBER, setMember } from './enums.js';
+import { hostImports, hostLinks, hostRequires, isRequiredByHook, PACKAGE, verbOf } from './host.js';
 import { forward, type Namespace, viewOfCommonJs, viewOfModule } from './interop.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript } from './manifest.js';
 import { forgetDisk } from './memory.js';
+import { settleMissingNames } from './missing-names.js';
 import { requireOwn } from './own-packages.js';
 import { isOffDisk, resolveSpecifier, type Target, type Verb } from './resolve.js';
 import {
+  DEFINE,
   DYNAMIC_IMPORT,
   EXPORT_ALL,
   EXPORTS,
@@ -26,6 +29,7 @@ import {
   withoutWaiting,
 } from './source.js';
 import { projectOf } from './tsconfig.js';
+import { warnOfHiddenSource, warnOnce } from './warnings.js';
 
 /** A compiled file, from the moment that it begins to run. */
 interface Module extends Run {
@@ -40,12 +44,13 @@ interface Module extends Run {
 interface Loaded {
   readonly exports: () => unknown;
   readonly isEs: boolean;
+  /** For a module in a cycle, which may yet gain names. */
+  readonly ended?: Promise<unknown>;
 }
 
 const HELPERS = '@oxc-project/runtime/';
 
 const modules = new Map<string, Module>();
-const warned = new Set<string>();
 let self: Namespace | undefined;
 let started = 0;
 let underWay = 0;
@@ -67,6 +72,7 @@ function notFound(specifier: string, file: string, verb: Verb): Error {
 function targetOf(specifier: string, from: string, verb: Verb): Target {
   const target = resolveSpecifier(specifier, from, verb);
   if (!target) throw notFound(specifier, from, verb);
+  warnOfHiddenSource(from, target.file);
   return target;
 }
 
@@ -75,9 +81,22 @@ function required(exports: unknown, file = ''): Loaded {
   return { exports: () => exports, isEs: tag === 'Module' || (isTypeScript(file) && __esModule === true) };
 }
 
+/** Node 20 gives only the offset of a fault in JSON. */
+function requireJson(file: string): unknown {
+  try {
+    return createRequire(file)(file);
+  } catch (error) {
+    const offset = /at position (\d+)/.exec(messageOf(error))?.[1];
+    if (!offset) throw error;
+    throw new CompileError(messageOf(error), originAt({ file, text: readText(file) }, Number(offset)));
+  }
+}
+
 async function importByHost(file: string): Promise<Loaded> {
   const require = createRequire(file);
-  if (/\.(?:json|node)$/.test(file) || verbOf(file) === 'require') return required(require(file), file);
+  if (file.endsWith('.json')) return required(requireJson(file));
+  if (file.endsWith('.node') || verbOf(file) === 'require' || isRequiredByHook(file))
+    return required(require(file), file);
   try {
     const namespace = (await import(pathToFileURL(file).href)) as Namespace;
     const isCommonJs =
@@ -97,7 +116,11 @@ function moduleAt(file: string): Module | undefined {
   return module?.failure ? undefined : module;
 }
 
-const loadedOf = (module: Module): Loaded => ({ exports: () => module.exports, isEs: module.isEs });
+const loadedOf = (module: Module): Loaded => ({
+  exports: () => module.exports,
+  isEs: module.isEs,
+  ended: module.waitsFor && Promise.resolve(module.done),
+});
 
 async function importCompiled(file: string, importer?: Module): Promise<Loaded> {
   const module = moduleAt(file) ?? start(file, 'import');
@@ -167,7 +190,7 @@ function tellWatcher(file: string): void {
 function start(file: string, verb: Verb): Module {
   tellWatcher(file);
   const source = sourceOf(file);
-  const body = compile(source);
+  const { body, uses } = compile(source);
   const isEs = body.includes(EXPORTS) || body.includes(EXPORT_ALL);
   const exports = isEs ? Object.defineProperty({}, '__esModule', { value: true }) : {};
   const module: Module = { file, text: source.text, isEs, exports, rank: started++, waitsFor: new Map() };
@@ -179,15 +202,24 @@ function start(file: string, verb: Verb): Module {
     hasFailedImport = true;
     throw error;
   };
-  const importNow = (specifier: string, names?: object): Namespace => {
+  const bind = (specifier: string, loaded: Loaded, names?: object): [Namespace] => {
+    // To TypeScript that becomes CommonJS, a member that other CommonJS lacks is just undefined.
+    const isStrict = loaded.isEs || isBuiltin(specifier) || declaredFormatOf(file) === 'module';
+    const own = isStrict ? uses.filter((use) => use.specifier === specifier) : [];
+    const settle = (): void => settleMissingNames(module, exports, own, loaded.exports(), loaded.isEs);
+    if (loaded.ended) loaded.ended.then(settle, () => {});
+    else settle();
+    return [view(loaded, names)];
+  };
+  const importNow = (specifier: string, names?: object): [Namespace] => {
     try {
-      return view(requireFrom(module, specifier, 'import'), names);
+      return bind(specifier, requireFrom(module, specifier, 'import'), names);
     } catch (error) {
       return failImport(error);
     }
   };
-  const importSoon = (specifier: string, names?: object): Promise<Namespace> =>
-    importFrom(module, specifier).then((loaded) => view(loaded, names), failImport);
+  const importSoon = (specifier: string, names?: object): Promise<[Namespace]> =>
+    importFrom(module, specifier).then((loaded) => bind(specifier, loaded, names), failImport);
   const resolve = (specifier: string, by: Verb): string =>
     isOffDisk(specifier) ? specifier : targetOf(specifier, file, by).file;
   const native = createRequire(file);
@@ -204,6 +236,8 @@ function start(file: string, verb: Verb): Module {
     [IMPORT]: verb === 'import' ? importSoon : importNow,
     [DYNAMIC_IMPORT]: (specifier: unknown) => counted(async () => view(await importFrom(module, String(specifier)))),
     [EXPORTS]: exports,
+    [DEFINE]: Object.defineProperty,
+    [SET_MEMBER]: setMember,
     [EXPORT_ALL]: (from: Namespace) =>
       forward(
         exports,
@@ -276,11 +310,11 @@ async function counted<Result>(work: () => Promise<Result>): Promise<Result> {
 /** The file is still loaded, as it may be on a server that has no development packages. */
 function warnOfTsconfig(file: string): void {
   const { fault } = isTypeScript(file) && !isInstalled(file) ? projectOf(file) : {};
-  if (!fault || warned.has(fault)) return;
-  warned.add(fault);
-  process.emitWarning(`${fault}, so TypeScript is compiled with the default options. Install what it extends.`, {
-    code: 'BOOTWRIGHT_TSCONFIG',
-  });
+  if (!fault) return;
+  warnOnce(
+    'BOOTWRIGHT_TSCONFIG',
+    `${fault}, so TypeScript is compiled with the default options. Install what it extends.`,
+  );
 }
 
 /** A file's exports. As under Node, the `module.exports` of a CommonJS file is its default export. */

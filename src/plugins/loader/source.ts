@@ -5,6 +5,7 @@ import { CompileError } from '../import-fault.js';
 import { isTypeScript } from './manifest.js';
 import { remembered } from './memory.js';
 import { requireOwn } from './own-packages.js';
+import { withAbstractFieldsDeclared, withSplitImports } from './respell.js';
 import { type Project, projectOf } from './tsconfig.js';
 
 /** The output of one pass of a compiler, with the `mappings` of its source map. */
@@ -35,6 +36,7 @@ export const DYNAMIC_IMPORT = '__vite_ssr_dynamic_import__';
 export const EXPORTS = '__vite_ssr_exports__';
 export const EXPORT_ALL = '__vite_ssr_exportAll__';
 export const IMPORT_META = '__vite_ssr_import_meta__';
+export const DEFINE = '__defineProperty';
 
 export function oxcFor(file: string): typeof Oxc {
   try {
@@ -69,8 +71,10 @@ function optionsOf(file: string, text: string, { options, definesFields }: Proje
 }
 
 /** With other options than the project's, to see what they would change. */
-export function transformWith({ file, text }: Pick<Source, 'file' | 'text'>, project: Project): Plain {
+export function transformWith({ file, text: written }: Pick<Source, 'file' | 'text'>, project: Project): Plain {
   const { transform } = oxcFor(file);
+  const text =
+    isTypeScript(file) && project.options.experimentalDecorators ? withAbstractFieldsDeclared(written) : written;
   const options = optionsOf(file, text, project);
   if (project.definesFields || !options.decorator?.legacy || !text.includes('@'))
     return transform('source', text, options);
@@ -81,7 +85,7 @@ export function transformWith({ file, text }: Pick<Source, 'file' | 'text'>, pro
 }
 
 export function toBody(file: string, { code }: Pass): Oxc.ModuleRunnerTransformResult {
-  return oxcFor(file).moduleRunnerTransform('source.js', code, { sourcemap: true });
+  return oxcFor(file).moduleRunnerTransform('source.js', withSplitImports(code), { sourcemap: true });
 }
 
 export const readText = (file: string): string => readFileSync(file, 'utf8').replace(/^\uFEFF/, '');

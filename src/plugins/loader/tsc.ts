@@ -1,7 +1,7 @@
 // The slow path: the project's own `typescript`, for what oxc cannot compile as tsc does.
 import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join, parse, resolve } from 'node:path';
+import { dirname, join, parse, relative, resolve } from 'node:path';
 import type TypeScript from 'typescript';
 import { messageOf } from '../../diagnostics/errors.js';
 import { CompileError } from '../import-fault.js';
@@ -38,13 +38,8 @@ const outputOf = (file: string): string => file.replace(/\.([cm]?)[jt]sx?$/, '.$
 /** What tsc has written and when, by the path that it would have beside its source. */
 const outputs = new Map<string, { readonly text: string; readonly at: number }>();
 
-/** The whole project at once, since that takes seconds and its other files are likely to follow. */
-function emitProject(file: string, folder: string, project: Project): void {
-  const at = Date.now();
-  const require = createRequire(file);
-  const { root } = parse(file);
-  const scratch = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'bootwright-tsc-'));
-  const [config, outDir] = [join(scratch, 'tsconfig.json'), join(scratch, 'out')];
+/** A tsconfig for the file and its project, with all output below `outDir`. */
+function configOf(file: string, project: Project, outDir: string): object {
   const { files, include = files ? [] : ['**/*'] } = project.config;
   const inProject = (paths: readonly string[] = []): string[] =>
     project.file ? paths.map((path) => resolve(dirname(project.file as string), path)) : [];
@@ -53,11 +48,32 @@ function emitProject(file: string, folder: string, project: Project): void {
     ...overridesOf(project),
     ...Object.fromEntries([...off, 'incremental'].map((name) => [name, false])),
     ...{ module: 'preserve', moduleResolution: 'bundler', allowJs: !isTypeScript(file), noCheck: true, types: [] },
-    ...{ outDir, rootDir: root, outFile: null, declarationDir: null, tsBuildInfoFile: null },
+    ...{ outDir, rootDir: parse(file).root, outFile: null, declarationDir: null, tsBuildInfoFile: null },
   };
+  return { extends: project.file, compilerOptions, files: [file, ...inProject(files)], include: inProject(include) };
+}
+
+/** The whole project at once, since that takes seconds and its other files are likely to follow. It writes nothing. */
+function emitInMemory(file: string, folder: string, project: Project): void {
+  const at = Date.now();
+  const ts = createRequire(file)(folder) as typeof TypeScript;
+  const { root } = parse(file);
+  const outDir = join(root, 'out');
+  const { fileNames, options } = ts.parseJsonConfigFileContent(configOf(file, project, outDir), ts.sys, dirname(file));
+  const program = ts.createProgram(fileNames, { ...options, module: ts.ModuleKind.Preserve ?? ts.ModuleKind.ESNext });
+  program.emit(undefined, (path, text) => outputs.set(join(root, relative(outDir, path)), { text, at }));
+  if (outputs.get(outputOf(file))?.at !== at) throw new Error('it gave no output');
+}
+
+/** The same by the command, which is all that TypeScript 7 has. */
+function emitByCommand(file: string, folder: string, project: Project): void {
+  const at = Date.now();
+  const require = createRequire(file);
+  const { root } = parse(file);
+  const scratch = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'bootwright-tsc-'));
+  const config = join(scratch, 'tsconfig.json');
   try {
-    const inputs = { files: [file, ...inProject(files)], include: inProject(include) };
-    writeFileSync(config, JSON.stringify({ extends: project.file, compilerOptions, ...inputs }));
+    writeFileSync(config, JSON.stringify(configOf(file, project, join(scratch, 'out'))));
     const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
     const env = { ...process.env, NODE_OPTIONS: '' };
     const { stdout, stderr, error } = spawnSync(process.execPath, [join(folder, 'bin/tsc'), '-p', config], { env });
@@ -77,6 +93,7 @@ export function compileWithTsc(source: Source, { folder, major }: { folder: stri
   // The metadata of a decorator rests on the types in other files.
   if (major < 7 && !plain.helpersUsed.decorateMetadata) return transpile(source, folder);
   const output = outputOf(file);
+  const emitProject = major < 7 ? emitInMemory : emitByCommand;
   try {
     if ((outputs.get(output)?.at ?? -1) < statSync(file).mtimeMs) emitProject(file, folder, project);
   } catch (error) {

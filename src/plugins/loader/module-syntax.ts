@@ -1,0 +1,87 @@
+// Where oxc's rewriting of imports and exports departs from the language.
+import { endOf, matchesAt, type Token } from './layout.js';
+import { DEFINE, EXPORTS, IMPORT } from './source.js';
+
+/** A place that reads an imported name. */
+export interface Use {
+  readonly specifier: string;
+  readonly name: string;
+  /** The tokens that read it are those from `start` to before `end`. */
+  readonly start: number;
+  readonly end: number;
+  /** The name that it is exported by, if that is all that this place does. */
+  readonly exportedAs?: string;
+  readonly isUnderTypeof: boolean;
+}
+
+const BINDING = /^__vite_ssr_import_\d+__$/;
+const DEFAULT = '__vite_ssr_export_default__';
+const EXPORT = ['Object', '.', 'defineProperty', '(', EXPORTS];
+const HAS_DEFAULT_DECLARATION = /^export default (?:async )?function\s*\*?\s*\(/m;
+
+const added = (text: string): Token => ({ text, gap: ' ' });
+const unquoted = (text = ''): string => text.slice(1, -1);
+
+export function usesOf(tokens: readonly Token[]): Use[] {
+  const textAt = (index: number): string => tokens[index]?.text ?? '';
+  const specifiers = new Map<string, string>();
+  const exported = new Map<number, string>();
+  for (const [index, { text }] of tokens.entries()) {
+    // A comma brings the list of names, which the import of a whole namespace lacks.
+    if (text === IMPORT && textAt(index + 3) === ',') specifiers.set(textAt(index - 3), unquoted(textAt(index + 2)));
+    if (!matchesAt(tokens, index, EXPORT)) continue;
+    const keyword = tokens.findIndex((token, at) => at > index && token.text === 'return');
+    exported.set(keyword + 1, unquoted(textAt(index + EXPORT.length + 1)));
+  }
+  return tokens.flatMap(({ text }, start) => {
+    const specifier = specifiers.get(text);
+    if (specifier === undefined || !/^[.[]$/.test(textAt(start + 1))) return [];
+    const isQuoted = textAt(start + 1) === '[';
+    return {
+      specifier,
+      name: isQuoted ? unquoted(textAt(start + 2)) : textAt(start + 2),
+      start,
+      end: start + (isQuoted ? 4 : 3),
+      exportedAs: exported.get(start),
+      isUnderTypeof: textAt(start - 1) === 'typeof',
+    };
+  });
+}
+
+/** An imported function gets no `this`, as a template's tag either. */
+function withUnboundTags(tokens: readonly Token[]): Token[] {
+  const result = [...tokens];
+  for (const { start, end } of usesOf(tokens).reverse()) {
+    if (tokens[end]?.text.startsWith('`'))
+      result.splice(start, end - start, added('('), added('0,'), ...tokens.slice(start, end), added(')'));
+  }
+  return result;
+}
+
+/** What is exported without a name is called `default`, and the declaration of a function is hoisted. */
+function withNamedDefault(tokens: readonly Token[], isDeclaration: boolean): readonly Token[] {
+  const start = tokens.findIndex((_, index) => matchesAt(tokens, index, ['const', DEFAULT, '=']));
+  if (start < 0) return tokens;
+  const end = endOf(tokens, start, ';');
+  const value = tokens.slice(start + 3, end);
+  if (!isDeclaration)
+    return tokens.toSpliced(start + 3, value.length, added('{ default:'), ...value, added('}.default'));
+  const parameters = value.findIndex(({ text }) => text === '(');
+  return [
+    ...[`${DEFINE}(`, DEFAULT, ", 'name', { value: 'default' });"].map(added),
+    ...tokens.toSpliced(start, end - start, ...value.toSpliced(parameters, 0, added(DEFAULT))),
+  ];
+}
+
+/** `plain` is the code that the tokens were made from. */
+export function withModuleRules(tokens: readonly Token[], plain: string): Token[] {
+  const named = withNamedDefault(withUnboundTags(tokens), HAS_DEFAULT_DECLARATION.test(plain));
+  return named.flatMap((token, index) => {
+    // The file may have an `Object` of its own.
+    if (matchesAt(named, index, EXPORT)) return { ...token, text: DEFINE };
+    if (matchesAt(named, index - 1, EXPORT) || matchesAt(named, index - 2, EXPORT)) return [];
+    // An import is answered in a list, since a module that exports `then` would be taken for a promise.
+    const isBinding = BINDING.test(token.text) && matchesAt(named, index + 1, ['=', 'await', IMPORT]);
+    return isBinding ? [added('['), token, added(']')] : token;
+  });
+}

@@ -1,0 +1,23 @@
+import { oxcFor, type Source } from './source.js';
+
+/** One declaration of a namespace as oxc writes it. It looks ahead, to find the nested ones too. */
+const DECLARATION = /^(?=(\t*)\(function\(([\w$]+)\) \{\n(.*?)^\1\}\)\(([\w$]+) \|\|)/gms;
+
+/** A name that one declaration of a namespace takes from another. oxc would look for it outside of both. */
+export function findMergedName({ file, plain }: Source): { namespace: string; name: string } | undefined {
+  const declarations = [...plain.code.matchAll(DECLARATION)].map(([, indent, self, code = '', namespace = '']) => {
+    const assigned = [...code.matchAll(/([\w$]+)\.([\w$]+) = /g)];
+    const names = assigned.filter(([, owner]) => owner === self).map(([, , name]) => name as string);
+    return { indent, namespace, code, names };
+  });
+  for (const own of declarations) {
+    const { indent, namespace, code } = own;
+    const others = declarations.filter((one) => one !== own && one.indent === indent && one.namespace === namespace);
+    const names = others.flatMap((other) => other.names);
+    if (names.length === 0) continue;
+    const define = Object.fromEntries(names.map((name) => [name, `__undeclared__.${name}`]));
+    const name = /__undeclared__\.([\w$]+)/.exec(oxcFor(file).transform('source.mjs', code, { define }).code)?.[1];
+    if (name) return { namespace, name };
+  }
+  return undefined;
+}
