@@ -15,7 +15,7 @@ type Definitions = ReadonlyMap<string, ResourceDefinition>;
 
 function withReferenced(definitions: Definitions): Definitions {
   const referenced = [...referencedBy(definitions.values())].map((one) => [one.type.toLowerCase(), one] as const);
-  return new Map([...referenced, ...definitions]);
+  return referenced.length > 0 ? new Map([...referenced, ...definitions]) : definitions;
 }
 
 /** A resource's own definition, or else the one that its `use` names in the first of `roots` that has one. */

@@ -18,7 +18,7 @@ import { abortError } from '../runtime/failure.js';
 import type { Instance, Want } from '../runtime/instance.js';
 import { Runtime } from '../runtime/runtime.js';
 import { Bootstraps } from './bootstraps.js';
-import { createContext } from './context.js';
+import { Context } from './context.js';
 import { Locks } from './locks.js';
 import { type ApplicationOptions, definitionsIn, overridesIn } from './options.js';
 import { Planner } from './planner.js';
@@ -267,7 +267,7 @@ export class Kernel {
     const { id, module, name, options, origin } = instance.step;
     this.#bootstraps.forgetRegistrationsBy(id);
     const known = this.optionsContext(module, name, options, origin);
-    return createContext(instance, known, this.runtime.performer, (want, owner) => this.resource(want, owner));
+    return Context.of(instance, known, this);
   }
 }
 

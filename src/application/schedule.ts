@@ -82,7 +82,9 @@ export async function schedule(
   }
 
   const outcomes = wants.map((): (Step | Absence)[] => []);
-  for (const [index, { want }] of requests.entries()) outcomes[want]?.push(plan.roots[index] as Step | Absence);
+  requests.forEach(({ want }, index) => {
+    outcomes[want]?.push(plan.roots[index] as Step | Absence);
+  });
   let offset = 0;
   const phases = groups.map((group) => {
     const roots = plan.roots.slice(offset, offset + group.requests.length);
@@ -95,7 +97,9 @@ export async function schedule(
 
 function phaseOf(planner: Planner, { requests, restOf: rest }: Group, { roots, steps }: Plan): Phase {
   const phase: Phase = {
-    roots: roots.flatMap((root, index) => ('id' in root ? { id: root.id, want: requests[index]?.want as number } : [])),
+    roots: requests
+      .map(({ want }, index) => ({ id: (roots[index] as Partial<Step>).id, want }))
+      .filter((root): root is Phase['roots'][number] => root.id !== undefined),
     steps,
   };
   if (!rest) return phase;

@@ -4,7 +4,7 @@ import { type Branch, type ConfigNode, childOf, childrenOf } from '../config/nod
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { useIn } from '../options/split-options.js';
-import { prefixesIn, splitName } from './prefixes.js';
+import { mayHavePrefix, prefixesIn, splitName } from './prefixes.js';
 import { referencedBy } from './references.js';
 
 /** A definition, and where it came from. */
@@ -106,6 +106,7 @@ export function createCatalog(
 
 /** The short name in lower case: `search` for `My_Resource_Search`. */
 export function idOf({ prefixes, parent }: Catalog, name: string): string {
+  if (!mayHavePrefix(name)) return name.toLowerCase();
   return splitName(name, parent ? [...prefixes, ...parent.prefixes] : prefixes).short.toLowerCase();
 }
 
@@ -132,7 +133,9 @@ export function entryNamed(catalog: Catalog, name: string): Entry | undefined {
 /** The plugins that this scope's own config or code switches on. */
 export function pluginNames({ entries, definitions, passive }: Catalog): string[] {
   const names = [...entries.values()].flatMap((entry) => (entry && !isOff(entry) ? entry.key : []));
-  for (const [id, { type }] of definitions) if (!entries.has(id) && !passive.has(id)) names.push(type ?? id);
+  definitions.forEach(({ type }, id) => {
+    if (!entries.has(id) && !passive.has(id)) names.push(type ?? id);
+  });
   return names;
 }
 

@@ -1,7 +1,7 @@
 import { type ConfigNode, eachLeaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import { faultAt, type Place } from '../config/source.js';
-import type { CheckContext, Names, Reference } from '../contract/definition.js';
+import type { CheckContext, Reference } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
 import { checkOptions } from '../options/check-options.js';
@@ -32,24 +32,30 @@ export interface Checked {
   readonly diagnostics: readonly Diagnostic[];
 }
 
-/** Those that can be known: a function of the options is called only with `options`. */
-function dependenciesOf(
-  { definition, node, uses, name: ownName }: Binding,
+/** A function of the options is called only with `checked` ones. */
+function declaredIn(
+  { definition, uses, name: ownName }: Binding,
+  field: 'dependsOn' | 'optional',
   checked?: { options: unknown },
 ): Dependency[] {
-  const namesIn = (names: Names<unknown> | undefined, isOptional: boolean): Dependency[] => {
-    const listed = typeof names === 'function' ? checked && names(checked.options) : names;
-    if (typeof names === 'function' && [listed].flat().some((need) => typeof need === 'object'))
+  const names = definition[field];
+  const listed = typeof names === 'function' ? checked && names(checked.options) : names;
+  if (!listed) return [];
+  const isOptional = field === 'optional';
+  return (typeof listed === 'string' ? [listed] : listed).map((need) => {
+    if (typeof names === 'function' && typeof need === 'object')
       throw new Error('a function must give names; list the definition in the resources option');
-    return (typeof listed === 'string' ? [listed] : (listed ?? [])).map((need) => {
-      const name = String(Object(need) === need ? (need as Reference).type : need);
-      // The parts of a named instance are its own.
-      const isPart = uses !== undefined && name.toLowerCase().startsWith(`${uses.toLowerCase()}.`);
-      return isPart ? { name: ownName + name.slice(uses.length), serves: name, isOptional } : { name, isOptional };
-    });
-  };
-  const declared = namesIn(definition.dependsOn, false).concat(namesIn(definition.optional, true));
-  const { dependsOn } = splitOptions(node);
+    const name = typeof need === 'string' ? need : String(need?.type);
+    // The parts of a named instance are its own.
+    const isPart = uses !== undefined && name.toLowerCase().startsWith(`${uses.toLowerCase()}.`);
+    return isPart ? { name: ownName + name.slice(uses.length), serves: name, isOptional } : { name, isOptional };
+  });
+}
+
+/** Those that can be known: the declared ones, as config has rewired them, and those that it adds. */
+function dependenciesOf(binding: Binding, checked?: { options: unknown }): Dependency[] {
+  const declared = declaredIn(binding, 'dependsOn', checked).concat(declaredIn(binding, 'optional', checked));
+  const { dependsOn } = splitOptions(binding.node);
   if (!dependsOn) return declared;
   const written: Dependency[] = [];
   eachLeaf(dependsOn, ({ text, unset, place }, keys) => {
@@ -78,10 +84,12 @@ function misspeltNeeds({ path }: Binding, dependencies: readonly Dependency[]): 
   });
 }
 
+const isUntyped = (need: string | Reference): boolean => typeof need !== 'string' && !need?.type;
+
 /** A definition in `dependsOn` is found by its type. */
 function hasUntypedReference({ dependsOn, optional }: Binding['definition']): boolean {
-  return [dependsOn, optional].some(
-    (list) => Array.isArray(list) && list.some((need) => typeof need !== 'string' && !need?.type),
+  return (
+    (Array.isArray(dependsOn) && dependsOn.some(isUntyped)) || (Array.isArray(optional) && optional.some(isUntyped))
   );
 }
 

@@ -64,7 +64,7 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
   const stack: Frame[] = [];
 
   function report(diagnostics: readonly Diagnostic[]): void {
-    for (const diagnostic of diagnostics) result.diagnostics.push(diagnostic);
+    if (diagnostics.length > 0) for (const diagnostic of diagnostics) result.diagnostics.push(diagnostic);
   }
 
   function checkedIn(catalog: Catalog, binding: Binding, isReplaced?: boolean): Checked {
@@ -89,7 +89,7 @@ export function plan(requests: readonly Request[], checks: Checks, unset: Severi
     visited.set(key, 'open');
     const checked = checkedIn(binding.owner, binding, isReplaced);
     const filled = checked.node ? { ...binding, node: checked.node } : binding;
-    report(unsetValues(filled.node, filled.path, unset));
+    if (filled.node) report(unsetValues(filled.node, filled.path, unset));
     report(checked.diagnostics);
     stack.push({ catalog, name, isReplaced, binding: filled, checked, needs: [], next: 0, isOwn: false });
     return undefined;

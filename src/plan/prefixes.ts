@@ -18,9 +18,13 @@ export function prefixesIn(root: Branch): string[] {
   return pathsIn(root).map(({ prefix }) => prefix);
 }
 
+export function mayHavePrefix(name: string): boolean {
+  return name.includes('_') || name.includes('\\');
+}
+
 /** Splits a name at the longest prefix that is known. */
 export function splitName(name: string, prefixes: readonly string[]): { short: string; prefix?: string } {
-  if (!/[_\\]/.test(name)) return { short: name };
+  if (!mayHavePrefix(name)) return { short: name };
   const normal = normalize(name);
   const [prefix] = [...prefixes, BUILT_IN_PREFIX]
     .filter((known) => normal.startsWith(known) && normal !== known)

@@ -113,7 +113,9 @@ export class Calls {
       const phase = planned.current ? await call.until(planned.current()) : planned;
       if (phase !== planned) call.planned.push(phase.steps);
       const roots = await this.#start(call, phase, since);
-      for (const [index, { want }] of phase.roots.entries()) granted[want]?.push(roots[index] as Instance);
+      phase.roots.forEach(({ want }, index) => {
+        granted[want]?.push(roots[index] as Instance);
+      });
       if (call.isDetached) break;
     }
     return granted;
@@ -147,7 +149,7 @@ export class Calls {
       call.roots.push(root);
       if (root.result || call.pending.has(root)) continue;
       call.pending.add(root);
-      root.waiters.push(call);
+      root.waiters = root.waiters.concat(call);
     }
     const failed = roots.find(({ state }) => state === 'failed');
     if (failed) call.fail(errorOfFailed(failed));
@@ -211,8 +213,8 @@ export class Calls {
   }
 
   #tidyAfter({ calls }: Instance): void {
-    const failed = [...(calls ?? [])].filter(({ hasFailed }) => hasFailed);
-    if (failed.length === 0) return;
+    const failed = calls && [...calls].filter(({ hasFailed }) => hasFailed);
+    if (!failed?.length) return;
     const tidying = this.release(failed.flatMap((call) => claimedBy(call, this.#performer.instances)));
     this.#tidying.add(tidying);
     void tidying.then(() => this.#tidying.delete(tidying));

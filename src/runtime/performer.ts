@@ -39,7 +39,7 @@ export class Performer {
 
   add(instance: Instance): void {
     const { id } = instance.step;
-    this.instances.set(id, [...(this.instances.get(id) ?? []), instance]);
+    this.instances.set(id, this.instances.get(id)?.concat(instance) ?? [instance]);
   }
 
   show({ step, result }: Instance): void {

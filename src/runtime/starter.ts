@@ -1,5 +1,5 @@
 import type { Step } from '../plan/step.js';
-import { isThenable, now, startTimer } from '../standalone/time-limit.js';
+import { Deadlines, isThenable, now } from '../standalone/time-limit.js';
 import { errorOf, type Failure, initFailure, isAbort, timeoutFailure } from './failure.js';
 import { Instance } from './instance.js';
 import type { Performer } from './performer.js';
@@ -15,6 +15,7 @@ export interface StartListener {
 export class Starter {
   /** Counts starts and failures. */
   clock = 0;
+  readonly #deadlines = new Deadlines();
   readonly #performer: Performer;
   readonly #listener: StartListener;
 
@@ -79,7 +80,7 @@ export class Starter {
     const limit = this.#performer.timeoutOf(instance.step);
     return new Promise((done) => {
       let isLate = false;
-      const timer = startTimer(limit, () => {
+      const cancel = this.#deadlines.add(limit, () => {
         const awaited = [...(instance.calls ?? [])].flatMap(({ pending }) => [...pending].map(({ step }) => step.name));
         const failure = timeoutFailure(instance.step, 'start', limit, awaited);
         [isLate, instance.work] = [true, undefined];
@@ -88,7 +89,7 @@ export class Starter {
         abortInit(instance, errorOf(failure));
       });
       const end = (outcome: Outcome): void => {
-        clearTimeout(timer);
+        cancel();
         if (isLate) {
           this.#abandon(instance, outcome);
           return;

@@ -22,3 +22,27 @@ export function withinTime<Result>(work: PromiseLike<Result>, ms: number, late: 
       .then(resolve, reject);
   });
 }
+
+/** Time limits for work that mostly ends within the same turn, and then never costs a timer. */
+export class Deadlines {
+  readonly #unarmed = new Set<() => void>();
+  #isScheduled = false;
+
+  /** Gives the function that cancels it. */
+  add(ms: number, onTimeout: () => void): () => void {
+    let timer: NodeJS.Timeout | undefined;
+    const arm = (): void => {
+      timer = startTimer(ms, onTimeout);
+    };
+    this.#unarmed.add(arm);
+    if (!this.#isScheduled) process.nextTick(() => this.#armAll());
+    this.#isScheduled = true;
+    return () => this.#unarmed.delete(arm) || clearTimeout(timer);
+  }
+
+  #armAll(): void {
+    for (const arm of this.#unarmed) arm();
+    this.#unarmed.clear();
+    this.#isScheduled = false;
+  }
+}
