@@ -24,7 +24,9 @@ describe('where config is shown', () => {
   test.each(
     `headers.Authorization headers.Proxy-Authorization headers.X-Api-Key cronkey mailpass dbpwd ftp.pw twitter.key
      twitter.consumerKey recaptcha.privkey sendgridKey API_PASSWORD shaInPassphrase securitysalt secret_key_base
-     auth.pepper card.pin minioPassword keys.stripe credentials.user snmp.community game.tokens`.split(/\s+/),
+     auth.pepper card.pin minioPassword keys.stripe credentials.user snmp.community game.tokens hook.hmac auth.pas db.pswd api.tokne`.split(
+      /\s+/,
+    ),
   )('the key %s hides its value', async (path) => {
     expect(await show(path, 'swordfish')).toBe(MASK);
   });
@@ -45,6 +47,14 @@ describe('where config is shown', () => {
     ['https://hooks.slack.com/services/T0/B0/abc', `https://hooks.slack.com/services/${MASK}`],
     ['{"user":"me","password":"a\\"b"}', `{"user":"me","password":"${MASK}"}`],
     ['dump --password swordfish shop', `dump --password ${MASK} shop`],
+    ['mysqldump -u root -pswordfish shop', `mysqldump -u root -p${MASK} shop`],
+    ["sshpass -p 'a b' ssh host", `sshpass -p ${MASK} ssh host`],
+    ['redis-cli -h host -a swordfish ping', `redis-cli -h host -a ${MASK} ping`],
+    ['curl -u bob:swordfish https://host', `curl -u bob:${MASK} https://host`],
+    ['postgres//me:swordfish@host/db', `postgres//me:${MASK}@host/db`],
+    ['postgres:///me:swordfish@host/db', `postgres:///me:${MASK}@host/db`],
+    ['postgres://me:hunter2host/db', `postgres://me:${MASK}/db`],
+    ['user:me password:swordfish', `user:me password:${MASK}`],
     ['Bearer abcdefgh', `Bearer ${MASK}`],
     [`Basic ${btoa('me:x')}`, `Basic ${MASK}`],
     [`sk_${'live'}_abcdefghijkl`, MASK],
@@ -69,6 +79,8 @@ describe('where config is shown', () => {
     ['ssl.ca', pem('CERTIFICATE')],
     ['view.helpers', 'BASE_PATH/library/PRJ/View/Helper/TinyMCE'],
     ['cache.key', 'users'],
+    ['job.cmd', 'docker run -u 1000:1000 -p 80:80 shop && mkdir -p out && mysql -p shop'],
+    ['job.role', 'arn:aws:secretsmanager:eu-west-1:1:secret:shop'],
     ['cache.bypass', 'admin'],
     ['table.primaryKey', 'id'],
     ['log.registry_key', 'Zend_Log'],
@@ -80,6 +92,44 @@ describe('where config is shown', () => {
     ['plugin.class', 'Shop_Controller_Plugin_OAuth2AccessCheck'],
   ])('%s = %j stays visible', async (path, value) => {
     expect(await show(path, value)).toBe(value);
+  });
+
+  test.each([
+    ['env', [{ name: 'DB_PASSWORD', value: 'swordfish' }], [{ name: 'DB_PASSWORD', value: MASK }]],
+    ['env', [{ name: 'REGION', value: 'north' }], [{ name: 'REGION', value: 'north' }]],
+    ['args', ['--user', 'a', '--password', 'a b', 'shop'], ['--user', 'a', '--password', MASK, 'shop']],
+    ['args', ['-u', 'a', '-phunter22', '--token=x'], ['-u', 'a', `-p${MASK}`, `--token=${MASK}`]],
+    ['basicAuth', ['bob', 'swordfish'], [MASK, MASK]],
+    ['auth', ['session', 'basic'], ['session', 'basic']],
+    ['tokens', { k81jd0aa: 'a', z77mq1bb: 'b', github: 'c' }, { [MASK]: MASK, [`${MASK} (2)`]: MASK, github: MASK }],
+  ])('%s = %j is judged as a whole', async (key, value, expected) => {
+    expect(await show(key, value)).toEqual(expected);
+  });
+
+  test('a value that its neighbour names is hidden when asked for alone', async () => {
+    const inspector = await inspectConfig('production', { env: [{ name: 'DB_PASSWORD', value: 'ab' }] });
+    expect(inspector.get('env.0.value')).toBe(MASK);
+    expect(inspector.explain('env.0.value')[0].value).toBe(MASK);
+  });
+
+  test.each([
+    ...['password:hunter', 'password=hunter', 'password hunter', 'password:a.hunter!', 'url:mysql://me:hunter@h']
+      .concat('password: ab,hunter', 'password: ab, hunter', 'password: a,hunter,hunter2', 'password:a,hunter')
+      .map((entry) => `db: {url: "postgres://h/d", params: {${entry}}}`),
+    'db: {url: postgres//u:hunter@h/d}',
+    'mail: {transport: {host: h, auth: {user: a, pas: hunter}}}',
+  ])('the slip in %s is reported once, without its secret', async (line) => {
+    const file = project({ 'a.yaml': `production:\n  resources:\n    ${line}\n` }).path('a.yaml');
+    const { diagnostics } = await validateConfig(file);
+    const inspector = await inspectConfig('production', file);
+    expect(diagnostics[0].environments).toEqual(['production']);
+    expect(JSON.stringify([diagnostics, inspector.get(), inspector.explain('')])).not.toContain('hunter');
+  });
+
+  test('a key with a value keeps its name after a secret', async () => {
+    const text = 'production:\n  resources:\n    db: {url: "postgres://h/d", params: {password: a, sha256: b}}\n';
+    const { diagnostics } = await validateConfig(project({ 'a.yaml': text }).path('a.yaml'));
+    expect(diagnostics).toMatchObject([{ path: 'resources.db.params.sha256' }]);
   });
 
   test('the name of a variable hides what it gave, and what that replaced', async () => {

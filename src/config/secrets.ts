@@ -1,12 +1,12 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
 import { isCut, maskedExcerpt, secretStart, valueStart } from '../diagnostics/excerpt.js';
-import { likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
+import { isDistinctive, likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
 import { SecretSearch } from '../diagnostics/secret-search.js';
 import { MASK, type Mask } from '../diagnostics/secrets.js';
 import { didYouMean } from '../standalone/spelling.js';
 import { type Branch, type ConfigNode, eachLeaf, isSequence, type Leaf, nodeAt } from './node.js';
-import { guessOf, isStrayLine, secretVariables } from './secret-guess.js';
+import { type Guess, guessesAmong, guessOf, isStrayLine, secretVariables, shownKey } from './secret-guess.js';
 
 interface Options {
   readonly secrets?: Readonly<Record<string, boolean>>;
@@ -91,6 +91,8 @@ export class Secrets {
   readonly #ofSchemas = new WeakMap<Leaf, boolean>();
   /** The same by last key and text, since a module's options are merged copies of what was written. */
   readonly #declaredValues = new Set<string>();
+  /** What their neighbours say of values, also by last key and text. */
+  readonly #ofNeighbours = new Map<string, Guess>();
   /** The last keys of all that was declared secret, for lines of which only the text is known. */
   readonly #declaredKeys = new Set<string>();
   /** The latest tree of each module, and under `undefined` the application's. */
@@ -165,11 +167,25 @@ export class Secrets {
     return declared ?? (this.#declaredValues.has(settingOf(leaf, path)) || undefined);
   }
 
+  #guess(leaf: Leaf, path: readonly string[]): Guess {
+    const guess = guessOf(leaf, path);
+    return guess === 'secret' ? guess : (this.#ofNeighbours.get(settingOf(leaf, path)) ?? guess);
+  }
+
+  #readNeighbours(branch: Branch): void {
+    for (const [key, leaf, guess] of guessesAmong(branch))
+      if (guess) this.#ofNeighbours.set(settingOf(leaf, [key]), guess);
+  }
+
   /** Whether all of the value is hidden where config is shown. */
   hides(leaf: Leaf, path: readonly string[]): boolean {
+    // Reading the trees tells what the neighbours say.
+    this.#searcher();
     const isSecret = (one: { leaf: Leaf; path: readonly string[] }): boolean =>
-      this.#declared(one.leaf, one.path) ?? guessOf(one.leaf, one.path) !== undefined;
-    return this.#declared(leaf, path) ?? (guessOf(leaf, path) !== undefined || (leaf.originals ?? []).some(isSecret));
+      this.#declared(one.leaf, one.path) ?? this.#guess(one.leaf, one.path) !== undefined;
+    return (
+      this.#declared(leaf, path) ?? (this.#guess(leaf, path) !== undefined || (leaf.originals ?? []).some(isSecret))
+    );
   }
 
   #collect(node: ConfigNode, prefix: readonly string[], add: (...wanted: Wanted) => void): void {
@@ -178,8 +194,7 @@ export class Secrets {
       const { text } = leaf;
       const declared = this.#declared(leaf, path);
       if (declared === false || Object(leaf.value) === leaf.value) return;
-      if (isStrayLine(leaf)) add(path.at(-1) as string);
-      const isWhole = !leaf.unset && text !== '' && (declared || guessOf(leaf, path) === 'secret');
+      const isWhole = !leaf.unset && text !== '' && (declared || this.#guess(leaf, path) === 'secret');
       const given = secretVariables(leaf).map((name) => variables[name] ?? '');
       const inner = likelySpans(text).flatMap(({ start, end, isGuess }) => (isGuess ? [] : text.slice(start, end)));
       const texts = [...(isWhole ? [text] : []), ...(leaf.secrets ?? []), ...inner];
@@ -197,7 +212,18 @@ export class Secrets {
         add(secret, declared && secret === text, isOrdinary);
       }
     };
-    eachLeaf(node, visit, [...prefix]);
+    const walk = (at: ConfigNode, path: readonly string[]): void => {
+      const key = path.at(-1) ?? '';
+      const shown = this.#showKey(path, at);
+      const part = key.slice(shown.indexOf(MASK));
+      if (shown !== key && (isDistinctive(part) || (at.kind === 'leaf' && isStrayLine(at)))) add(part);
+      if (at.kind === 'leaf') visit(at, path);
+      else {
+        this.#readNeighbours(at);
+        for (const [name, child] of at.children) walk(child, [...path, name]);
+      }
+    };
+    walk(node, prefix);
   }
 
   #searcher(): SecretSearch {
@@ -225,12 +251,30 @@ export class Secrets {
     return spans.length > 0 ? maskSpans(String(value), spans) : value;
   }
 
+  /** The path of `node` for people to see. */
+  showPath(path: readonly string[], node?: ConfigNode): string {
+    return path
+      .map((_, at) => this.#showKey(path.slice(0, at + 1), at === path.length - 1 ? node : undefined))
+      .join('.');
+  }
+
+  #showKey(path: readonly string[], node?: ConfigNode): string {
+    const key = path.at(-1) ?? '';
+    const shown = shownKey(path.at(-2) ?? '', key, node);
+    return shown === key || this.#ruleFor(path) === false ? key : shown;
+  }
+
   /** A tree for people to see. `isHidden` hides all of it. */
   show(node: ConfigNode, path: readonly string[] = [], isHidden?: true): unknown {
     if (node.kind === 'leaf') return this.showLeaf(node, path, isHidden);
     const shown = (isSequence(node) ? [] : {}) as Record<string, unknown>;
-    for (const [key, child] of node.children)
-      shown[child.kind === 'leaf' && isStrayLine(child) ? MASK : key] = this.show(child, [...path, key], isHidden);
+    this.#readNeighbours(node);
+    let masked = 0;
+    for (const [key, child] of node.children) {
+      const name = this.#showKey([...path, key], child);
+      const suffix = name !== key && masked++ > 0 ? ` (${masked})` : '';
+      shown[name + suffix] = this.show(child, [...path, key], isHidden);
+    }
     return shown;
   }
 
@@ -242,6 +286,7 @@ export class Secrets {
         ...diagnostic,
         message: this.mask(message),
         ...(hint && { hint: maskSpans(hint, this.#searcher().find(hint)) }),
+        ...(path && { path: this.showPath(path.split('.')) }),
       };
       if (excerpt === undefined) return masked;
       const keys = this.#declaredKeys;

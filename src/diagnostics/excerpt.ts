@@ -44,6 +44,21 @@ function liesUnderSecret(above: readonly string[], line: string): boolean {
   return false;
 }
 
+/**
+ * In `{password:x}` and `{password: a,x}`, YAML reads a secret as a key without a value. This gives such a key, if one
+ * begins at `column`, and what to show for it.
+ */
+export function strayKeyAt(line: string, column: number): { key: string; shown: string } | undefined {
+  const before = line.slice(Math.max(0, column - LOOK_BEHIND), column - 1).trimEnd();
+  if (before !== '' && !/[{,]/.test(before.slice(-1))) return undefined;
+  const key = (line.slice(column - 1, column + LOOK_BEHIND).split(/[,{}[\]]| #/, 1)[0] as string).trim();
+  if (key === '' || /:(?:\s|$)|^["']|[ \w]=$/.test(key)) return undefined;
+  const name = /^[\w.-]+[:= ]/.exec(key)?.[0];
+  const isRest = before.endsWith(',') && secretStart(before.slice(before.lastIndexOf('{') + 1)) !== undefined;
+  const shown = name && secretStart(name) ? name + MASK : isRest ? MASK : maskSpans(key, likelySpans(key));
+  return shown === key ? undefined : { key, shown };
+}
+
 export interface Excerpt {
   readonly excerpt: string;
   readonly excerptColumn: number;
@@ -112,8 +127,14 @@ export function withExcerpt<Fault extends Wording>(
   const isQuoted = (word: string): boolean =>
     values.includes(word) &&
     (isStray ? /[A-Z\d]/.test(word) : /\d/.test(word) && /[a-z]/i.test(word) && !fault.path?.includes(word));
-  const mask = (text: string): string => text.replace(/\w{4,}/g, (word) => (isQuoted(word) ? MASK : word));
   const { message, hint, path } = fault;
+  const stray = strayKeyAt(lineAt(line), column);
+  const key = stray && `.${path}`.endsWith(`.${stray.key}`) && stray.key.replace(/\W/g, '\\$&');
+  const mask = (text: string): string =>
+    (key ? text.replace(new RegExp(`(?<!\\w)${key}(?!\\w)`, 'g'), () => stray.shown) : text).replace(
+      /\w{4,}/g,
+      (word) => (isQuoted(word) ? MASK : word),
+    );
   return {
     ...fault,
     ...excerpt,

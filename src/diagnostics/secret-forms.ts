@@ -76,13 +76,19 @@ export function certainSpans(text: string): Span[] {
 }
 
 /** Where the text is one URL, even a password with blanks in it, or with digits before a `#`, ends at the `@`. */
-const WHOLE_URL_PASSWORD = /^([\w+.:-]+:\/\/[^\s:/[]*:)(?!\d{1,5}(?:[/,\s]|\?\w+=|$)|[\\/])(.+)(?=@[^\s@]*$)/g;
+const WHOLE_URL_PASSWORD = /^([\w+.:-]+:\/\/+[^\s:/[]*:)(?!\d{1,5}(?:[/,\s]|\?\w+=|$)|[\\/])(.+)(?=@[^\s@]*$)/g;
 const URL_USER = /(\b[a-z][\w+]{0,20}:\/\/)([^\s:/@"']+)(?=(?::[^\s/@]{0,256})?@)/gi;
-/** Go's `me:x@tcp(host)`, and Oracle's `me/x@host`. */
+/** Go's `me:x@tcp(host)`, Oracle's `me/x@host`, and a URL that has lost the colon of its scheme. */
 const BARE_LOGIN =
-  /((?:^|[\s"'=])(?!jdbc:|mailto:|sips?:|xmpp:|npm:)[\w.-]{1,64}:(?!\/\/)|:(?:thin|oci):\w+\/)([^\s"]{1,256})(?=@[\w[(/])/g;
-const NAME = /(?<![\w.-])(?:(--[\w-]{2,64}) +(?!-)|([\w.-]{2,64})(?:\\?["']\s*:\s*| ?= ?|: +))/g;
+  /((?:^|[\s"'=]|\/\/)(?!jdbc:|mailto:|sips?:|xmpp:|npm:)[\w.-]{1,64}:(?!\/\/)|:(?:thin|oci):\w+\/)([^\s"]{1,256})(?=@[\w[(/])/g;
+const NAME = /(?<![\w.-])(?:(--(?!no-|ask-|skip-)[\w-]{2,64}) +(?!-)|([\w.-]{2,64})(?:\\?["']\s*:\s*| ?= ?|: +))/g;
 const VALUE = /\\"(.*?)\\"|"((?:\\.|[^"\\])*)"|'((?:\\.|[^'\\])*)'|\{([^{}]*)\}|(?:(?:Bearer|Basic|Token) )?[^\s&;"]+/y;
+/** A setting that has lost its colon or the blank after it, and a URL that has lost its `@`. */
+const SLIP = /((?<![^\s{,])[\w.-]{2,64}[: ]|:\/\/[\w.-]{1,64}:(?!\d+\b))(?=(\w[^\s"/]{0,256}))/g;
+/** The short flags that take a password. Most mean something else to other commands. */
+const FLAG =
+  /(\b(?:(?:mysql|mariadb)[^|;&\n]{0,256}? -p|(?:sshpass|login|mongo|sqlcmd)[^|;&\n]{0,256}? -[pP] +|redis-cli[^|;&\n]{0,256}? -a +)|(?<!\S)(?:-[uU] ?|--(?:proxy-)?user[ =])["']?[\w.@-]+:(?!\d{1,5}(?!\S)))("[^"]+"|'[^']+'|[^\s"'-][^\s"']*)/g;
+const JOINED_FLAG = /((?<!\S)-p)(\S+)/g;
 const SCHEME = /(\b(?:Bearer|Token) )([\w.~+/=-]{6,})/g;
 const ISSUED =
   /(^|[^\w-])((?:[sr]k_(?:live|test)_|sk-(?=[\w-]{20})|whsec_|gh[pousr]_|github_pat_|glpat-|xox[a-z]-|A[KS]IA(?=[A-Z\d]{16})|AIza|SG\.(?=[\w-]{16})|hvs\.|eyJ[\w-]{8,2048}\.|\$(?:2[aby]|argon2\w*)\$)[\w./+$=,-]{8,})/g;
@@ -114,11 +120,21 @@ function namedSpans(text: string): Span[] {
   return spans;
 }
 
+const asGuess = (span: Span): Span => ({ ...span, isGuess: true });
+
 /** All that may be a secret inside a value or a line of config. */
 export function likelySpans(text: string): Span[] {
   if (!/[=:@ _.$-]|[\w+/]{16}/.test(text) || text.length < 6) return [];
   const spans = [certainSpans(text), spansOf(text, ISSUED)];
   if (/[=:]|--/.test(text)) spans.push(namedSpans(text));
+  if (/[: ]/.test(text)) {
+    const isSlip = (value: string, lead: string): boolean =>
+      lead[0] === ':'
+        ? !text.includes('@') && isDistinctive(value)
+        : (lead.endsWith(':') || isDistinctive(value)) && meaningOf(lead) === 'secret';
+    spans.push(spansOf(text, SLIP, isSlip).map(asGuess));
+  }
+  if (/(?<!\S)-/.test(text)) spans.push(spansOf(text, FLAG), spansOf(text, JOINED_FLAG, isDistinctive).map(asGuess));
   if (text.includes(' '))
     spans.push(spansOf(text, SCHEME, (value, lead) => lead + value === text || isDistinctive(value)));
   if (text.includes('@')) {
@@ -129,10 +145,7 @@ export function likelySpans(text: string): Span[] {
     spans.push(spansOf(text, WHOLE_URL_PASSWORD), spansOf(text, URL_USER, isKey));
     if (!text.includes('://')) spans.push(spansOf(text, BARE_LOGIN));
   }
-  if (text.includes('://')) {
-    const pieces = spansOf(text, URL_PIECE, looksRandom).map((span) => ({ ...span, isGuess: true }));
-    spans.push(spansOf(text, WEBHOOK), pieces);
-  }
+  if (text.includes('://')) spans.push(spansOf(text, WEBHOOK), spansOf(text, URL_PIECE, looksRandom).map(asGuess));
   return spans.flat();
 }
 

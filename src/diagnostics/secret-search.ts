@@ -9,7 +9,7 @@ type Match = 'anywhere' | 'word' | 'named' | 'base64';
 const SHORTEST = 3;
 /** Passwords of development setups, which are also words of any log. */
 const EVERYDAY =
-  /^(?:root|admin|user(?:name)?|guest|test(?:ing)?|demo|dev(?:elopment)?|prod(?:uction)?|staging|local(?:host)?|default|example|pass(?:word)?|secret|token|key|none|null|true|false|yes|off|postgres(?:ql)?|mysql|mariadb|redis|mongo|docker|app|api|web|mail|server|database|login|error|warn(?:ing)?|info|debug|required|disabled|enabled)$/i;
+  /^(?:root|admin|user(?:name)?|guest|test(?:ing)?|demo|dev(?:elopment)?|prod(?:uction)?|staging|local(?:host)?|default|example|pass(?:word)?|secret|token|key|none|null|true|false|yes|off|postgres(?:ql)?|mysql|mariadb|redis|mongo|docker|app|api|web|mail|server|database|login|error|warn(?:ing)?|info|debug|required|optional|disabled|enabled|auto|include|omit|same-origin|bearer|basic|header|cookie|session|env)$/i;
 const NAME_BEFORE = /(?:pass\w*|pwd?|secret|token|key|pin|salt)(?:\\?["']?\s*[:=]\s*\\?["']?| \\?["'])$/i;
 
 function matchOf(secret: string, isDeclared: boolean): Match {

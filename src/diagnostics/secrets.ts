@@ -23,7 +23,9 @@ const PUBLIC =
   /(?:pub|public|publishable|site)keys?$|(?:commit|revision|release|version|checksum|fingerprint|integrity)(?:id|sha|hash)?$|^(?:git)?sha$/;
 const ORDINARY_KEY =
   /(?:mon|tur|hoc|hot|short|primary|foreign|unique|sort|order|group|cache|registry|partition|routing|index|lookup|translation|message|meta|array|object|row|id|idempotency|lock)keys?$/;
-const LIKELY_LAST_WORD = /^(?:jwt|bearer|t?otp|community|snmp(?:read|write)|mnemonic)$/;
+/** From `pas` on, these are misspellings. */
+const LIKELY_LAST_WORD =
+  /^(?:jwt|bearer|hmac|t?otp|community|snmp(?:read|write)|mnemonic|pas+w?|apss|ps+wd?|p(?:ss)?wo?rd|sec(?:er|r)t|scret|to(?:ek|k)ne?)$/;
 const POSSIBLE = /(?:auth|signature|sig|hash|seed|code|sid|licen[cs]e|nonce|hmac|cookie|session)$/;
 const DESCRIPTIVE_LAST_WORD =
   /^(?:ur[il]|endpoint|path|file(?:name)?|dir|directory|folder|host(?:name)?|port|domain|region|(?:user)?name|user|type|mode|length|size|count|limit|min|max|ttl|timeout|lifetime|expir[a-z]+|age|interval|second|minute|hour|day|ms|enabled?|required|column|field|table|scheme|algo(?:rithm)?|method|policy|label|title|class|driver|adapter|provider|storage|backend|issuer|audience|prefix|format|cost|round|binary|template|route|controller|action|module|pattern|regexp?|treatment|subject)s?$/;

@@ -13,13 +13,11 @@ import {
   type Supplier,
 } from '../config/node.js';
 import { toRevealed } from '../config/plain.js';
-import { isStrayLine } from '../config/secret-guess.js';
 import type { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
 import { fetchSecrets } from '../config/stores.js';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
-import { MASK } from '../diagnostics/secrets.js';
 import { closest } from '../standalone/spelling.js';
 import { type InspectOptions, readForShowing } from './read-for-showing.js';
 
@@ -115,8 +113,7 @@ function explainNode(rivals: readonly ConfigNode[], path: readonly string[], sec
   const show = (node: ConfigNode): unknown =>
     secrets ? secrets.show(node, path, node === winner ? undefined : isHidden) : toRevealed(node);
   const settings = rivals.map((node) => ({ value: show(node), ...originAt(node.place), ...suppliersOf(node) }));
-  const keys = secrets && winner.kind === 'leaf' && isStrayLine(winner) ? path.with(-1, MASK) : path;
-  return [{ path: keys.join('.'), value: settings[0]?.value, settings }];
+  return [{ path: secrets?.showPath(path, winner) ?? path.join('.'), value: settings[0]?.value, settings }];
 }
 
 export async function inspectConfig(

@@ -42,8 +42,9 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
     const kernel = survey.kernelFor(environment);
     for (const diagnostic of await validateEnvironment(kernel, undefined, options, bases.has(environment))) {
       const key = keyOf(diagnostic);
-      if (!faults.get(key)?.environments.push(environment))
-        faults.set(key, { ...diagnostic, environments: [environment] });
+      const known = faults.get(key)?.environments;
+      if (!known) faults.set(key, { ...diagnostic, environments: [environment] });
+      else if (!known.includes(environment)) known.push(environment);
     }
   }
   // What a base section leaves out is said once: as the error, if some child leaves it out too.
