@@ -54,6 +54,7 @@ describe('where config is shown', () => {
     ['postgres//me:swordfish@host/db', `postgres//me:${MASK}@host/db`],
     ['postgres:///me:swordfish@host/db', `postgres:///me:${MASK}@host/db`],
     ['postgres://me:hunter2host/db', `postgres://me:${MASK}/db`],
+    ['postgres://me:12/ab@host/db', `postgres://me:${MASK}@host/db`],
     ['user:me password:swordfish', `user:me password:${MASK}`],
     ['Bearer abcdefgh', `Bearer ${MASK}`],
     [`Basic ${btoa('me:x')}`, `Basic ${MASK}`],
@@ -124,6 +125,12 @@ describe('where config is shown', () => {
     const inspector = await inspectConfig('production', file);
     expect(diagnostics[0].environments).toEqual(['production']);
     expect(JSON.stringify([diagnostics, inspector.get(), inspector.explain('')])).not.toContain('hunter');
+  });
+
+  test('diff tells that a masked key has changed', async () => {
+    const { cli } = project({ [INI]: '[production]\n[staging : production]\ntokens.k81jd0aa = admin\n' });
+    const { stdout } = await cli('diff', 'production', 'staging', '--format', 'json');
+    expect(JSON.parse(stdout).differences).toEqual([{ path: `tokens.${MASK}`, to: MASK }]);
   });
 
   test('a key with a value keeps its name after a secret', async () => {

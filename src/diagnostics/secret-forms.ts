@@ -77,6 +77,8 @@ export function certainSpans(text: string): Span[] {
 
 /** Where the text is one URL, even a password with blanks in it, or with digits before a `#`, ends at the `@`. */
 const WHOLE_URL_PASSWORD = /^([\w+.:-]+:\/\/+[^\s:/[]*:)(?!\d{1,5}(?:[/,\s]|\?\w+=|$)|[\\/])(.+)(?=@[^\s@]*$)/g;
+/** Outside the web, `me:12/ab@host` is a login, and no port with a path. */
+const PORT_LIKE_PASSWORD = /^((?!http|ws)[\w+]+:\/\/[\w.-]*:)(\d+\/[^\s?;]*)(?=@)/g;
 const URL_USER = /(\b[a-z][\w+]{0,20}:\/\/)([^\s:/@"']+)(?=(?::[^\s/@]{0,256})?@)/gi;
 /** Go's `me:x@tcp(host)`, Oracle's `me/x@host`, and a URL that has lost the colon of its scheme. */
 const BARE_LOGIN =
@@ -142,7 +144,7 @@ export function likelySpans(text: string): Span[] {
     const isKey = (user: string, lead: string): boolean =>
       (user.length >= 16 && isDistinctive(user)) ||
       (/^(?:http|ws|redis)s?:/i.test(lead) && new RegExp(`://${user.replace(/\W/g, '\\$&')}:?@`).test(text));
-    spans.push(spansOf(text, WHOLE_URL_PASSWORD), spansOf(text, URL_USER, isKey));
+    spans.push(spansOf(text, WHOLE_URL_PASSWORD), spansOf(text, PORT_LIKE_PASSWORD), spansOf(text, URL_USER, isKey));
     if (!text.includes('://')) spans.push(spansOf(text, BARE_LOGIN));
   }
   if (text.includes('://')) spans.push(spansOf(text, WEBHOOK), spansOf(text, URL_PIECE, looksRandom).map(asGuess));

@@ -2,6 +2,8 @@ import { inspect } from '../inspect.js';
 import { paint, print, printJson, tell } from '../output.js';
 import type { Settings } from '../settings.js';
 
+const MASK = '********';
+
 /** The values of a tree by their paths. A list counts as one value, since it is replaced as one. */
 function flatten(
   value: unknown,
@@ -19,11 +21,20 @@ export default async function diff([from = '', to = '']: readonly string[], sett
     return { real: flatten(inspector.get('', { showSecrets: true })), shown: flatten(inspector.get('', settings)) };
   };
   const [left, right] = [await read(from), await read(to)];
+  const shownPaths = [...left.shown.keys(), ...right.shown.keys()];
+  /** A key that is itself a secret is not in the shown tree. Its change is told under the nearest map that is. */
+  const underMask = (path: string): { path: string; from: unknown; to: unknown } => {
+    const keys = path.split('.');
+    const depth = keys.findLastIndex((_, at) =>
+      shownPaths.some((one) => one.startsWith(`${keys.slice(0, at).join('.')}.`)),
+    );
+    const [from, to] = [left, right].map(({ real }) => (real.has(path) ? MASK : undefined));
+    return { path: [...keys.slice(0, Math.max(depth, 0)), MASK].join('.'), from, to };
+  };
   const differences = [...new Set([...left.real.keys(), ...right.real.keys()])]
     .filter((path) => JSON.stringify(left.real.get(path)) !== JSON.stringify(right.real.get(path)))
     .map((path) => ({ path, from: left.shown.get(path), to: right.shown.get(path) }))
-    // A key that is itself a piece of a secret is not shown.
-    .filter((found) => found.from !== undefined || found.to !== undefined);
+    .map((found) => (found.from === undefined && found.to === undefined ? underMask(found.path) : found));
 
   if (settings.format === 'json') printJson({ from, to, differences });
   else if (differences.length === 0) tell(`${from} and ${to} do not differ`);
