@@ -6,6 +6,7 @@ export interface Issue {
   /** The schema's own words. Without them the message is made from `expected` or `choices`. */
   readonly message?: string;
   readonly expected?: string;
+  readonly hint?: string;
   readonly choices?: readonly unknown[];
   /** The key at the end of `path` is not allowed. */
   readonly unknownKey?: boolean;
@@ -16,6 +17,7 @@ export type Verdict = { readonly value: unknown; readonly issues?: undefined } |
 interface ZodIssue extends SchemaIssue {
   readonly code?: string;
   readonly expected?: string;
+  readonly received?: string;
   readonly values?: readonly unknown[];
   readonly options?: readonly unknown[];
   readonly keys?: readonly string[];
@@ -42,6 +44,9 @@ function fromZod(issue: ZodIssue, path: readonly PropertyKey[]): Issue[] {
     return [{ path, expected: expected || undefined, choices: choices.length > 0 ? choices : undefined }];
   }
   const choices = issue.values ?? issue.options;
+  // A config file holds no Date, so no value would do. One that has been converted is an `Invalid Date`.
+  if (issue.expected === 'date' && issue.received !== 'Invalid Date')
+    return [{ path, expected: 'date', hint: 'write z.coerce.date() in the schema, which reads a date from text' }];
   if (choices || code === 'invalid_type') return [{ path, choices, expected: issue.expected }];
   const bound = minimum === undefined ? `at most ${maximum}` : `at least ${minimum}`;
   const unit = issue.origin === 'string' ? ' characters long' : issue.origin === 'array' ? ' items long' : '';

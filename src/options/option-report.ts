@@ -76,7 +76,7 @@ export class OptionReport {
     if (node?.kind !== 'leaf' || !node.unset) this.#faults.push({ path: keysOf(option), fault });
   }
 
-  addIssue({ path, message, expected, choices, unknownKey }: Issue): void {
+  addIssue({ path, message, expected, choices, unknownKey, hint: advice }: Issue): void {
     const { node, isSet } = locate(this.#root, path);
     const full = [...this.#prefix, ...path.map(String)];
     if (unknownKey) {
@@ -95,7 +95,7 @@ export class OptionReport {
             : 'a map of keys'
           : JSON.stringify(shown);
       const guess = typeof shown === 'string' && choices ? didYouMean(shown, choices.map(String)) : undefined;
-      const hint = guess ?? (message ? 'correct the value on this line' : `write ${wanted} here`);
+      const hint = advice ?? guess ?? (message ? 'correct the value on this line' : `write ${wanted} here`);
       this.add(path, { code: 'invalid-option', message: message ?? `expected ${wanted}, got ${got}`, hint });
     }
   }

@@ -45,6 +45,10 @@ export interface Row {
   readonly isExactInZend?: boolean;
   /** Whether Zend fails to boot too, where Bootwright finds an error here. `text` is nothing for a missing option. */
   failsZend?(text: string | undefined, around: Surroundings): boolean;
+  /** What is wrong with a text that `value` accepts, where it is Zend that reads it. */
+  doubtInZend?(text: string, around: Surroundings): Doubt | undefined;
+  /** Why the options beside it cannot do without it, though the resource starts. */
+  whyNeeded?(around: Surroundings): string | undefined;
   /** Whether Zend fails to boot without it, although Bootwright has a default. */
   isNeededByZend?(around: Surroundings): boolean;
 }

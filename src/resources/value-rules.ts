@@ -12,6 +12,10 @@ export const without = (pattern: RegExp, message: string, hint: string): ValueRu
   doubt: (text) => (pattern.test(text) ? { message, hint } : undefined),
 });
 
+export const firstOf = (...rules: readonly ValueRule[]): ValueRule => ({
+  doubt: (text, around) => rules.map((rule) => rule.doubt?.(text, around)).find(Boolean),
+});
+
 export const SWITCH_WORDS = 'true|false|on|off|yes|no|none|null|0|1';
 
 export const FLAG: ValueRule = {
@@ -66,7 +70,7 @@ export const CONTENT_TYPE: ValueRule = {
 };
 
 export const ADDRESS = matching(
-  /^[^@]*[^\s@]@[^\s@,;]+$|^[^@]*<[^\s@]+@[^\s@]+>$|^[^\s@]+@[^\s@]+(?:\s*,\s*[^\s@]+@[^\s@]+)+$/,
+  /^[^@<>]*[^\s@<>]@[^\s@,;<>]+$|^[^@]*<[^\s@]+@[^\s@]+>$|^[^\s@]+@[^\s@]+(?:\s*,\s*[^\s@]+@[^\s@]+)+$/,
   'is no mail address',
   'write one such as shop@example.com',
 );

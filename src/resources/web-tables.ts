@@ -1,5 +1,5 @@
 // These resources are skipped, but a mistake in their options still matters to the Zend application that reads them.
-import type { Row, Rows } from './option-table.js';
+import type { Row, Rows, Surroundings } from './option-table.js';
 import { flag, NUMBER, usually } from './value-rules.js';
 
 /** PHP's own, which `phpSettings.session` has too. */
@@ -36,13 +36,28 @@ const ROUTE_TYPES = ['', '_Static', '_Regex', '_Hostname', '_Chain', '_Module'].
   (kind) => `Zend_Controller_Router_Route${kind}`,
 );
 
+const isPlainRoute = ({ near }: Surroundings): boolean => [undefined, ROUTE_TYPES[0]].includes(near('type'));
+
 // A route's class may read keys of its own.
 const route: Row = {
   isOpen: true,
   isExactInZend: true,
   rows: {
     type: { value: usually(ROUTE_TYPES) },
-    route: {},
+    route: {
+      value: {
+        doubt: (text, around) =>
+          isPlainRoute(around) && /(?:^|\/)(?:\{[a-z_]\w*\??\}|<[a-z_][\w:]*>)(?:\/|$)/i.test(text)
+            ? { message: 'has a variable in a form that Zend takes for text', hint: 'write :name' }
+            : undefined,
+      },
+      whyNeeded: (around) =>
+        isPlainRoute(around) &&
+        ['chain', 'chains', 'abstract'].every((key) => around.near(key) === undefined) &&
+        around.near('defaults') !== undefined
+          ? 'so the route matches only the empty path'
+          : undefined,
+    },
     defaults: { isOpen: true, rows: { 'module controller action': {} } },
     reqs: { also: 'requirements' },
     'map reverse chain chains abstract scheme': {},

@@ -1,8 +1,9 @@
 // Goes through what is written under a resource or a reserved key, and accounts for each key by its table.
-import { type ConfigNode, childrenOf, leavesOf, nodeAt } from '../../config/node.js';
-import { always, findRow, type Row, rowsOf, type Surroundings } from '../../resources/option-table.js';
+import { type ConfigNode, childrenOf, type Leaf, leavesOf, nodeAt } from '../../config/node.js';
+import { always, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../../resources/option-table.js';
 import { type Finding, findingAt, OR_YOUR_OWN, standingFor } from './finding.js';
 import { bySpelling, isDistinctive, type Level, suggest } from './suggest.js';
+import { outlineOf } from './value-slips.js';
 
 /** A map as it is written, or where it would be. */
 interface Visit extends Level {
@@ -85,16 +86,28 @@ function unknownKey(key: string, node: ConfigNode, visits: readonly Visit[]): Fi
     : unknown(`is not read here; did you mean ${meant.join('.')}?`, `move it there, ${OR_YOUR_OWN}`, meant);
 }
 
-function checkValue(visits: readonly Visit[], { root }: Reader): Finding[] {
+/** PHP's own settings, which a session's are, read such a word by themselves. */
+function quotedSwitch({ row, path }: Visit, leaf: Leaf): Doubt | undefined {
+  const isOff = row.value?.type === 'boolean' && /^(?:false|off|no|none|null)$/i.test(leaf.text);
+  if (!isOff || outlineOf(leaf)?.trim() !== '""' || leaf.variables || /^session$/i.test(path[1] ?? ''))
+    return undefined;
+  return { message: 'is a text in quotes, which PHP takes for true', hint: 'remove the quotes' };
+}
+
+function checkValue(visits: readonly Visit[], { root, isPhp }: Reader): Finding[] {
   const { row, path, node } = visits.at(-1) as Visit;
   if (!row.value?.doubt || (row.rows && node?.kind === 'branch')) return [];
   if (row.value.type && node?.kind === 'branch') {
     const [message, hint] = ['expected one value', 'write it without keys or brackets'];
     return [findingAt(node.place, path, { code: 'invalid-option', message, hint })];
   }
-  return leavesOf(node).flatMap(({ text, unset, place }) => {
-    const doubt = unset || !text.trim() ? undefined : row.value?.doubt?.(text.trim(), surroundingsOf(visits, root));
-    return doubt ? findingAt(place, path, { code: 'invalid-option', ...doubt }) : [];
+  const around = surroundingsOf(visits, root);
+  return leavesOf(node).flatMap((leaf) => {
+    const text = leaf.text.trim();
+    if (leaf.unset || !text) return [];
+    const inZend = isPhp ? (row.doubtInZend?.(text, around) ?? quotedSwitch(visits.at(-1) as Visit, leaf)) : undefined;
+    const doubt = row.value?.doubt?.(text, around) ?? inZend;
+    return doubt ? findingAt(leaf.place, path, { code: 'invalid-option', ...doubt }) : [];
   });
 }
 
@@ -118,6 +131,15 @@ function checkNeeds(visits: readonly Visit[], { root }: Reader): Finding[] {
       const [message, hint] = ['is not set, and Zend does not boot without it', `set ${[...path, name].join('.')}`];
       return findingAt(node?.place, [...path, name], { code: 'missing-option', message, hint });
     });
+}
+
+function checkCompanions(visits: readonly Visit[], { root }: Reader): Finding[] {
+  const { row, path, node } = visits.at(-1) as Visit;
+  return rowsOf(row).flatMap(([name, { whyNeeded }]) => {
+    const why = childNamed(node, name) ? undefined : whyNeeded?.(surroundingsOf(visits, root));
+    const fault = { code: 'missing-option', message: `is not set, ${why}`, hint: `set ${[...path, name].join('.')}` };
+    return why ? findingAt(node?.place, [...path, name], fault) : [];
+  });
 }
 
 function visit(visits: readonly Visit[], reader: Reader): Finding[] {
@@ -149,7 +171,9 @@ function visit(visits: readonly Visit[], reader: Reader): Finding[] {
     }
     return visit([...levels, { row: inner, path: [...path, key], node: child }], reader);
   });
-  return [...doubts, ...found, ...(reader.isPhp ? checkNeeds(levels, reader) : [])];
+  // What is lacking may be there under a wrong name.
+  const lacking = found.some(({ meant }) => meant) ? [] : checkCompanions(levels, reader);
+  return [...doubts, ...found, ...lacking, ...(reader.isPhp ? checkNeeds(levels, reader) : [])];
 }
 
 export function account(row: Row, node: ConfigNode | undefined, path: readonly string[], reader: Reader): Finding[] {

@@ -59,7 +59,25 @@ function lacksResources(key: string, node: ConfigNode, { setup, phpSource, isPhp
   const mayBeOwn = /^(?:session|router)$/.test(name) || (isPhp && !files && paths.length > 2);
   if (mayBeOwn && !entries.has(id)) return false;
   const isTelling = (path: string[]): boolean => path.length > 1 || path.some(isDistinctive) || path[0] === 'adapter';
-  return fits(row, options) && (entries.has(id) || paths.length > 1 || paths.some(isTelling));
+  // `db.url` is a usual key of one's own, but then the application's schema would have it.
+  return (
+    fits(row, options) &&
+    (entries.has(id) ||
+      (setup.schema !== undefined && paths[0]?.[0] === 'url') ||
+      paths.length > 1 ||
+      paths.some(isTelling))
+  );
+}
+
+/** Whether a top-level key holds only options of the user's own resource of its name. */
+function isOfOwnResource(key: string, node: ConfigNode, { setup, optionNames }: Subject): boolean {
+  // A variable's name cannot say where an option has a capital and where an underscore.
+  const bare = (name: string): string => name.toLowerCase().replaceAll('_', '');
+  const names = optionNames.get(key.toLowerCase())?.map(bare) ?? [];
+  const written = [...childrenOf(node).keys()].map(bare);
+  // A Bootstrap method takes no options, and so reads such a key by itself.
+  if (setup.catalog.methods.has(key.toLowerCase()) || written.length === 0) return false;
+  return written.every((name) => names.includes(name) || closest(name, names));
 }
 
 /** `db_params`, `db,params` or `dbparams` for `db.params`. */
@@ -78,7 +96,7 @@ function withDot(key: string, node: ConfigNode, table: Row): string | undefined 
 function placeOf(key: string, node: ConfigNode, subject: Subject): string | undefined {
   const reserved = withDot(key, node, RESERVED) ?? reservedLike(key, node, subject);
   if (reserved) return reserved;
-  if (lacksResources(key, node, subject)) return `resources.${key}`;
+  if (lacksResources(key, node, subject) || isOfOwnResource(key, node, subject)) return `resources.${key}`;
   const names = leafPaths(node).map((path) => [key, ...path].join('.'));
   if (findRow(RESOURCES, key)) return undefined;
   // `precision` and `from` are settings of PHP too.

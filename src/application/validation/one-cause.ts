@@ -54,6 +54,26 @@ export function mergeAccounts(planned: readonly Finding[], accounted: readonly F
   return [...kept];
 }
 
+/** What is read as the wrong kind of thing, or not read at all, has no faults of its own. */
+export function foldStructure(findings: readonly Finding[]): Finding[] {
+  const isInside = (cause: Finding, effect: Finding): boolean =>
+    cause.code === 'not-an-environment' &&
+    /^unknown-(?:module|option|resource)$/.test(effect.code) &&
+    isUnder(effect.path, cause.path);
+  const isNoSection = (cause: Finding, effect: Finding): boolean =>
+    cause.code === 'key-as-section' && /^(?:missing-parent|unknown-option)$/.test(effect.code);
+  const isRefused = (cause: Finding, effect: Finding): boolean =>
+    cause.code === 'php-syntax' &&
+    /^(?:stray-text|line-without-equals)$/.test(effect.code) &&
+    isSameLine(cause, effect);
+  // One key at the top level makes keys of all the environments of its file.
+  const keyOf = ({ code, message }: Finding): string | undefined =>
+    code === 'not-an-environment' ? /because (\S+) is at the top level/.exec(message)?.[1] : undefined;
+  const isSibling = (cause: Finding, effect: Finding): boolean =>
+    keyOf(cause) !== undefined && keyOf(cause) === keyOf(effect) && cause.file === effect.file;
+  return [isInside, isNoSection, isRefused, isSibling].reduce((kept, causes) => fold(kept, causes), [...findings]);
+}
+
 /** A key in the wrong place, or under a wrong name, leaves the right one missing. */
 export function foldMisplaced(findings: readonly Finding[]): Finding[] {
   const isCaused = ({ meant, holds = [], path }: Finding, effect: Finding): boolean =>

@@ -1,7 +1,9 @@
 // Paths that cannot be what their author meant, as the text alone shows.
-import { eachLeaf, type Leaf } from '../../config/node.js';
+import { resolve } from 'node:path';
+import { eachLeaf, type Leaf, nodeAt } from '../../config/node.js';
 import type { OptionFault } from '../../contract/definition.js';
 import type { Doubt } from '../../resources/option-table.js';
+import { kindOf } from '../../standalone/find-file.js';
 import { closest } from '../../standalone/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import type { Subject } from './subject.js';
@@ -81,6 +83,18 @@ function isOneSlip(word: string, meant: string): boolean {
   const [x, y] = [a.slice(start), b.slice(start)];
   const isSwap = x[0] === y[1] && x[1] === y[0] && x.slice(2) === y.slice(2);
   return isSwap || x.slice(1) === y.slice(1) || x.slice(1) === y || x === y.slice(1);
+}
+
+/** PHP does not create the folder of its sessions. One outside the project may exist only on the server. */
+export function checkSessionFolder({ setup: { config, configSet } }: Subject): Finding[] {
+  if (nodeAt(config.root, 'resources.session.saveHandler')) return [];
+  return ['resources.session', 'phpSettings.session'].flatMap((map) => {
+    const leaf = nodeAt(config.root, `${map}.save_path`);
+    if (leaf?.kind !== 'leaf' || leaf.unset || !leaf.text.startsWith(configSet.applicationPath)) return [];
+    const folder = resolve(leaf.text);
+    const fault = { message: `the folder ${folder} does not exist`, hint: 'create it, or correct the path' };
+    return kindOf(folder) ? [] : findingAt(leaf.place, [map, 'save_path'], { code: 'missing-path', ...fault });
+  });
 }
 
 /** With the disk at hand, a wrong folder is found there. */

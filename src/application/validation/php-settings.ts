@@ -1,13 +1,24 @@
 // `phpSettings` changes nothing here, but PHP passes over a setting that it does not know without a word.
 import { type ConfigNode, eachLeaf } from '../../config/node.js';
 import { findRow, type Row, rowsOf } from '../../resources/option-table.js';
-import { ENCODING, flag, matching, NUMBER, SWITCH_WORDS, TIME_ZONE } from '../../resources/value-rules.js';
+import {
+  ENCODING,
+  firstOf,
+  flag,
+  matching,
+  NUMBER,
+  SWITCH_WORDS,
+  TIME_ZONE,
+  without,
+} from '../../resources/value-rules.js';
 import { SESSION_SETTINGS } from '../../resources/web-tables.js';
 import { closest } from '../../standalone/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import { byMeaning } from './suggest.js';
 
 const words = (text: string): string => text.trim().split(/\s+/).join(' ');
+
+const SIZE = 'write a number and one letter, such as 128M';
 
 /** Those of PHP 5.2 to 8.4 that belong to no extension, and of `date` and `session`. */
 const SETTINGS: Row = {
@@ -28,7 +39,10 @@ const SETTINGS: Row = {
       ),
     },
     'memory_limit post_max_size upload_max_filesize realpath_cache_size': {
-      value: matching(/^-?\d+\s*[KMG]?$/i, 'is no size that PHP reads', 'write a number and one letter, such as 128M'),
+      value: firstOf(
+        matching(/^-?\d+\s*[KMG]?$/i, 'is no size that PHP reads', SIZE),
+        without(/^[1-9]\d{0,2}$|^(?:1024|2048|4096)$/, 'has no unit, so it is a number of bytes', SIZE),
+      ),
     },
     'default_charset input_encoding internal_encoding output_encoding': { value: ENCODING },
     [words(`allow_call_time_pass_reference allow_url_fopen allow_url_include asp_tags auto_detect_line_endings

@@ -1,5 +1,7 @@
 // Accounts for the options of each resource: of a built-in by its table, and of a user's plugin by its schema.
 import { childOf, childrenOf } from '../../config/node.js';
+import { shapeOf } from '../../options/check-options.js';
+import { ANY, type Shape } from '../../options/shape.js';
 import { splitOptions } from '../../options/split-options.js';
 import type { Step } from '../../plan/step.js';
 import { findRow } from '../../resources/option-table.js';
@@ -7,6 +9,7 @@ import { RESOURCES, tableOf } from '../../resources/tables.js';
 import { account } from './account.js';
 import { droppedKeys } from './dropped-keys.js';
 import { type Finding, isSamePath, standingFor } from './finding.js';
+import { checkLists } from './list-slips.js';
 import { resourceLike } from './misplaced-keys.js';
 import type { Subject } from './subject.js';
 import { isReplacedByMethod, phpPluginOf } from './zend-verdict.js';
@@ -19,7 +22,26 @@ function mayBeReplaced(subject: Subject, name: string): boolean {
 const isOfZend = (code: string, message: string): boolean =>
   code === 'missing-option' || message.endsWith('Zend does not have');
 
-export async function accountForStep({ definition, origin }: Step, subject: Subject): Promise<Finding[]> {
+/** A schema that throws has been reported by the planner. */
+const shapeOfStep = ({ definition: { schema, defaults } }: Step): Promise<Shape> =>
+  shapeOf({ schema, defaults }).catch(() => ANY);
+
+const keysOf = (shape: Shape): readonly string[] =>
+  shape.kind === 'union' ? shape.options.flatMap(keysOf) : shape.kind === 'map' ? shape.keys : [];
+
+/** Those that its schema names, and those that it is given. */
+export async function optionNamesOf(steps: readonly Step[]): Promise<Map<string, string[]>> {
+  const names = new Map<string, string[]>();
+  for (const step of steps) {
+    const { kind, name, node } = step.origin;
+    if (kind === 'built-in') continue;
+    names.set(name.toLowerCase(), [...keysOf(await shapeOfStep(step)), ...childrenOf(node).keys()]);
+  }
+  return names;
+}
+
+export async function accountForStep(step: Step, subject: Subject): Promise<Finding[]> {
+  const { definition, origin } = step;
   const { options } = splitOptions(origin.node);
   const table = await tableOf(definition);
   if (table) {
@@ -30,6 +52,7 @@ export async function accountForStep({ definition, origin }: Step, subject: Subj
   const { schema, defaults, ignoreCase = false, part } = definition;
   if (origin.kind === 'built-in') return [];
   const dropped = await droppedKeys(options, origin.path, { schema, defaults, ignoreCase: () => ignoreCase });
+  dropped.push(...checkLists(options, await shapeOfStep(step), origin.path));
   // Each part is checked by its own schema, as a step of its own.
   const isInPart = ({ path = '' }: Finding): boolean =>
     childOf(options, path.split('.')[origin.path.length] ?? '')?.kind === 'branch';

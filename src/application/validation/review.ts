@@ -1,17 +1,22 @@
 // What `validate` adds to a plan: the mistakes that stop no start, and one diagnostic for each cause.
 
 import type { Diagnostic } from '../../diagnostics/diagnostic.js';
+import { shapeOf } from '../../options/check-options.js';
+import { ANY } from '../../options/shape.js';
 import type { Step } from '../../plan/step.js';
 import { ownKeysIn } from '../own-options.js';
 import type { Setup } from '../setup.js';
 import { droppedKeys } from './dropped-keys.js';
 import type { Finding } from './finding.js';
+import { checkIndentation } from './indentation.js';
+import { checkLists } from './list-slips.js';
 import { checkTopLevel } from './misplaced-keys.js';
-import { foldConstants, foldMisplaced, foldPaths, mergeAccounts } from './one-cause.js';
-import { checkPaths } from './path-slips.js';
+import { foldConstants, foldMisplaced, foldPaths, foldStructure, mergeAccounts } from './one-cause.js';
+import { checkPaths, checkSessionFolder } from './path-slips.js';
 import { checkPhpBootstrap, phpBootstrapOf } from './php-files.js';
+import { checkPhpIni } from './php-ini.js';
 import { checkReservedKeys } from './reserved-keys.js';
-import { accountForSkipped, accountForStep, explainUnknown } from './resources.js';
+import { accountForSkipped, accountForStep, explainUnknown, optionNamesOf } from './resources.js';
 import { checkSections, leftToChildren } from './sections.js';
 import type { Subject } from './subject.js';
 import { checkValues } from './value-slips.js';
@@ -32,6 +37,7 @@ async function checkOwnKeys({ config, schema, modules }: Setup): Promise<{ claim
   const { own, claimed } = await ownKeysIn(config.root, schema);
   // A top-level key that the schema leaves out can still be read.
   const dropped = await droppedKeys(own, [], { schema, ignoreCase: (depth) => depth === 0 }, 2);
+  dropped.push(...checkLists(own, await shapeOf({ schema }).catch(() => ANY), []));
   return { claimed, dropped: dropped.filter(({ path = '' }) => !modules.ownerOf(path.split('.')[0] as string)) };
 }
 
@@ -43,11 +49,14 @@ export async function review(planned: readonly Diagnostic[], reviewed: Reviewed)
   const accounted: Finding[][] = [];
   for (const setup of new Set([root, ...setups])) {
     const { claimed, dropped } = await checkOwnKeys(setup);
-    const subject = { setup, files, claimed, isPhp: php !== undefined, phpSource: php?.source ?? '' };
+    const optionNames = await optionNamesOf(steps.filter(({ module }) => module === setup.module));
+    const subject = { setup, files, claimed, optionNames, isPhp: php !== undefined, phpSource: php?.source ?? '' };
     subjects.push(subject);
     if (!setups.includes(setup)) continue;
     accounted.push(dropped, await checkSections(setup), checkTopLevel(subject), checkReservedKeys(subject));
     accounted.push(accountForSkipped(subject, planned), checkPaths(subject, constants), checkValues(subject));
+    accounted.push(await checkIndentation(subject));
+    if (php && setup === root) accounted.push(checkPhpIni(setup), files ? checkSessionFolder(subject) : []);
     if (files) accounted.push(checkPhpBootstrap(setup));
   }
   for (const step of steps) {
@@ -60,6 +69,6 @@ export async function review(planned: readonly Diagnostic[], reviewed: Reviewed)
   const judged = (php ? judgeAsZend(merged, steps, subjects) : merged).map((finding) =>
     isBase && finding.code === 'missing-option' ? leftToChildren(finding, root.config.environment) : finding,
   );
-  const folded = foldConstants(foldPaths(foldMisplaced(judged), php !== undefined));
+  const folded = foldConstants(foldPaths(foldMisplaced(foldStructure(judged)), php !== undefined));
   return folded.map(({ meant: _meant, holds: _holds, ...diagnostic }) => diagnostic);
 }

@@ -11,7 +11,7 @@ const USUAL = ['production', 'staging', 'testing', 'development'];
 const SHORT = ['prod', 'live', 'stage', 'test', 'dev', 'develop', 'devel', 'local', 'qa', 'uat'];
 
 /** Whether a section is by its name one that is run, and not only inherited from. */
-const isUsualEnvironment = (name = ''): boolean => [...USUAL, ...SHORT].includes(name.toLowerCase());
+export const isUsualEnvironment = (name = ''): boolean => [...USUAL, ...SHORT].includes(name.toLowerCase());
 
 /** What a section that others inherit from lacks, they may set. One with a usual name is run too, and would fail. */
 export function leftToChildren(fault: Diagnostic, environment = fault.environment): Diagnostic {

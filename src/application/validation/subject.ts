@@ -11,4 +11,6 @@ export interface Subject {
   readonly phpSource: string;
   /** The top-level keys that the user's own schema has, in lower case. */
   readonly claimed: ReadonlySet<string>;
+  /** The options that each of the user's own resources is known to take, by its name in lower case. */
+  readonly optionNames: ReadonlyMap<string, readonly string[]>;
 }

@@ -1,6 +1,14 @@
 import { didYouMean } from '../../standalone/spelling.js';
-import { always, noEffect, type Row, type Rows, type Surroundings, unlessZendHas } from '../option-table.js';
-import { CACHE_NAME, FLAG, flag, without } from '../value-rules.js';
+import {
+  always,
+  noEffect,
+  type Row,
+  type Rows,
+  type Surroundings,
+  unlessZendHas,
+  type ValueRule,
+} from '../option-table.js';
+import { CACHE_NAME, FLAG, firstOf, flag, without } from '../value-rules.js';
 import { findParameter, parametersOf } from './parameters.js';
 import { ADAPTERS } from './url.js';
 
@@ -18,6 +26,10 @@ const MYSQL_CHARSETS =
 
 const charset: Row = {
   also: 'encoding characterSet',
+  doubtInZend: (text, around) =>
+    engineOf(around) === 'mysql' && /^utf-8$/i.test(text)
+      ? { message: 'is passed on by Zend as it is, and MySQL has no such name', hint: 'write utf8mb4' }
+      : undefined,
   value: {
     doubt(text, around) {
       // A collation begins with its character set.
@@ -39,19 +51,47 @@ const profiler: Row = {
   rows: { enabled: {}, 'class instance': noEffect('queries go to the resource log') },
 };
 
+const NOT_MEMORY = 'names a file, and no database in memory';
+
+const URL_VALUE: ValueRule = firstOf(
+  without(/^(?:sqlite3?|file):(?:\/\/)?(?::memory|memory:?)(?:\?|$)/i, NOT_MEMORY, 'write sqlite::memory:'),
+  without(
+    /^[\w:]+\/\/[^/?]*\/[^?@]*[&;]\w+=[^@]*$/,
+    'has a parameter in the name of its database',
+    'begin the parameters with ?',
+  ),
+  without(
+    /^(?!sqlite|file)[\w:]+\/\/[^/?]*\/\d{2,5}\/[^@]*$/i,
+    'has its port in the name of its database',
+    'write host:port/name',
+  ),
+  without(
+    /[/:@](?:<[a-z][\w -]*>|\[[A-Z]+[-_][A-Z_-]+\]|\{\{[^{}]+\}\})(?:[/:@?]|$)/i,
+    'holds a placeholder that nothing has filled',
+    'write the value, or ${NAME} for a variable',
+  ),
+);
+
 const PARAMS: Rows = {
-  url: { also: 'dsn' },
+  url: { also: 'dsn', value: URL_VALUE },
   dbname: {
     also: 'database db name databaseName file filename path',
-    value: without(
-      /^(?:(?:mysql|pgsql|sqlite):|(?:postgres(?:ql)?|mariadb):\/\/)/i,
-      'is a whole address',
-      'write only the name, or set url in its place',
+    value: firstOf(
+      without(/^(?::memory|memory:)$/i, NOT_MEMORY, 'write :memory:'),
+      without(
+        /^(?:(?:mysql|pgsql|sqlite):|(?:postgres(?:ql)?|mariadb):\/\/)/i,
+        'is a whole address',
+        'write only the name, or set url in its place',
+      ),
     ),
     failsZend: (text) => text === undefined,
   },
   host: {
     also: 'hostname server address',
+    doubtInZend: (text, around) =>
+      engineOf(around) === 'postgres' && /^[^:/]+:\d+$/.test(text)
+        ? { message: "holds a port, which PHP's driver takes for part of the name", hint: 'set port beside it' }
+        : undefined,
     value: without(
       /^\w+:\/\/|^[^/]*[\s@]|^\d+$/,
       'is no name of a host',
@@ -88,7 +128,8 @@ const params: Row = { also: 'parameters config connection', rows: PARAMS, parame
 const defaultMetadataCache = noEffect('the columns of tables are not read', { value: CACHE_NAME });
 
 const CONNECTION: Rows = {
-  'url lazy': {},
+  url: { value: URL_VALUE },
+  lazy: {},
   profiler,
   retry: { rows: { attempts: { also: 'retries tries count' }, delayMs: { also: 'delay' }, maxDelayMs: {} } },
 };
