@@ -1,6 +1,6 @@
 // Keys that are no error where they stand, and that nothing reads there.
 import { loneValue, markerOf } from '../../config/markers.js';
-import { type ConfigNode, childOf, childrenOf } from '../../config/node.js';
+import { type ConfigNode, childOf, childrenOf, nodeAt } from '../../config/node.js';
 import { formatOf } from '../../config/read-file.js';
 import { splitOptions } from '../../options/split-options.js';
 import { findRow, type Row, rowsOf } from '../../resources/option-table.js';
@@ -149,13 +149,32 @@ function checkModuleKeys(key: string, node: ConfigNode, subject: Subject): Findi
   });
 }
 
+/** The front controller reads its own keys under any name that has controllers, though that is no module. */
+function isReadByFront(key: string, node: ConfigNode, root: ConfigNode, folders: readonly string[]): boolean {
+  const front = [...childrenOf(nodeAt(root, 'resources.frontController'))];
+  const option = (name: string): ConfigNode | undefined =>
+    front.find(([written]) => written.toLowerCase() === name)?.[1];
+  const defaultModule = option('defaultmodule');
+  const names = ['default', ...folders, ...childrenOf(option('controllerdirectory')).keys()];
+  if (defaultModule?.kind === 'leaf') names.push(defaultModule.text);
+  const hasOnlyFront = [...childrenOf(childOf(node, 'resources')).keys()].every((name) =>
+    /^frontController$/i.test(name),
+  );
+  return hasOnlyFront && names.some((name) => zendNameOf(name) === zendNameOf(key));
+}
+
 function checkModuleNames(keys: readonly [string, ConfigNode][], { setup, files, isPhp }: Subject): Finding[] {
-  const { modules, catalog } = setup;
+  const { modules, catalog, config } = setup;
   const folders = modules.directories.flatMap(listFolder);
   const isThere = (key: string): boolean => !files || folders.some((name) => zendNameOf(name) === zendNameOf(key));
   // A Zend application often reads such keys in a controller plugin, without the modules resource.
   const isRead = isPhp || !files || catalog.entries.has('modules');
-  const unread = keys.filter(([key, node]) => hasResources(childOf(node, 'resources')) && !(isRead && isThere(key)));
+  const unread = keys.filter(
+    ([key, node]) =>
+      hasResources(childOf(node, 'resources')) &&
+      !(isRead && isThere(key)) &&
+      !isReadByFront(key, node, config.root, folders),
+  );
   const [first] = unread.filter(([key]) => !isPhp || key !== 'default');
   if (!first) return [];
   const [key, node] = first;
