@@ -42,7 +42,7 @@ export async function runUntilStopped(
   const shutDown = (): void => void app.shutdown().catch(() => {});
   // An edit with a misspelt key changes nothing, and its author must learn why. Errors are for the start to report.
   const warn = async (): Promise<void> => {
-    const plan = await app.plan(names).catch(() => undefined);
+    const plan = await Promise.race([app.plan(names).catch(() => undefined), stopBegun]);
     for (const found of plan?.diagnostics ?? []) if (found.severity === 'warning') onWarning(found);
   };
   const tell = async (outcome: PromiseSettledResult<string[]>): Promise<void> => {

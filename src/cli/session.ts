@@ -129,8 +129,13 @@ export async function withApplication(
   });
 
   const stopWatching = watchStart(app);
+  let hasBegun = false;
   const graceOver = new Promise<void>((resolve) =>
-    signal.addEventListener('abort', () => setTimeout(resolve, graceMs)),
+    signal.addEventListener('abort', () => {
+      // A service ends with its shutdown, and reports how that went.
+      if (isService && hasBegun) app.shutdown().catch(() => {});
+      else setTimeout(resolve, graceMs);
+    }),
   );
   let leftovers: Leftovers | undefined;
   const awaitLeftovers = (ms: number): void => {
@@ -139,6 +144,7 @@ export async function withApplication(
   const working = async (): Promise<void> => {
     await app.load();
     const scope = settings.module === undefined ? app : await app.module(settings.module).load();
+    hasBegun = true;
     fail(await work({ app, scope: scope as Scope, signal, abort, awaitLeftovers }));
     await leftovers?.settle(signal);
   };
