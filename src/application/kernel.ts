@@ -215,12 +215,12 @@ export class Kernel {
   /** The id that a name has in a scope, as far as that is known without an import. */
   idOf({ module, name = '', isReplaced }: Want): string {
     const setup = this.current?.of(module);
-    const literal = fullName(module, name).toLowerCase();
-    if (!setup) return literal;
+    if (!setup) return fullName(module, name).toLowerCase();
     const { catalog } = setup;
     const { ids } = this.#knownOf(catalog);
     const known = isReplaced ? undefined : ids.get(name);
     if (known) return known;
+    const literal = fullName(module, name).toLowerCase();
     // In the application, a name that an instance has can stand for nothing else.
     const isOwnName = module === undefined && !isReplaced && this.runtime.performer.instances.has(literal);
     const [root] = isOwnName ? [] : this.planner.guess(setup, { catalog, name, isReplaced }).roots;

@@ -1,5 +1,5 @@
 import type { Step } from '../plan/step.js';
-import { Deadlines, isThenable, now } from '../standalone/time-limit.js';
+import { isThenable, now, startDeadline } from '../standalone/time-limit.js';
 import { errorOf, type Failure, initFailure, isAbort, timeoutFailure } from './failure.js';
 import { Instance } from './instance.js';
 import type { Performer } from './performer.js';
@@ -15,7 +15,6 @@ export interface StartListener {
 export class Starter {
   /** Counts starts and failures. */
   clock = 0;
-  readonly #deadlines = new Deadlines();
   readonly #performer: Performer;
   readonly #listener: StartListener;
 
@@ -80,7 +79,7 @@ export class Starter {
     const limit = this.#performer.timeoutOf(instance.step);
     return new Promise((done) => {
       let isLate = false;
-      const cancel = this.#deadlines.add(limit, () => {
+      const cancel = startDeadline(limit, () => {
         const awaited = [...(instance.calls ?? [])].flatMap(({ pending }) => [...pending].map(({ step }) => step.name));
         const failure = timeoutFailure(instance.step, 'start', limit, awaited);
         [isLate, instance.work] = [true, undefined];

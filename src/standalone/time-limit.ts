@@ -23,26 +23,21 @@ export function withinTime<Result>(work: PromiseLike<Result>, ms: number, late: 
   });
 }
 
-/** Time limits for work that mostly ends within the same turn, and then never costs a timer. */
-export class Deadlines {
-  readonly #unarmed = new Set<() => void>();
-  #isScheduled = false;
+/** Until the current turn ends. One set serves all callers, since each waiting tick would keep its caller alive. */
+let unarmed: Set<() => void> | undefined;
 
-  /** Gives the function that cancels it. */
-  add(ms: number, onTimeout: () => void): () => void {
-    let timer: NodeJS.Timeout | undefined;
-    const arm = (): void => {
-      timer = startTimer(ms, onTimeout);
-    };
-    this.#unarmed.add(arm);
-    if (!this.#isScheduled) process.nextTick(() => this.#armAll());
-    this.#isScheduled = true;
-    return () => this.#unarmed.delete(arm) || clearTimeout(timer);
-  }
+function armAll(): void {
+  for (const arm of unarmed ?? []) arm();
+  unarmed = undefined;
+}
 
-  #armAll(): void {
-    for (const arm of this.#unarmed) arm();
-    this.#unarmed.clear();
-    this.#isScheduled = false;
-  }
+/** A time limit for work that mostly ends within the same turn, and then costs no timer. Gives what cancels it. */
+export function startDeadline(ms: number, onTimeout: () => void): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  const arm = (): void => {
+    timer = startTimer(ms, onTimeout);
+  };
+  if (!unarmed) process.nextTick(armAll);
+  unarmed = (unarmed ?? new Set()).add(arm);
+  return () => unarmed?.delete(arm) || clearTimeout(timer);
 }
