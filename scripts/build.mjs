@@ -17,8 +17,7 @@ const BUNDLED = ['zod', 'yaml', 'jsonc-parser', 'js-tokens', 'resolve.exports', 
 /** Small modules that are wanted together. Rollup would give each a file of its own. */
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
-  command:
-    /^\0node:(?:events|diagnostics_channel|tty)$|src.cli.(?!launch|compile-cache|inspect|reports)(?:commands.run|[\w-]+)\.ts$/,
+  command: /^\0node:tty$|src.cli.(?!launch|compile-cache|inspect|reports)(?:commands.run|[\w-]+)\.ts$/,
   checking: /application.validate\.ts$|tooling.(?:survey|validate-config)\.ts$/,
   scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };
@@ -77,7 +76,7 @@ function chunksOf() {
       for (const module of core) for (const imported of getModuleInfo(module).importedIds) core.add(imported);
     }
     if (id === INDEX) return undefined;
-    return core.has(id) || /(?:common-js|command-stage)\.ts$|^\0node:(?:vm|util)$/.test(id)
+    return core.has(id) || /(?:common-js|command-stage)\.ts$|^\0node:(?:vm|util|events|diagnostics_channel)$/.test(id)
       ? 'core'
       : Object.keys(GROUPS).find((name) => GROUPS[name].test(id));
   };

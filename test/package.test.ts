@@ -161,3 +161,12 @@ describe('schemas', () => {
     expect([5, 'five'].map((keep) => fits({ resources: { entries: { keep } } }))).toEqual([true, false]);
   });
 });
+
+test('the library never loads the command', () => {
+  const files = new Set([join(ROOT, 'dist/index.js')]);
+  for (const file of files)
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(/(?:from|import)\s*\(?\s*"(\.[^"]+\.js)"/g))
+      files.add(join(file, '..', path));
+  expect(files.size).toBeGreaterThan(20);
+  expect([...files].filter((file) => file.endsWith('command.js'))).toEqual([]);
+});
