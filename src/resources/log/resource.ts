@@ -28,5 +28,9 @@ export default defineResource({
     return Object.defineProperty(log, OUTLET, { value: outlet });
   },
   dispose: (log) => outletOf(log).close(),
-  health: (log) => outletOf(log).check(),
+  async health(log) {
+    // A stream tells of a failed write only on the next tick.
+    await new Promise((resolve) => process.nextTick(resolve));
+    outletOf(log).check();
+  },
 });
