@@ -116,6 +116,15 @@ function watchWork(isStarting: () => boolean): Activity['work'] {
   subscribe('child_process', (message) => claim((message as { process: object }).process));
   observe(Socket.prototype, 'connect', (socket) => claim(socket as object));
 
+  // The first `fetch` compiles its parser before it writes, and meanwhile shows on no connection.
+  const fetches = new Map<object, Work>();
+  const requestOf = (message: unknown): object => (message as { request: object }).request;
+  subscribe('undici:request:create', (message) =>
+    fetches.set(requestOf(message), { what: 'a request on a connection', ofResource: isStarting() }),
+  );
+  for (const end of ['client:sendHeaders', 'request:headers', 'request:error'])
+    subscribe(`undici:${end}`, (message) => fetches.delete(requestOf(message)));
+
   // An idle connection and one that waits for a reply differ only in who spoke last.
   const heard = new WeakMap<Net.Socket, { at: number; sent: number }>();
   observe(Socket.prototype, 'push', (_result, _args, self) => {
@@ -141,6 +150,7 @@ function watchWork(isStarting: () => boolean): Activity['work'] {
       .flatMap((kind) => REQUESTS[kind] ?? [])
       .map((what) => ({ what, ofResource: false })),
     ...activeHandles().flatMap((handle) => workOf(handle, since)),
+    ...fetches.values(),
   ];
 }
 
