@@ -75,11 +75,10 @@ export async function runUntilStopped(
       if (!stop) onReady?.();
     } catch (error) {
       // A start that a stop has ended is no failure.
-      if (!stop)
-        throw await app.shutdown().then(
-          () => error,
-          () => error,
-        );
+      if (!stop) {
+        await app.shutdown().catch(() => {});
+        throw error;
+      }
     }
     for (const { tasks } of runtime.performer.all()) if (tasks?.failure) watcher.taskFailed(tasks.failure);
     await stopBegun;

@@ -115,11 +115,9 @@ export class Setup {
   }
 
   #usedIn({ root }: Config): string[] {
-    const known = [...this.#given.definitions.keys(), ...Object.keys(BUILT_INS)];
-    return usedIn(
-      root,
-      (key) => known.some((name) => name.toLowerCase() === key.toLowerCase()) || !!this.paths.find(key),
-    );
+    const isBuiltIn = (id: string): boolean => Object.keys(BUILT_INS).some((name) => name.toLowerCase() === id);
+    const isKnown = (id: string): boolean => this.#given.definitions.has(id) || isBuiltIn(id);
+    return usedIn(root, (key) => isKnown(key.toLowerCase()) || !!this.paths.find(key));
   }
 
   /**

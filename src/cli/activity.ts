@@ -3,6 +3,7 @@ import { createRequire, syncBuiltinESMExports } from 'node:module';
 import type * as Net from 'node:net';
 import type * as Timers from 'node:timers';
 import type * as TimerPromises from 'node:timers/promises';
+import { now } from '../standalone/time-limit.js';
 
 const require = createRequire(import.meta.url);
 
@@ -152,10 +153,6 @@ function watchWork(isStarting: () => boolean): Activity['work'] {
     ...activeHandles().flatMap((handle) => workOf(handle, since)),
     ...fetches.values(),
   ];
-}
-
-export function now(): number {
-  return process.uptime() * 1000;
 }
 
 /**

@@ -1,7 +1,8 @@
 // Finds the definition or the config file, where the flags name none.
-import { existsSync, readdirSync, realpathSync } from 'node:fs';
+import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { BootwrightError } from '../index.js';
+import { listFolder } from '../standalone/find-file.js';
 import { tellDiagnostics } from './output.js';
 
 const FOLDERS = ['application/configs', 'configs', 'config', '.'];
@@ -10,14 +11,6 @@ const RARER_FOLDERS = ['application', 'src/application', 'app', 'src/app', 'src'
   .filter((folder) => !FOLDERS.includes(folder));
 const NAMES = ['ini', 'yaml', 'yml', 'json', 'xml'].map((extension) => `application.${extension}`);
 const SAMPLES = ['.dist', '.sample', '.example'];
-
-function entriesOf(folder: string): string[] {
-  try {
-    return readdirSync(folder);
-  } catch {
-    return [];
-  }
-}
 
 function isSameFile(one: string, other: string): boolean {
   return one === other || (existsSync(one) && existsSync(other) && realpathSync(one) === realpathSync(other));
@@ -35,7 +28,7 @@ export function configsIn(root: string): string[] {
   const definitions = definitionsIn(root);
   if (definitions.length > 0) return definitions;
   const folders = [...FOLDERS, ...RARER_FOLDERS].map((name) => join(root, name));
-  const entries = folders.map(entriesOf);
+  const entries = folders.map(listFolder);
   const endingIn = (suffix: string): string[] =>
     folders.flatMap((folder, index) =>
       NAMES.flatMap((name) => entries[index]?.filter((entry) => entry.toLowerCase() === name + suffix) ?? []).map(

@@ -1,5 +1,6 @@
 import { type Application, BootwrightError } from '../index.js';
-import { isOwn, now, type Timer, watchActivity } from './activity.js';
+import { now } from '../standalone/time-limit.js';
+import { isOwn, type Timer, watchActivity } from './activity.js';
 import { inputState } from './input.js';
 import { tellDiagnostics } from './output.js';
 import { watchThreadWork } from './thread-work.js';

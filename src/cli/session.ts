@@ -1,6 +1,7 @@
 import { getEventListeners } from 'node:events';
 import { type Application, BootwrightError, createApplication, type LifecycleEvent, type Scope } from '../index.js';
 import { setCommandStage } from '../resources/db/command-stage.js';
+import { isAbort } from '../standalone/values.js';
 import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';
@@ -151,8 +152,7 @@ export async function withApplication(
   const awaitsSignal = (): boolean => getEventListeners(signal, 'abort').length > 1;
   await unlessStuck(Promise.race([working(), graceOver]), script ? 'the script' : 'the command', awaitsSignal).catch(
     (error: unknown) => {
-      const { name, code } = (error ?? {}) as { name?: unknown; code?: unknown };
-      const isEcho = signal.aborted && (error === signal.reason || name === 'AbortError' || code === 'aborted');
+      const isEcho = signal.aborted && (error === signal.reason || isAbort(error));
       if (!isEcho) report(error);
     },
   );

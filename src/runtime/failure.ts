@@ -39,12 +39,6 @@ export function describeThrown(step: Step, thrown: unknown, mask: Mask): { reaso
   return { reason: mask(messageOf(cause)) + place, cause };
 }
 
-/** Whether an error only passes on that a signal was aborted. */
-export function isAbort(thrown: unknown): boolean {
-  const { name, code } = (thrown ?? {}) as { name?: unknown; code?: unknown };
-  return name === 'AbortError' || code === 'aborted';
-}
-
 export const HELD_UP = 'a reload is waiting for a dispose, which may be waiting for this request';
 
 /** Whether a request failed only to let a reload go on. */

@@ -1,6 +1,7 @@
 import type { Step } from '../plan/step.js';
 import { isThenable, now, startDeadline } from '../standalone/time-limit.js';
-import { errorOf, type Failure, initFailure, isAbort, timeoutFailure } from './failure.js';
+import { isAbort } from '../standalone/values.js';
+import { errorOf, type Failure, initFailure, timeoutFailure } from './failure.js';
 import { Instance } from './instance.js';
 import type { Performer } from './performer.js';
 

@@ -1,5 +1,6 @@
 import type { BootstrapError } from '../diagnostics/errors.js';
-import { gaveWay, isAbort } from './failure.js';
+import { isAbort } from '../standalone/values.js';
+import { gaveWay } from './failure.js';
 
 type Task = (signal: AbortSignal) => unknown;
 
