@@ -17,10 +17,12 @@ const BUNDLED = ['zod', 'yaml', 'jsonc-parser', 'js-tokens', 'resolve.exports', 
 /** Small modules that are wanted together. Rollup would give each a file of its own. */
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
-  command: /^\0node:tty$|src.cli.(?!launch|compile-cache|inspect|reports)(?:commands.run|[\w-]+)\.ts$/,
+  command: /src.cli.(?!launch|compile-cache|inspect|reports)(?:commands.run|[\w-]+)\.ts$/,
   checking: /application.validate\.ts$|tooling.(?:survey|validate-config)\.ts$/,
   scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };
+/** Node's modules that the core loads anyway, and so serves to all chunks. */
+const SHARED = /^node:(?:fs|module|path|url|util)$/;
 const INDEX = resolve('src/index.ts');
 const isQuick = process.argv.includes('--quick');
 
@@ -41,12 +43,13 @@ const compile = {
 };
 
 /**
- * Parsing is a third of a cold start, so white space goes. All names stay, for those who read a stack trace, and lines
- * are short, since Node prints one.
+ * Parsing is a third of a cold start, so the text is made short. All names stay, for those who read a stack trace, and
+ * lines are short, since Node prints one.
  */
 const compact = {
   name: 'compact',
-  renderChunk: (code) => transform(code, { minifyWhitespace: true, lineLimit: 120, target: 'node20', sourcemap: true }),
+  renderChunk: (code) =>
+    transform(code, { minifyWhitespace: true, minifySyntax: true, lineLimit: 120, target: 'node20', sourcemap: true }),
 };
 
 /**
@@ -57,14 +60,16 @@ const lazyNodeModules = {
   name: 'lazy-node-modules',
   resolveId(id, importer) {
     if (!id.startsWith('node:')) return null;
-    return importer.startsWith('\0') ? { id, external: true } : { id: `\0${id}`, syntheticNamedExports: true };
+    if (importer.startsWith('\0')) return { id, external: true };
+    // Any other goes into the chunk of its importer, and needs no file of its own.
+    return { id: SHARED.test(id) ? `\0${id}` : `\0${id}?${importer}`, syntheticNamedExports: true };
   },
   resolveDynamicImport: (id) => (String(id).startsWith('node:') ? false : null),
   load(id) {
     if (!id.startsWith('\0node:')) return null;
     // Node 21 and early 22 lack `getBuiltinModule`.
     return `import { createRequire } from 'node:module';
-      export default /* @__PURE__ */ (process.getBuiltinModule ?? createRequire(process.execPath))('${id.slice(1)}');`;
+      export default /* @__PURE__ */ (process.getBuiltinModule ?? createRequire(process.execPath))('${id.slice(1).split('?')[0]}');`;
   },
 };
 
@@ -76,7 +81,7 @@ function chunksOf() {
       for (const module of core) for (const imported of getModuleInfo(module).importedIds) core.add(imported);
     }
     if (id === INDEX) return undefined;
-    return core.has(id) || /(?:common-js|command-stage)\.ts$|^\0node:(?:vm|util|events|diagnostics_channel)$/.test(id)
+    return core.has(id) || /(?:common-js|command-stage)\.ts$/.test(id)
       ? 'core'
       : Object.keys(GROUPS).find((name) => GROUPS[name].test(id));
   };

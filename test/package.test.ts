@@ -95,6 +95,10 @@ test('the core is ASCII, since one other letter doubles its size in memory: writ
   expect(readFileSync(join(ROOT, 'dist/chunks/core.js'), 'utf8').match(/.{0,40}\P{ASCII}/gu)).toBeNull();
 });
 
+test('the core has no Unicode class in a regular expression, since V8 builds those as it parses: write ranges', () => {
+  expect(readFileSync(join(ROOT, 'dist/chunks/core.js'), 'utf8').match(/.{0,40}(?<!\\)\\p\{(?!ASCII)/gi)).toBeNull();
+});
+
 test.each(['ini', 'yaml', 'json'])('init --format %s gives a working start, and overwrites nothing', async (format) => {
   const { cli, write } = project();
   await cli('init', '--format', format);

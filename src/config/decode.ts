@@ -61,7 +61,7 @@ export function decodeXml(bytes: Buffer): Decoded {
 
 /** Whether `decoded` is what the bytes say. A binary key decodes to something too, but to other bytes. */
 export function isText(bytes: Buffer, { text, guessed }: Decoded): boolean {
-  if (guessed.size > 0 || /[^\P{Cc}\t\n]|[\p{Cs}\uFFFD]/u.test(text)) return false;
+  if (guessed.size > 0 || /[^\t\n -~\xA0-\u{10FFFF}]|[\uD800-\uDFFF\uFFFD]/u.test(text)) return false;
   if (!utf16Order(bytes)) return true;
   const hasMark = bytes[0] !== 0 && bytes[1] !== 0;
   return bytes.length % 2 === 0 && (hasMark || !/\P{ASCII}/u.test(text));

@@ -180,7 +180,7 @@ export function readText(place: Place, text: string, plain = asWritten): Leaf {
 
 /** In double quotes, `C:\new\temp` has become a line break and a tab. */
 export function escapeInPath(text: string): Warning | undefined {
-  if (!/^[A-Za-z]:(?:\\\P{Cc}*)?\p{Cc}\w/u.test(text)) return undefined;
+  if (!/^[A-Za-z]:(?:\\[ -~\xA0-\uFFFF]*)?[^ -~\xA0-\uFFFF]\w/.test(text)) return undefined;
   const message = 'a backslash in this path was read as an escape, such as \\n or \\t';
   return { code: 'backslash-in-value', message, hint: 'write the path with /' };
 }

@@ -49,7 +49,7 @@ export function formatOrigin(origin: Origin | undefined): string {
 
 /** Config text must not move the cursor or start a line of its own in a report. */
 function printable(text: string): string {
-  return text.replace(/[^\P{Cc}\t]/gu, (char) => (char === '\n' ? '\\n' : '\uFFFD'));
+  return text.replace(/[^\t -~\xA0-\uFFFF]/g, (char) => (char === '\n' ? '\\n' : '\uFFFD'));
 }
 
 /** A heading, the place, the offending line with a caret under it, and the hint. */
