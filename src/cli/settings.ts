@@ -9,8 +9,8 @@ import {
   configSettings,
   configVariables,
   defaultEnvironment,
+  importDefault,
   importFile,
-  messageOf,
   readDotenv,
 } from '../index.js';
 import { configsIn, definitionsIn, noConfig, search } from './find-config.js';
@@ -48,11 +48,7 @@ export function usageError(message: string, hint: string): BootwrightError {
 const isCode = (file: string): boolean => /\.[cm]?[jt]s$/.test(file);
 
 async function importDefinition(file: string): Promise<ApplicationDefinition> {
-  const exported = await importFile(file).catch((cause: unknown) => {
-    const message = `${file} cannot be imported: ${messageOf(cause).split('\nRequire stack')[0]}`;
-    throw new BootwrightError({ code: 'import-failed', message, hint: 'correct the file', cause });
-  });
-  const definition = exported.default as ApplicationDefinition | undefined;
+  const definition = (await importDefault({ importFile }, file, 'the definition')) as ApplicationDefinition | undefined;
   if (typeof definition?.create === 'function') return definition;
   const [message, hint] = [`${file} exports no application`, 'export default defineApplication({ config: [ … ] })'];
   throw new BootwrightError({ code: 'invalid-layer', message, hint });

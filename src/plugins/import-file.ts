@@ -29,7 +29,7 @@ export function importerOf(option: ((file: string) => unknown) | undefined): Imp
 }
 
 /** The default export of a file. `what` says what it is, for the error if it cannot be imported. */
-export async function importDefault(scope: Scope, file: string, what: string): Promise<unknown> {
+export async function importDefault(scope: Pick<Scope, 'importFile'>, file: string, what: string): Promise<unknown> {
   const exports = await scope.importFile(file).catch((cause: unknown) => {
     throw importError(what, file, cause);
   });

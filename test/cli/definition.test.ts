@@ -54,6 +54,15 @@ test.each([
 });
 
 test.each([
+  ['const a = ;', 'correct the file'],
+  ["import 'absent';", 'install it, or correct the import'],
+  ["(await import('bootwright')).defineApplication({ confg: [] });", 'did you mean config?'],
+])('a definition with %j gets its line and one hint', async (text, hint) => {
+  const { stderr } = await project({ 'bootwright.config.ts': `export {};\n${text}` }).cli('validate');
+  expect(stderr.split('\n').slice(1)).toEqual(['  --> bootwright.config.ts:2', `  hint: ${hint}`, '']);
+});
+
+test.each([
   [2, 0],
   [13, 1],
 ])('start reloads on SIGHUP to %i, and exits %i on SIGTERM', async (size, code) => {
