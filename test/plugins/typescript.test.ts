@@ -1,37 +1,12 @@
 // Vitest reads TypeScript itself, so these start Node. What they expect holds on every release of it.
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { symlinkSync } from 'node:fs';
-import { join } from 'node:path';
 import ts from 'typescript';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { INI, project, ROOT } from '../project.js';
-
-type Files = Record<string, string>;
+import { INI } from '../project.js';
+import { compiled, type Files, installed, tsconfig } from './typescript-project.js';
 
 const stripsTypes = Boolean(Reflect.get(process.features, 'typescript'));
-const tsconfig = (compilerOptions: object, rest = {}) => ({
-  'tsconfig.json': JSON.stringify({ compilerOptions, ...rest }),
-});
-
-/** An ES package with Bootwright installed, and `typescript` if asked for. */
-function installed(files: Files, { typescript = false } = {}) {
-  const made = project({ 'package.json': '{ "type": "module" }', ...files });
-  symlinkSync(ROOT, made.path('node_modules/bootwright'));
-  if (typescript) symlinkSync(join(ROOT, 'node_modules/typescript'), made.path('node_modules/typescript'));
-  const node = (...args: string[]) =>
-    new Promise<string>((resolve) =>
-      execFile(process.execPath, args, { cwd: made.root }, (_, stdout, stderr) =>
-        resolve((stdout + stderr).replaceAll(`${made.root}/`, '').trim()),
-      ),
-    );
-  /** All that a program prints, which has `load` for `importFile`. */
-  const run = (code: string) =>
-    node(made.write('main.mjs', `import { importFile as load, createApplication } from 'bootwright';\n${code}`));
-  const show = (file = 'a.ts') =>
-    run(`await load('${file}').then((a) => console.log(JSON.stringify(a.default)), (e) => console.log(e.message));`);
-  return { ...made, node, run, show };
-}
 
 describe('one module graph', () => {
   const shared = "console.log('ran'); export class Thing {}";
@@ -358,17 +333,6 @@ describe('as tsc would', () => {
 });
 
 describe('imports, exports and enums that are compiled', () => {
-  /** What tsc makes of the whole project, as files in `out`. */
-  function compiled(files: Files, options: object): Files {
-    const { root, path } = project({ 'package.json': '{ "type": "module" }', ...files });
-    const settings = { ...options, module: 'esnext', moduleResolution: 'bundler', noLib: true, types: [] };
-    const names = Object.keys(files).map((name) => path(name));
-    const output: Files = {};
-    ts.createProgram(names, ts.convertCompilerOptionsFromJson(settings, root).options).emit(undefined, (name, text) => {
-      output[`out${name.slice(root.length)}`] = text;
-    });
-    return output;
-  }
   const values = "export const BASE = '/api', START = 100; export enum Other { S = 's' }";
   const enums = `import { BASE, START, Other } from './b.js'; const own = 'own', text = (): any => 'made';
     enum Code { A = START, B, C, D = B + 10 } enum Route { U = BASE, V = BASE + '/v', O = Other.S, W = own, M = text() }

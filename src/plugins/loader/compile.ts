@@ -1,29 +1,33 @@
 import type { OxcError } from 'oxc-transform';
-import type { Origin } from '../../diagnostics/diagnostic.js';
 import { CompileError } from '../import-fault.js';
+import { withNodeTypeOf } from './common-js-names.js';
+import { type AmbientEnum, findGlobalEnums } from './const-enums.js';
 import { withInstanceDecoratorsFirst } from './decorator-order.js';
 import { withEnumValues } from './enums.js';
 import { layOut, type Token, tokensOf } from './layout.js';
 import { isTypeScript } from './manifest.js';
+import { warnOfSignatures } from './metadata.js';
 import { type Use, usesOf, withModuleRules } from './module-syntax.js';
 import { findMergedName } from './namespaces.js';
 import { withParameterFields } from './parameter-fields.js';
-import { type Pass, type Source, toBody } from './source.js';
+import { freeNamesIn, originAt, type Pass, readText, type Source, toBody } from './source.js';
 import { compileWithTsc } from './tsc.js';
 import { projectOf, typescriptFor } from './tsconfig.js';
-import { warnOnce } from './warnings.js';
+
+export interface Compiled {
+  /** The file as the body of a function, on the lines that it was written on. */
+  readonly body: string;
+  /** The imported names that it reads. */
+  readonly uses: readonly Use[];
+  /** If its decorators' metadata is not by tsc: how to get that. */
+  readonly metadataRemedy?: string;
+}
 
 /** What oxc reports, and is no fault in the body of a function. */
 const HARMLESS = /^A 'return' statement|^Top-level await|are not available in the configured target/;
 const HAS_PARAMETER_PROPERTY = /\bconstructor\s*\(.*\b(?:public|private|protected|readonly|override)\b/s;
 
 const passesOf = ({ plain }: Source): Pass[] => (plain.before ? [plain.before, plain] : [plain]);
-
-/** The position of an offset into a file's text. */
-export function originAt({ file, text }: Pick<Source, 'file' | 'text'>, offset: number): Origin {
-  const lines = text.slice(0, offset).split('\n');
-  return { file, line: lines.length, column: (lines.at(-1) as string).length + 1 };
-}
 
 function errorOf(source: Source, { message, labels }: OxcError, hint?: string): CompileError {
   // oxc counts in bytes.
@@ -56,21 +60,38 @@ function decoratesClass(tokens: readonly Token[], start: number): boolean {
   return false;
 }
 
-/** Whether a decorator's metadata may name an enum or an alias of the file, which oxc takes for `Object`. */
-function hasMetadataOfOwnType({ text, plain }: Source): boolean {
-  if (!plain.helpersUsed.decorateMetadata) return false;
-  const declared = text.matchAll(/\benum (\w+)\s*\{|\btype (\w+)\s*=(?!\s*\{)/g);
-  return [...declared].some(([, name, alias]) => new RegExp(`:\\s*${name ?? alias}\\b`).test(text));
+/** Only tsc can put in the values of an ambient `const enum`. */
+function withEnumsInlined(source: Source, enums: readonly AmbientEnum[]): Pass {
+  const { file, text } = source;
+  const fault = ({ name }: AmbientEnum, reason: string, remedy: string): CompileError =>
+    new CompileError(
+      `${name} is or holds an ambient const enum, ${reason}`,
+      originAt(source, Math.max(0, text.indexOf(`${name}.`), text.indexOf(`${name}[`))),
+      `${remedy}, or make it an enum in a .ts file and import that`,
+    );
+  const [first] = enums as [AmbientEnum];
+  const typescript = typescriptFor(file);
+  if (first.declaredIn && projectOf(file).options.verbatimModuleSyntax)
+    throw fault(first, 'which tsc refuses under verbatimModuleSyntax', 'switch that option off');
+  if (!typescript) throw fault(first, 'whose values only the package typescript can put in', 'npm install typescript');
+  const declarations = enums.flatMap(({ declaredIn }) => declaredIn ?? []);
+  const pass = compileWithTsc(source, typescript, declarations);
+  // A namespace that is left may have other members, which exist.
+  const isEnum = ({ name, declaredIn }: AmbientEnum): boolean =>
+    declaredIn !== undefined &&
+    readText(declaredIn)
+      .split(/\bconst\s+enum\s+/)
+      .some((rest) => rest.split(/[\s{]/, 1)[0] === name);
+  const left = enums.find((one) => freeNamesIn(file, pass.code, [one.name]).length > 0 && isEnum(one));
+  if (left) throw fault(left, `but tsc does not see ${left.declaredIn}`, 'include that file in tsconfig.json');
+  return pass;
 }
 
-function warnOfDecorators({ file, plain }: Source, reason: string, remedy: string): void {
-  if (!plain.helpersUsed.decorateMetadata) return;
-  const message = `The decorator metadata of ${file} has Object for enums and type aliases (${reason}). ${remedy}.`;
-  warnOnce('BOOTWRIGHT_METADATA', message);
-}
-
-/** The output of the project's `typescript`, if the file needs that. Throws if nothing can compile it rightly. */
-function slowPassOf(source: Source): Pass | undefined {
+/**
+ * The output of the project's `typescript`, if the file needs that, or how to get it, if the file can do without. Throws
+ * if nothing can compile it rightly.
+ */
+function slowPassOf(source: Source, imported: readonly AmbientEnum[]): { slow?: Pass; remedy?: string } {
   const { file, text, plain } = source;
   const errors = plain.errors.filter(({ message }) => !HARMLESS.test(message));
   const unsupported = errors.find(({ message }) => /not supported/.test(message));
@@ -79,8 +100,9 @@ function slowPassOf(source: Source): Pass | undefined {
 
   const unlowered = findUnlowered(source);
   const merged = isTypeScript(file) ? findMergedName(source) : undefined;
-  const needsTsc = Boolean(unsupported || unlowered || merged);
-  if (!needsTsc && !(plain.helpersUsed.decorate && isTypeScript(file))) return undefined;
+  const enums = [...imported, ...findGlobalEnums(source)];
+  const needsTsc = Boolean(unsupported || unlowered || merged || enums.length > 0);
+  if (!needsTsc && !(plain.helpersUsed.decorate && isTypeScript(file))) return {};
 
   const { line = 0, column = 0 } = unlowered?.token.origin ?? {};
   const origin = { file, line: line + 1, column: column + 1 };
@@ -93,13 +115,13 @@ function slowPassOf(source: Source): Pass | undefined {
       origin,
       'set experimentalDecorators in tsconfig.json',
     );
+  if (enums.length > 0) return { slow: withEnumsInlined(source, enums) };
   const typescript = typescriptFor(file);
   try {
-    if (typescript) return compileWithTsc(source, typescript);
+    if (typescript) return { slow: compileWithTsc(source, typescript) };
   } catch (error) {
     if (needsTsc || !(error instanceof CompileError)) throw error;
-    warnOfDecorators(source, `${error.reason.split('\n')[0]}`, 'Let tsc write to the temporary folder');
-    return undefined;
+    return { remedy: `Let tsc write to the temporary folder (${error.reason.split('\n')[0]})` };
   }
   if (merged)
     throw new CompileError(
@@ -108,10 +130,7 @@ function slowPassOf(source: Source): Pass | undefined {
       `npm install typescript, or write ${merged.namespace}.${merged.name}`,
     );
   if (unsupported) throw errorOf(source, unsupported, 'npm install typescript, which compiles that');
-  if (!unlowered) {
-    if (hasMetadataOfOwnType(source)) warnOfDecorators(source, 'typescript is not installed', 'Install it');
-    return undefined;
-  }
+  if (!unlowered) return { remedy: 'The package typescript is not installed: install it' };
   const hint = 'npm install typescript; for decorators of the legacy kind, set experimentalDecorators in tsconfig.json';
   throw new CompileError('standard decorators and accessor fields need the package typescript', origin, hint);
 }
@@ -122,15 +141,18 @@ function renamed(token: Token): Token {
   return name ? { ...token, text: `__${name}` } : token;
 }
 
-/** The file as the body of a function, on the lines that it was written on, and the imported names that it reads. */
-export function compile(source: Source): { readonly body: string; readonly uses: readonly Use[] } {
+/** `imported` are the ambient enums that the file has turned out to import. */
+export function compile(source: Source, imported: readonly AmbientEnum[] = []): Compiled {
   const { file, text, plain, body } = source;
-  const slow = slowPassOf(source);
+  const { slow, remedy } = slowPassOf(source, imported);
+  const metadataRemedy = plain.helpersUsed.decorateMetadata ? remedy : undefined;
+  if (metadataRemedy) warnOfSignatures(source, metadataRemedy);
   let tokens: readonly Token[] = tokensOf(slow ? [slow, toBody(file, slow)] : [...passesOf(source), body]);
   const uses = usesOf(tokens);
   if (!slow && isTypeScript(file) && projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text))
     tokens = withParameterFields(tokens);
   if (plain.helpersUsed.decorate) tokens = withInstanceDecoratorsFirst(tokens);
   if (isTypeScript(file) && /\benum\b/.test(text)) tokens = withEnumValues(tokens);
-  return { body: layOut(withModuleRules(tokens, (slow ?? plain).code).map(renamed)), uses };
+  tokens = withModuleRules(withNodeTypeOf(tokens, source), (slow ?? plain).code);
+  return { body: layOut(tokens.map(renamed)), uses, metadataRemedy };
 }

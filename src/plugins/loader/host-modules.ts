@@ -23,3 +23,9 @@ const listModules = remembered((): ReadonlySet<string> => {
 
 /** Whether the host has read the file as an ES module, by whatever way it came to it. */
 export const hostHasRead = (file: string): boolean => listModules('').has(file);
+
+/** The URL of a module that has this code. */
+export const moduleOf = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
+
+export const importsOf = (urls: readonly string[]): string =>
+  urls.map((url) => `import ${JSON.stringify(url)};`).join('');

@@ -5,12 +5,17 @@ import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { findPackageFolder } from '../package-folders.js';
-import { hostHasRead } from './host-modules.js';
+import { COMMON_JS_NAMES } from './common-js-names.js';
+import { findGlobalEnums, mayReadNestedEnum } from './const-enums.js';
+import { hostHasRead, importsOf, moduleOf } from './host-modules.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
 import { isOffDisk, nodeFlags, resolveByRequire, resolveSpecifier, type Target, type Verb } from './resolve.js';
 import {
   DYNAMIC_IMPORT,
+  EXPORT_ALL,
+  EXPORTS,
+  freeNamesIn,
   hasTopLevelAwait,
   IMPORT,
   oxcFor,
@@ -30,7 +35,6 @@ interface Edge {
 }
 
 export const PACKAGE = 'bootwright';
-const COMMON_JS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
 const COMMON_JS_NAME = `(?:${COMMON_JS_NAMES.join('|')})\\b`;
 const LINKED = 'linked';
 
@@ -133,8 +137,7 @@ function usesCommonJsNames({ file, plain: { code } }: Source): boolean {
   // JavaScript that asks whether it has them is written for both formats.
   if (!isTypeScript(file) && new RegExp(`typeof ${COMMON_JS_NAME}|import\\.meta\\.(?:dir|file)name`).test(code))
     return false;
-  const define = Object.fromEntries(COMMON_JS_NAMES.map((name) => [name, '__undeclared__']));
-  return oxcFor(file).transform('source.mjs', code, { define }).code.includes('__undeclared__');
+  return freeNamesIn(file, code, COMMON_JS_NAMES).length > 0;
 }
 
 /** Node warns of an ES module whose package has no `type`, and cron would mail that. It does so once for a package. */
@@ -173,6 +176,24 @@ function strippingDiffers(source: Source): boolean {
   return kept.some((specifier) => /^[.#]/.test(specifier) && !body.deps.includes(specifier));
 }
 
+/** The user's files that a file has an `export *` of. */
+function starsOf(file: string): Edge[] {
+  const { code } = sourceOf(file).body;
+  if (!code.includes(EXPORT_ALL)) return [];
+  return edgesOf(file).filter(({ specifier }) => code.includes(`(${JSON.stringify(specifier)});\n${EXPORT_ALL}`));
+}
+
+/** Whether two `export *` may supply one name. The host would drop it in silence, also where both have one value. */
+function hasOverlappingStars(file: string): boolean {
+  if (starsOf(file).length < 2) return false;
+  const [own = [], ...supplied] = [...graphOf(file, () => false, starsOf)].map((one) => {
+    const exported = sourceOf(one).body.code.matchAll(new RegExp(`\\(${EXPORTS}, ("[^"]*")`, 'g'));
+    return [...exported].map(([, name]) => name);
+  });
+  const names = supplied.flat().filter((name) => name !== '"default"' && !own.includes(name));
+  return new Set(names).size < names.length;
+}
+
 function hostFollows(file: string, { specifier, verb, isDynamic, target }: Edge): boolean {
   if (specifier === PACKAGE) return getsThisCopy(file, verb);
   // What is missing may be optional, or known to a hook of the host.
@@ -194,24 +215,24 @@ function hostFollows(file: string, { specifier, verb, isDynamic, target }: Edge)
 /** Leaves out what shows when the host links the file, such as an enum or an export that is missing. */
 const runsAsMeant = remembered((file): boolean => {
   if (!edgesOf(file).every((edge) => hostFollows(file, edge))) return false;
-  if (isBun()) return true;
   const source = sourceOf(file);
+  if (findGlobalEnums(source).length > 0 || source.body.deps.some((one) => mayReadNestedEnum(source, one)))
+    return false;
+  if (isBun()) return true;
   if (verbOf(file) === 'require') return !hasTopLevelAwait(source);
   if (!isEsModule(source)) return !isTypeScript(file) && !source.hasModuleSyntax && !hasTopLevelAwait(source);
   if (wouldWarn(file) || usesCommonJsNames(source)) return false;
   if (!isTypeScript(file)) return true;
-  if (source.plain.code.includes('import.meta.env')) return false;
+  if (source.plain.code.includes('import.meta.env') || hasOverlappingStars(file)) return false;
   if (!projectOf(file).hasNodeInterop && edgesOf(file).some((edge) => needsInterop(source, edge))) return false;
   return hasCompiler(file) || !strippingDiffers(source);
 });
 
 /** Whether the host can find, parse and link the files and all that they import. It runs none of them. */
 export async function hostLinks(files: readonly string[]): Promise<boolean> {
-  const moduleOf = (code: string): string => `data:text/javascript,${encodeURIComponent(code)}`;
   // Modules run in the order of their imports, once all are linked. The first ends it there.
   const urls = [moduleOf(`throw '${LINKED}'`), ...files.map((file) => pathToFileURL(file).href)];
-  const probe = moduleOf(urls.map((url) => `import ${JSON.stringify(url)};`).join(''));
-  return import(probe).then(
+  return import(moduleOf(importsOf(urls))).then(
     () => false,
     (thrown: unknown) => thrown === LINKED,
   );
@@ -250,6 +271,34 @@ function canInspect(file: string): boolean {
   } catch {
     return false;
   }
+}
+
+/** Whether the host loads a file, if that has been settled. */
+export function hostWasChosen(file: string): boolean | undefined {
+  return sides.has(file) || isWithHost(file) ? settle(file, undefined) : undefined;
+}
+
+const staticEdgesOf = (file: string): Edge[] => edgesOf(file).filter(({ isDynamic }) => !isDynamic);
+
+/** Whether the file, or the user's code that it imports, has a top-level `await` and is not known to have run. */
+export function mayAwait(entry: string, hasRun: (file: string) => boolean): boolean {
+  const files = graphOf(entry, (file) => hasRun(file) || isRequired(file), staticEdgesOf);
+  return [...files].some((file) => hasTopLevelAwait(sourceOf(file)));
+}
+
+/** Chooses the loaders of all that these compiled files will import, and gives all that are compiled. */
+export async function chooseLoaders(compiled: readonly string[]): Promise<Set<string>> {
+  const files = new Set(compiled);
+  try {
+    for (const file of files) {
+      for (const { target } of staticEdgesOf(file))
+        if (target && !target.isLibrary && isCode(target.file) && !(await hostImports(target.file)))
+          files.add(target.file);
+    }
+  } catch {
+    // The import of that file will report it.
+  }
+  return files;
 }
 
 /** Chooses the loader of a file that is imported, for good. */

@@ -1,4 +1,20 @@
+import { isTypeScript } from './manifest.js';
+
 export type Namespace = Readonly<Record<string, unknown>>;
+
+/** What an import has found. `exports` is a function, since CommonJS may replace them. */
+export interface Loaded {
+  readonly exports: () => unknown;
+  readonly isEs: boolean;
+  /** For a module in a cycle, which may yet gain names. */
+  readonly ended?: Promise<unknown>;
+}
+
+/** Of what `require` gave. */
+export function required(exports: unknown, file = ''): Loaded {
+  const { __esModule, [Symbol.toStringTag]: tag } = Object(exports);
+  return { exports: () => exports, isEs: tag === 'Module' || (isTypeScript(file) && __esModule === true) };
+}
 
 const isObject = (value: unknown): value is Namespace => Object(value) === value;
 

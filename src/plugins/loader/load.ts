@@ -1,112 +1,81 @@
 // Runs the files that the host cannot, each once, and gets all that they import from whichever loader has it.
 import { realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compileFunction } from 'node:vm';
-import { messageOf } from '../../diagnostics/errors.js';
-import { codeOf } from '../../standalone/values.js';
 import { CompileError } from '../import-fault.js';
-import { compile, originAt } from './compile.js';
-import { type Run, waitFor } from './cycles.js';
-import { SET_MEMBER, setMember } from './enums.js';
-import { hostImports, hostLinks, hostRequires, isRequiredByHook, PACKAGE, verbOf } from './host.js';
-import { forward, type Namespace, viewOfCommonJs, viewOfModule } from './interop.js';
+import { type Compiled, compile } from './compile.js';
+import { type AmbientEnum, findImportedEnums, isDeclarationOfEnums } from './const-enums.js';
+import { chooseLoaders, hostImports, hostRequires, hostWasChosen, PACKAGE } from './host.js';
+import { beginByHost, goesByImport, importByHost, importedByHost } from './host-import.js';
+import { type Import, instantiate, type Loader } from './instance.js';
+import { type Loaded, type Namespace, required, viewOfCommonJs, viewOfModule } from './interop.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript } from './manifest.js';
 import { forgetDisk } from './memory.js';
+import { METADATA_HELPER, watchingMetadata } from './metadata.js';
 import { settleMissingNames } from './missing-names.js';
 import { requireOwn } from './own-packages.js';
 import { isOffDisk, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import {
-  DEFINE,
-  DYNAMIC_IMPORT,
-  EXPORT_ALL,
-  EXPORTS,
-  IMPORT,
-  IMPORT_META,
-  readText,
-  sourceOf,
-  withoutWaiting,
-} from './source.js';
+import { EXPORT_ALL, EXPORTS, originAt, readText, sourceOf } from './source.js';
+import { isAmbiguous } from './star-exports.js';
 import { projectOf } from './tsconfig.js';
+import { drive, inTurn, type Steps, wait } from './turns.js';
 import { warnOfHiddenSource, warnOnce } from './warnings.js';
 
-/** A compiled file, from the moment that it begins to run. */
-interface Module extends Run {
+/** A compiled file, from the moment that it is imported. */
+interface Module {
   readonly file: string;
   readonly text: string;
-  readonly isEs: boolean;
+  isEs: boolean;
   exports: unknown;
+  /** Until it has run: the modules that it waits for. */
+  waitsFor?: Set<Module>;
+  readonly done: Promise<void>;
+  /** Whether its own code has begun, which comes after its imports. */
+  hasRun?: boolean;
   failure?: { readonly thrown: unknown };
 }
 
-/** What an import has found. `exports` is a function, since CommonJS may replace them. */
-interface Loaded {
-  readonly exports: () => unknown;
-  readonly isEs: boolean;
-  /** For a module in a cycle, which may yet gain names. */
-  readonly ended?: Promise<unknown>;
-}
+/** A promise stands for a module that has stopped at a top-level `await`, or waits for one that has. */
+type Begun = Loaded | Promise<Loaded>;
 
 const HELPERS = '@oxc-project/runtime/';
 
 const modules = new Map<string, Module>();
 let self: Namespace | undefined;
-let started = 0;
+let chosenAhead: ReadonlySet<string> = new Set();
 let underWay = 0;
 
-function notFound(specifier: string, file: string, verb: Verb): Error {
+function importFault(file: string, specifier: string, message: string, hint: string): CompileError {
   const { text } = sourceOf(file);
-  const { fault } = projectOf(file);
   const offset = Math.max(...["'", '"'].map((quote) => text.indexOf(quote + specifier + quote)));
-  const error = new CompileError(
-    `Cannot find module '${specifier}'${fault ? `, and ${fault}` : ''}`,
-    offset < 0 ? { file } : originAt({ file, text }, offset),
-    'install it, or correct the import',
-  );
+  return new CompileError(message, offset < 0 ? { file } : originAt({ file, text }, offset), hint);
+}
+
+function notFound(specifier: string, file: string, verb: Verb): Error {
+  const { fault } = projectOf(file);
+  const message = `Cannot find module '${specifier}'${fault ? `, and ${fault}` : ''}`;
+  const error = importFault(file, specifier, message, 'install it, or correct the import');
   // Programs ask for this code to pass over an optional package.
   const isByImport = verb === 'import' && declaredFormatOf(file) === 'module';
   return Object.assign(error, { code: isByImport ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND' });
 }
 
-function targetOf(specifier: string, from: string, verb: Verb): Target {
+/** The module, if it is one that needs no loading, or else its file. */
+function locate(specifier: string, from: string, verb: Verb): Loaded | Target | URL | undefined {
+  if (specifier === PACKAGE) return { exports: () => self, isEs: true };
+  if (specifier.startsWith(HELPERS)) return required(requireOwn(specifier, from));
+  if (isOffDisk(specifier))
+    return /^(?:node:|[^:]*$)/.test(specifier) ? required(createRequire(from)(specifier)) : new URL(specifier);
   const target = resolveSpecifier(specifier, from, verb);
-  if (!target) throw notFound(specifier, from, verb);
-  warnOfHiddenSource(from, target.file);
+  if (target) warnOfHiddenSource(from, target.file);
   return target;
 }
 
-function required(exports: unknown, file = ''): Loaded {
-  const { __esModule, [Symbol.toStringTag]: tag } = Object(exports);
-  return { exports: () => exports, isEs: tag === 'Module' || (isTypeScript(file) && __esModule === true) };
-}
+type Place = NonNullable<ReturnType<typeof locate>>;
 
-/** Node 20 gives only the offset of a fault in JSON. */
-function requireJson(file: string): unknown {
-  try {
-    return createRequire(file)(file);
-  } catch (error) {
-    const offset = /at position (\d+)/.exec(messageOf(error))?.[1];
-    if (!offset) throw error;
-    throw new CompileError(messageOf(error), originAt({ file, text: readText(file) }, Number(offset)));
-  }
-}
-
-async function importByHost(file: string): Promise<Loaded> {
-  const require = createRequire(file);
-  if (file.endsWith('.json')) return required(requireJson(file));
-  if (file.endsWith('.node') || verbOf(file) === 'require' || isRequiredByHook(file))
-    return required(require(file), file);
-  try {
-    const namespace = (await import(pathToFileURL(file).href)) as Namespace;
-    const isCommonJs =
-      'default' in namespace && file in require.cache && require.cache[file]?.exports === namespace.default;
-    return isCommonJs ? required(namespace.default) : { exports: () => namespace, isEs: true };
-  } catch (error) {
-    // Jest has no `import()`.
-    if (codeOf(error).startsWith('ERR_VM_DYNAMIC_IMPORT')) return required(require(file), file);
-    throw error;
-  }
+function found<Found>(place: Found | undefined, specifier: string, from: string, verb: Verb): Found {
+  if (!place) throw notFound(specifier, from, verb);
+  return place;
 }
 
 /** A file that has thrown is not run again, unless it has been changed. */
@@ -119,181 +88,215 @@ function moduleAt(file: string): Module | undefined {
 const loadedOf = (module: Module): Loaded => ({
   exports: () => module.exports,
   isEs: module.isEs,
-  ended: module.waitsFor && Promise.resolve(module.done),
+  ended: module.waitsFor && module.done,
 });
 
-async function importCompiled(file: string, importer?: Module): Promise<Loaded> {
-  const module = moduleAt(file) ?? start(file, 'import');
-  await waitFor(module, importer);
-  return loadedOf(module);
+function waitsFor(module: Module, other: Module): boolean {
+  const reached = new Set([module]);
+  for (const { waitsFor = [] } of reached) for (const next of waitsFor) reached.add(next);
+  return reached.has(other);
 }
 
-async function importTarget({ file, isLibrary }: Omit<Target, 'isExact'>, importer?: Module): Promise<Loaded> {
-  if (modules.has(file)) return importCompiled(file, importer);
-  if (!isCode(file)) return importByHost(file);
-  if (!isLibrary) return (await hostImports(file)) ? importByHost(file) : importCompiled(file, importer);
-  return importByHost(file).catch(async (error: unknown) => {
-    // A package that was made for bundlers alone. Nothing of it has run.
-    if (await hostLinks([file])) throw error;
-    return importCompiled(file, importer);
-  });
+/** In a cycle, the importer goes on with the exports as far as they are. */
+function* beginCompiled(file: string, importer?: Module): Steps<Begun> {
+  const module = moduleAt(file) ?? (yield* start(file, 'import', importer));
+  if (!module.waitsFor || (importer?.waitsFor && waitsFor(module, importer))) return loadedOf(module);
+  importer?.waitsFor?.add(module);
+  return module.done.then(() => loadedOf(module));
 }
 
-async function importFrom(importer: Module, specifier: string): Promise<Loaded> {
-  if (specifier === PACKAGE) return { exports: () => self, isEs: true };
-  if (specifier.startsWith(HELPERS)) return required(requireOwn(specifier, importer.file));
-  if (!isOffDisk(specifier)) return importTarget(targetOf(specifier, importer.file, 'import'), importer);
-  if (/^(?:node:|[^:]*$)/.test(specifier)) return required(createRequire(importer.file)(specifier));
-  const namespace: unknown = await import(specifier);
-  return { exports: () => namespace, isEs: true };
+/** For `import()`, and for the file that Bootwright is asked for. */
+async function importPlace(place: Loaded | Omit<Target, 'isExact'> | URL, importer?: Module): Promise<Loaded> {
+  if (place instanceof URL) {
+    const namespace: unknown = await import(place.href);
+    return { exports: () => namespace, isEs: true };
+  }
+  if ('exports' in place) return place;
+  const { file, isLibrary } = place;
+  const isForHost = !modules.has(file) && (isLibrary || !isCode(file) || (await hostImports(file)));
+  return (isForHost && (await importByHost(place))) || inTurn(beginCompiled(file, importer));
 }
 
-function requireFrom({ file: from }: Module, specifier: string, verb: Verb): Loaded {
+/** Asking the host takes time, in which a top-level `await` could end before the imports after it have begun. */
+async function chooseLoadersAhead(): Promise<void> {
+  chosenAhead = await chooseLoaders([...modules.values()].flatMap(({ file, waitsFor }) => (waitsFor ? file : [])));
+}
+
+/** The files at the head of `imports` that the host will import. */
+async function hostFilesOf(imports: readonly Import[], from: string): Promise<string[]> {
+  await chooseLoadersAhead();
+  const files: string[] = [];
+  for (const { specifier } of imports) {
+    if (specifier === PACKAGE || isBuiltin(specifier)) continue;
+    const { file = '', isLibrary } = resolveSpecifier(specifier, from, 'import') ?? {};
+    if (!isCode(file) || modules.has(file) || !goesByImport(file) || !(isLibrary || hostWasChosen(file))) break;
+    files.push(file);
+  }
+  return files;
+}
+
+/** For an `import` statement, which `later` ones follow. */
+function* beginPlace(place: Place, importer: Module, later: readonly Import[]): Steps<Begun> {
+  if (place instanceof URL) return importPlace(place);
+  if ('exports' in place) return place;
+  const { file, isLibrary } = place;
+  const isForHost =
+    !modules.has(file) && (isLibrary || !isCode(file) || (hostWasChosen(file) ?? (yield* wait(hostImports(file)))));
+  if (!isForHost) return yield* beginCompiled(file, importer);
+  const begun = importedByHost(file) ?? (yield* wait(beginByHost(place, () => hostFilesOf(later, importer.file))))[0];
+  return begun ?? (yield* beginCompiled(file, importer));
+}
+
+function requirePlace(place: Place, from: string): Loaded {
   const require = createRequire(from);
-  if (specifier === PACKAGE) return { exports: () => self, isEs: true };
-  if (specifier.startsWith(HELPERS)) return required(requireOwn(specifier, from));
-  if (isOffDisk(specifier)) return required(require(specifier));
-  const { file, isLibrary } = targetOf(specifier, from, verb);
+  if (place instanceof URL) return required(require(place.href));
+  if ('exports' in place) return place;
+  const { file, isLibrary } = place;
   const isForHost = isLibrary
     ? declaredFormatOf(file) !== 'module' || process.features.require_module
     : !isCode(file) || hostRequires(file);
   if (isForHost && !modules.has(file)) return required(require(file), file);
-  return loadedOf(moduleAt(file) ?? start(file, 'require'));
+  // A file that is required waits for nothing, so its first step is its last.
+  return loadedOf(moduleAt(file) ?? (start(file, 'require').next().value as Module));
 }
 
-function functionOf(file: string, body: string, verb: Verb, names: readonly string[]): (...args: unknown[]) => unknown {
-  const strict = isTypeScript(file) || sourceOf(file).hasModuleSyntax ? "'use strict';" : '';
-  const wrap = (kind: string, code: string) =>
-    // The inner function lets the file declare a `require` or a `__dirname` of its own.
-    compileFunction(`return ${kind} () {${strict}\n${code}\n}`, [...names], { filename: file, lineOffset: -1 });
-  const attempt = (kind: string, code: string): ReturnType<typeof wrap> | Error => {
-    try {
-      return wrap(kind, code);
-    } catch (error) {
-      return error as Error;
-    }
+function viewOf({ exports, isEs }: Loaded, importer: string, names: readonly string[]): Namespace {
+  if (isEs) return viewOfModule(exports() as Namespace, names);
+  const isNodeModule = declaredFormatOf(importer) === 'module' && projectOf(importer).hasNodeInterop;
+  return viewOfCommonJs(exports, names, !isNodeModule);
+}
+
+function loaderOf(module: Module): Loader {
+  const { file } = module;
+  const placeOf = (specifier: string, verb: Verb): Place => found(locate(specifier, file, verb), specifier, file, verb);
+  return {
+    exports: module.exports as object,
+    module: {
+      get exports() {
+        return module.exports;
+      },
+      set exports(exports) {
+        // A default export of the file's own stands.
+        if (!module.isEs || !('default' in Object(module.exports))) Object.assign(module, { exports, isEs: false });
+      },
+    },
+    require: (specifier) => requirePlace(placeOf(specifier, 'require'), file).exports(),
+    import: (specifier) =>
+      counted(async () => viewOf(await importPlace(placeOf(specifier, 'import'), module), file, [])),
+    resolve: (specifier, verb) =>
+      isOffDisk(specifier) ? specifier : found(resolveSpecifier(specifier, file, verb), specifier, file, verb).file,
   };
-  const made = verb === 'import' ? attempt('async function', body) : attempt('function', withoutWaiting(body));
-  if (!(made instanceof Error)) return made as (...args: unknown[]) => unknown;
-  const line = Number(/^.*:(\d+)\n/.exec(made.stack ?? '')?.[1]) || undefined;
-  const awaits = verb === 'require' && !(attempt('async function', body) instanceof Error);
-  throw awaits
-    ? new CompileError('a file with a top-level await cannot be required', { file, line }, 'import it')
-    : new CompileError(messageOf(made), { file, line });
+}
+
+/** Throws for an imported name that is ambiguous, and deals with those that are missing. */
+function checkNames(module: Module, { uses }: Compiled, { specifier, names }: Import, loaded: Loaded): void {
+  const { file, exports } = module;
+  const ambiguous = names.find((name) => isAmbiguous(loaded.exports(), name));
+  if (ambiguous) {
+    const message = `'${specifier}' has conflicting star exports for the name '${ambiguous}'`;
+    throw importFault(file, specifier, message, 'export the one that you mean by name, or import it from its own file');
+  }
+  // To TypeScript that becomes CommonJS, a member that other CommonJS lacks is just undefined.
+  const isStrict = loaded.isEs || isBuiltin(specifier) || declaredFormatOf(file) === 'module';
+  const own = isStrict ? uses.filter((use) => use.specifier === specifier) : [];
+  const settle = (): void => settleMissingNames(module, exports as object, own, loaded.exports(), loaded.isEs);
+  if (loaded.ended) loaded.ended.then(settle, () => {});
+  else settle();
+}
+
+/** What stands in for an import: a helper that is watched, or nothing at all where declarations are passed on. */
+function standInFor(place: Place | undefined, { specifier }: Import, file: string, compiled: Compiled) {
+  const { uses, metadataRemedy } = compiled;
+  if (specifier === METADATA_HELPER && metadataRemedy)
+    return required(watchingMetadata(requireOwn(specifier, file), file, metadataRemedy));
+  const own = place ? [] : uses.filter((use) => use.specifier === specifier);
+  const isPassedOn = own.length > 0 && own.every(({ exportedAs }) => exportedAs !== undefined);
+  return isPassedOn && isDeclarationOfEnums(file, specifier) ? { exports: () => ({}), isEs: true } : undefined;
+}
+
+/**
+ * Begins a file's imports in their order, and runs it when all have ended. Gives a promise if that is not at once. If
+ * the imports show that it reads ambient enums, it is compiled again with those `inlined`.
+ */
+function* evaluate(module: Module, verb: Verb, inlined?: readonly AmbientEnum[]): Steps<Promise<unknown> | undefined> {
+  const { file } = module;
+  const source = sourceOf(file);
+  const compiled = compile(source, inlined);
+  module.isEs = compiled.body.includes(EXPORTS) || compiled.body.includes(EXPORT_ALL);
+  if (module.isEs) Object.defineProperty(module.exports, '__esModule', { value: true });
+  const { imports, awaits, run } = instantiate(source, compiled.body, loaderOf(module));
+  if (awaits && verb === 'require')
+    throw new CompileError('a file with a top-level await cannot be required', { file }, 'import it');
+
+  const bound = new Map<Import, Loaded>();
+  const bind = (entry: Import, loaded: Loaded): void => {
+    bound.set(entry, loaded);
+    entry.bind(viewOf(loaded, file, entry.names));
+    const rebind = (): void => entry.bind(viewOf(loaded, file, entry.names));
+    loaded.ended?.then(rebind, () => {});
+  };
+  const pending: Promise<void>[] = [];
+  for (const [index, entry] of imports.entries()) {
+    const located = locate(entry.specifier, file, 'import');
+    const enums = located ? [] : findImportedEnums(source, entry.specifier);
+    if (enums.length > 0 && !inlined) return yield* evaluate(module, verb, enums);
+    // tsc may keep an import that it has inlined all of.
+    if (enums.length > 0 && !compiled.uses.some((use) => use.specifier === entry.specifier)) continue;
+    const place = found(standInFor(located, entry, file, compiled) ?? located, entry.specifier, file, 'import');
+    const begun =
+      verb === 'require' ? requirePlace(place, file) : yield* beginPlace(place, module, imports.slice(index + 1));
+    if (begun instanceof Promise) {
+      pending.push(begun.then((loaded) => bind(entry, loaded)));
+      // A later import may fail first.
+      pending.at(-1)?.catch(() => {});
+    } else bind(entry, begun);
+  }
+  if (awaits && !chosenAhead.has(file)) yield chooseLoadersAhead();
+
+  function* runItself(): Steps<Promise<unknown> | undefined> {
+    const enums = inlined ? [] : [...bound].flatMap(([{ specifier }, it]) => findImportedEnums(source, specifier, it));
+    if (enums.length > 0) return yield* evaluate(module, verb, enums);
+    for (const [entry, loaded] of bound) checkNames(module, compiled, entry, loaded);
+    module.hasRun = true;
+    const result = run();
+    return awaits ? (result as Promise<unknown>) : undefined;
+  }
+  if (pending.length === 0) return yield* runItself();
+  return Promise.all(pending).then(async () => (await drive(runItself()))[0]);
 }
 
 function tellWatcher(file: string): void {
   if (process.env.WATCH_REPORT_DEPENDENCIES) process.send?.({ 'watch:import': [pathToFileURL(file).href] });
 }
 
-/** Compiles a file and begins to run it. One that is required has run when this returns. */
-function start(file: string, verb: Verb): Module {
+/** Compiles a file and runs it as far as it goes without waiting for a top-level `await`. */
+function* start(file: string, verb: Verb, importer?: Module): Steps<Module> {
   tellWatcher(file);
-  const source = sourceOf(file);
-  const { body, uses } = compile(source);
-  const isEs = body.includes(EXPORTS) || body.includes(EXPORT_ALL);
-  const exports = isEs ? Object.defineProperty({}, '__esModule', { value: true }) : {};
-  const module: Module = { file, text: source.text, isEs, exports, rank: started++, waitsFor: new Map() };
-  const isNodeModule = declaredFormatOf(file) === 'module' && projectOf(file).hasNodeInterop;
-  const view = ({ exports, isEs }: Loaded, { importedNames = [] }: { importedNames?: string[] } = {}): Namespace =>
-    isEs ? viewOfModule(exports() as Namespace, importedNames) : viewOfCommonJs(exports, importedNames, !isNodeModule);
-  let hasFailedImport = false;
-  const failImport = (error: unknown): never => {
-    hasFailedImport = true;
-    throw error;
-  };
-  const bind = (specifier: string, loaded: Loaded, names?: object): [Namespace] => {
-    // To TypeScript that becomes CommonJS, a member that other CommonJS lacks is just undefined.
-    const isStrict = loaded.isEs || isBuiltin(specifier) || declaredFormatOf(file) === 'module';
-    const own = isStrict ? uses.filter((use) => use.specifier === specifier) : [];
-    const settle = (): void => settleMissingNames(module, exports, own, loaded.exports(), loaded.isEs);
-    if (loaded.ended) loaded.ended.then(settle, () => {});
-    else settle();
-    return [view(loaded, names)];
-  };
-  const importNow = (specifier: string, names?: object): [Namespace] => {
-    try {
-      return bind(specifier, requireFrom(module, specifier, 'import'), names);
-    } catch (error) {
-      return failImport(error);
-    }
-  };
-  const importSoon = (specifier: string, names?: object): Promise<[Namespace]> =>
-    importFrom(module, specifier).then((loaded) => bind(specifier, loaded, names), failImport);
-  const resolve = (specifier: string, by: Verb): string =>
-    isOffDisk(specifier) ? specifier : targetOf(specifier, file, by).file;
-  const native = createRequire(file);
-  const require = Object.assign((specifier: string) => requireFrom(module, specifier, 'require').exports(), native, {
-    resolve: Object.assign(
-      (specifier: string, options?: { paths?: string[] }) =>
-        options ? native.resolve(specifier, options) : resolve(specifier, 'require'),
-      native.resolve,
-    ),
+  let finish!: () => void;
+  let fail!: (thrown: unknown) => void;
+  const done = new Promise<void>((resolve, reject) => {
+    finish = () => {
+      module.waitsFor = undefined;
+      resolve();
+    };
+    fail = (thrown) => {
+      module.waitsFor = undefined;
+      if (module.hasRun) module.failure = { thrown };
+      else modules.delete(file);
+      reject(thrown);
+    };
   });
-  const url = pathToFileURL(file).href;
-  const common = { id: file, filename: file, path: dirname(file), require };
-  const scope = {
-    [IMPORT]: verb === 'import' ? importSoon : importNow,
-    [DYNAMIC_IMPORT]: (specifier: unknown) => counted(async () => view(await importFrom(module, String(specifier)))),
-    [EXPORTS]: exports,
-    [DEFINE]: Object.defineProperty,
-    [SET_MEMBER]: setMember,
-    [EXPORT_ALL]: (from: Namespace) =>
-      forward(
-        exports,
-        () => from,
-        Object.keys(from).filter((name) => name !== 'default'),
-      ),
-    [IMPORT_META]: {
-      url,
-      filename: file,
-      dirname: dirname(file),
-      env: process.env,
-      resolve(specifier: string): string {
-        const isUrl =
-          isOffDisk(specifier) || (specifier.startsWith('.') && !resolveSpecifier(specifier, file, 'import'));
-        if (!isUrl) return pathToFileURL(resolve(specifier, 'import')).href;
-        return /^\w[\w/]*$/.test(specifier) ? `node:${specifier}` : new URL(specifier, url).href;
-      },
-    },
-    exports,
-    require,
-    module: isEs
-      ? { ...common, exports }
-      : Object.defineProperty(common, 'exports', {
-          enumerable: true,
-          get: () => module.exports,
-          set: (value: unknown) => Object.assign(module, { exports: value }),
-        }),
-    __filename: file,
-    __dirname: dirname(file),
-  };
-  const run = functionOf(file, body, verb, Object.keys(scope))(...Object.values(scope)) as (this: unknown) => unknown;
-  const receiver = source.hasModuleSyntax ? undefined : exports;
-  const fail = (thrown: unknown): never => {
-    // Its imports come first, so nothing of it has run.
-    if (hasFailedImport) modules.delete(file);
-    else module.failure = { thrown };
-    throw thrown;
-  };
-  const finish = (): void => {
-    module.waitsFor = undefined;
-  };
+  done.catch(() => {});
+  const module: Module = { file, text: sourceOf(file).text, isEs: false, exports: {}, waitsFor: new Set(), done };
   modules.set(file, module);
-  if (verb === 'import') {
-    // Not before its importer has said that it waits for it.
-    module.done = Promise.resolve()
-      .then(() => run.call(receiver))
-      .then(() => {}, fail)
-      .finally(finish);
-    return module;
-  }
+  importer?.waitsFor?.add(module);
   try {
-    run.call(receiver);
+    const running = yield* evaluate(module, verb);
+    if (running) running.then(finish, fail);
+    else finish();
   } catch (error) {
     fail(error);
-  } finally {
-    finish();
+    throw error;
   }
   return module;
 }
@@ -322,7 +325,7 @@ export function load(path: string): Promise<Namespace> {
   return counted(async () => {
     const file = realpathSync(path);
     self ??= (await import('bootwright')) as Namespace;
-    const { exports, isEs } = await importTarget({ file, isLibrary: false });
+    const { exports, isEs } = await importPlace({ file, isLibrary: false });
     warnOfTsconfig(file);
     return isEs || Object(exports()).__esModule ? (exports() as Namespace) : viewOfCommonJs(exports, [], false);
   });

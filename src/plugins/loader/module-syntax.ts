@@ -1,6 +1,6 @@
 // Where oxc's rewriting of imports and exports departs from the language.
 import { endOf, matchesAt, type Token } from './layout.js';
-import { DEFINE, EXPORTS, IMPORT } from './source.js';
+import { DEFINE, EXPORT_ALL, EXPORTS, IMPORT } from './source.js';
 
 /** A place that reads an imported name. */
 export interface Use {
@@ -14,7 +14,6 @@ export interface Use {
   readonly isUnderTypeof: boolean;
 }
 
-const BINDING = /^__vite_ssr_import_\d+__$/;
 const DEFAULT = '__vite_ssr_export_default__';
 const EXPORT = ['Object', '.', 'defineProperty', '(', EXPORTS];
 const HAS_DEFAULT_DECLARATION = /^export default (?:async )?function\s*\*?\s*\(/m;
@@ -73,15 +72,35 @@ function withNamedDefault(tokens: readonly Token[], isDeclaration: boolean): rea
   ];
 }
 
+/**
+ * oxc awaits each import before the next. Here the body names them all, each with a function that binds it, and then
+ * yields, so that the loader says when the rest runs.
+ */
+function withImportsNamed(tokens: readonly Token[]): Token[] {
+  const result: Token[] = [];
+  let afterImports = 0;
+  for (let index = 0; index < tokens.length; index++) {
+    if (!matchesAt(tokens, index + 2, ['=', 'await', IMPORT, '('])) {
+      result.push(tokens[index] as Token);
+      continue;
+    }
+    const name = tokens[index + 1]?.text ?? '';
+    const end = endOf(tokens, index, ';');
+    const isStar = tokens[end + 1]?.text === EXPORT_ALL;
+    const bind = ['(value) => {', name, '= value;', isStar ? `${EXPORT_ALL}(value); }` : '}'];
+    const call = ['var', name, `; ${IMPORT}(`, ...bind, ','].map(added);
+    afterImports = result.push(...call, ...tokens.slice(index + 6, end + 1));
+    index = isStar ? endOf(tokens, end + 1, ';') : end;
+  }
+  return afterImports > 0 ? result.toSpliced(afterImports, 0, added('yield;')) : result;
+}
+
 /** `plain` is the code that the tokens were made from. */
 export function withModuleRules(tokens: readonly Token[], plain: string): Token[] {
-  const named = withNamedDefault(withUnboundTags(tokens), HAS_DEFAULT_DECLARATION.test(plain));
+  const named = withImportsNamed(withNamedDefault(withUnboundTags(tokens), HAS_DEFAULT_DECLARATION.test(plain)));
   return named.flatMap((token, index) => {
     // The file may have an `Object` of its own.
     if (matchesAt(named, index, EXPORT)) return { ...token, text: DEFINE };
-    if (matchesAt(named, index - 1, EXPORT) || matchesAt(named, index - 2, EXPORT)) return [];
-    // An import is answered in a list, since a module that exports `then` would be taken for a promise.
-    const isBinding = BINDING.test(token.text) && matchesAt(named, index + 1, ['=', 'await', IMPORT]);
-    return isBinding ? [added('['), token, added(']')] : token;
+    return matchesAt(named, index - 1, EXPORT) || matchesAt(named, index - 2, EXPORT) ? [] : token;
   });
 }

@@ -1,4 +1,4 @@
-import { oxcFor, type Source } from './source.js';
+import { freeNamesIn, type Source } from './source.js';
 
 /** One declaration of a namespace as oxc writes it. It looks ahead, to find the nested ones too. */
 const DECLARATION = /^(?=(\t*)\(function\(([\w$]+)\) \{\n(.*?)^\1\}\)\(([\w$]+) \|\|)/gms;
@@ -14,9 +14,7 @@ export function findMergedName({ file, plain }: Source): { namespace: string; na
     const { indent, namespace, code } = own;
     const others = declarations.filter((one) => one !== own && one.indent === indent && one.namespace === namespace);
     const names = others.flatMap((other) => other.names);
-    if (names.length === 0) continue;
-    const define = Object.fromEntries(names.map((name) => [name, `__undeclared__.${name}`]));
-    const name = /__undeclared__\.([\w$]+)/.exec(oxcFor(file).transform('source.mjs', code, { define }).code)?.[1];
+    const [name] = freeNamesIn(file, code, names);
     if (name) return { namespace, name };
   }
   return undefined;

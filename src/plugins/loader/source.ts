@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { compileFunction } from 'node:vm';
 import type * as Oxc from 'oxc-transform';
+import type { Origin } from '../../diagnostics/diagnostic.js';
 import { CompileError } from '../import-fault.js';
-import { isTypeScript } from './manifest.js';
+import { declaredFormatOf, isTypeScript } from './manifest.js';
 import { remembered } from './memory.js';
 import { requireOwn } from './own-packages.js';
 import { withAbstractFieldsDeclared, withSplitImports } from './respell.js';
@@ -98,17 +99,35 @@ export const sourceOf = remembered((file): Source => {
   return { file, text, plain, body, hasModuleSyntax };
 });
 
-/** The same body, for imports that are answered at once. No position moves. */
-export const withoutWaiting = (body: string): string => body.replaceAll(`await ${IMPORT}(`, `      ${IMPORT}(`);
+/** The position of an offset into a file's text. */
+export function originAt({ file, text }: Pick<Source, 'file' | 'text'>, offset: number): Origin {
+  const lines = text.slice(0, offset).split('\n');
+  return { file, line: lines.length, column: (lines.at(-1) as string).length + 1 };
+}
 
-export function hasTopLevelAwait({ body }: Source): boolean {
-  const code = withoutWaiting(body.code).replace(/^#!/, '//');
-  const parses = (wrapped: string): boolean => {
+/** Those of `names` that JavaScript reads and does not declare. */
+export function freeNamesIn(file: string, code: string, names: readonly string[]): string[] {
+  if (names.length === 0) return [];
+  const define = Object.fromEntries(names.map((name, index) => [name, `__undeclared_${index}__`]));
+  const marked = oxcFor(file).transform('source.mjs', code, { define }).code;
+  return names.filter((_, index) => marked.includes(`__undeclared_${index}__`));
+}
+
+/** Whether the body of a function has an `await` outside of its own functions. */
+export function awaitsIn(body: string, { file, hasModuleSyntax }: Source): boolean {
+  if (!/\bawait\b/.test(body)) return false;
+  const isModule = hasModuleSyntax || isTypeScript(file) || declaredFormatOf(file) === 'module';
+  // Outside of a module, `await (a)` is a call.
+  const code = isModule ? body.replace(/(?<![.#$])\bawait\s*(?=[[`+/-]|\((?![^()]*\)\s*\{))/g, 'await void ') : body;
+  const parses = (kind: string): boolean => {
     try {
-      return Boolean(compileFunction(wrapped));
+      return Boolean(compileFunction(`return ${kind}* () {${code.replace(/^#!/, '//')}\n}`));
     } catch {
       return false;
     }
   };
-  return /\bawait\b/.test(code) && !parses(`'use strict';${code}`) && parses(`async () => {${code}\n}`);
+  return !parses('function') && parses('async function');
 }
+
+export const hasTopLevelAwait = (source: Source): boolean =>
+  awaitsIn(source.body.code.replaceAll(`await ${IMPORT}(`, `${IMPORT}(`), source);

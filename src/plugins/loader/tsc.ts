@@ -5,7 +5,7 @@ import { dirname, join, parse, relative, resolve } from 'node:path';
 import type TypeScript from 'typescript';
 import { messageOf } from '../../diagnostics/errors.js';
 import { CompileError } from '../import-fault.js';
-import { isTypeScript } from './manifest.js';
+import { isInstalled, isTypeScript } from './manifest.js';
 import type { Pass, Source } from './source.js';
 import { type Project, projectOf } from './tsconfig.js';
 
@@ -38,6 +38,9 @@ const outputOf = (file: string): string => file.replace(/\.([cm]?)[jt]sx?$/, '.$
 /** What tsc has written and when, by the path that it would have beside its source. */
 const outputs = new Map<string, { readonly text: string; readonly at: number }>();
 
+/** Declarations that a project gets without listing them, such as those in `@types`, and that have been needed. */
+const unlisted = new Set<string>();
+
 /** A tsconfig for the file and its project, with all output below `outDir`. */
 function configOf(file: string, project: Project, outDir: string): object {
   const { files, include = files ? [] : ['**/*'] } = project.config;
@@ -48,9 +51,16 @@ function configOf(file: string, project: Project, outDir: string): object {
     ...overridesOf(project),
     ...Object.fromEntries([...off, 'incremental'].map((name) => [name, false])),
     ...{ module: 'preserve', moduleResolution: 'bundler', allowJs: !isTypeScript(file), noCheck: true, types: [] },
+    // Ambient const enums are put in, and the others stay for the files that tsc does not compile.
+    ...{ isolatedModules: false, preserveConstEnums: true },
     ...{ outDir, rootDir: parse(file).root, outFile: null, declarationDir: null, tsBuildInfoFile: null },
   };
-  return { extends: project.file, compilerOptions, files: [file, ...inProject(files)], include: inProject(include) };
+  return {
+    extends: project.file,
+    compilerOptions,
+    files: [file, ...unlisted, ...inProject(files)],
+    include: inProject(include),
+  };
 }
 
 /** The whole project at once, since that takes seconds and its other files are likely to follow. It writes nothing. */
@@ -87,11 +97,21 @@ function emitByCommand(file: string, folder: string, project: Project): void {
   }
 }
 
-export function compileWithTsc(source: Source, { folder, major }: { folder: string; major: number }): Pass {
+/** `declarations` are the files of the ambient const enums that it reads, if it reads any. */
+export function compileWithTsc(
+  source: Source,
+  { folder, major }: { folder: string; major: number },
+  declarations?: readonly string[],
+): Pass {
   const { file, plain } = source;
   const project = projectOf(file);
-  // The metadata of a decorator rests on the types in other files.
-  if (major < 7 && !plain.helpersUsed.decorateMetadata) return transpile(source, folder);
+  // Those enums, and the metadata of a decorator, rest on the types in other files.
+  if (major < 7 && !declarations && !plain.helpersUsed.decorateMetadata) return transpile(source, folder);
+  for (const path of declarations ?? []) {
+    if (path === file || unlisted.has(path) || (project.file && !isInstalled(path))) continue;
+    unlisted.add(path);
+    outputs.clear();
+  }
   const output = outputOf(file);
   const emitProject = major < 7 ? emitInMemory : emitByCommand;
   try {
