@@ -50,6 +50,11 @@ enter oldest kysely
 on_node 20.17 npm install --silent --ignore-scripts --engine-strict "$tarball"
 check 'Node 20.17, with the kysely that npm chooses' on_node 20.17 node start.mjs
 
+enter lean kysely
+npm install --silent --ignore-scripts --omit=optional "$tarball"
+check "without oxc's binary" node -e "import('bootwright').then(({ importFile }) => importFile('resources/Typed.ts'))
+  .then((typed) => console.log(typed.default.init({ options: {} }).kind === 'typed' ? 'ok' : typed))"
+
 enter npm kysely
 npm install --silent --ignore-scripts "$tarball" kysely@0.28.2 vite@6 vitest@4 @vitest/coverage-v8@4
 check "Node $(node -p process.versions.node)" node start.mjs

@@ -1,7 +1,9 @@
 // A compiled ES module may use `require`, `module` and the like. One that only asks for them is told what Node tells it.
+
+import { EXPORTS } from './body-names.js';
 import { matchesAt, type Token } from './layout.js';
 import { declaredFormatOf, isTypeScript } from './manifest.js';
-import { EXPORTS, type Source } from './source.js';
+import type { Source } from './source.js';
 import { projectOf } from './tsconfig.js';
 
 export const COMMON_JS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];

@@ -1,12 +1,13 @@
 import type { OxcError } from 'oxc-transform';
 import { CompileError } from '../import-fault.js';
 import { withNodeTypeOf } from './common-js-names.js';
+import { hasOxc } from './compilers.js';
 import { type AmbientEnum, findGlobalEnums } from './const-enums.js';
 import { withInstanceDecoratorsFirst } from './decorator-order.js';
 import { withEnumValues } from './enums.js';
 import { layOut, type Token, tokensOf } from './layout.js';
 import { isTypeScript } from './manifest.js';
-import { warnOfSignatures } from './metadata.js';
+import { warnOfBabel, warnOfSignatures } from './metadata.js';
 import { type Use, usesOf, withModuleRules } from './module-syntax.js';
 import { findMergedName } from './namespaces.js';
 import { withParameterFields } from './parameter-fields.js';
@@ -102,7 +103,9 @@ function slowPassOf(source: Source, imported: readonly AmbientEnum[]): { slow?: 
   const merged = isTypeScript(file) ? findMergedName(source) : undefined;
   const enums = [...imported, ...findGlobalEnums(source)];
   const needsTsc = Boolean(unsupported || unlowered || merged || enums.length > 0);
-  if (!needsTsc && !(plain.helpersUsed.decorate && isTypeScript(file))) return {};
+  // tsc is nearer to itself than Babel is, but version 7 would compile the whole project.
+  const replacesBabel = !hasOxc(file) && !/x$/i.test(file) && (typescriptFor(file)?.major ?? 7) < 7;
+  if (!needsTsc && !(isTypeScript(file) && (plain.helpersUsed.decorate || replacesBabel))) return {};
 
   const { line = 0, column = 0 } = unlowered?.token.origin ?? {};
   const origin = { file, line: line + 1, column: column + 1 };
@@ -146,10 +149,11 @@ export function compile(source: Source, imported: readonly AmbientEnum[] = []): 
   const { file, text, plain, body } = source;
   const { slow, remedy } = slowPassOf(source, imported);
   const metadataRemedy = plain.helpersUsed.decorateMetadata ? remedy : undefined;
-  if (metadataRemedy) warnOfSignatures(source, metadataRemedy);
+  if (remedy && !hasOxc(file)) warnOfBabel(file, remedy);
+  else if (metadataRemedy) warnOfSignatures(source, metadataRemedy);
   let tokens: readonly Token[] = tokensOf(slow ? [slow, toBody(file, slow)] : [...passesOf(source), body]);
   const uses = usesOf(tokens);
-  if (!slow && isTypeScript(file) && projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text))
+  if (!slow && hasOxc(file) && isTypeScript(file) && projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text))
     tokens = withParameterFields(tokens);
   if (plain.helpersUsed.decorate) tokens = withInstanceDecoratorsFirst(tokens);
   if (isTypeScript(file) && /\benum\b/.test(text)) tokens = withEnumValues(tokens);

@@ -4,10 +4,11 @@ import { readdirSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
 import { kindOf } from '../../standalone/find-file.js';
 import { findPackageFolder } from '../package-folders.js';
+import { IMPORT } from './body-names.js';
 import type { Loaded } from './interop.js';
 import { isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
-import { freeNamesIn, IMPORT, readText, type Source } from './source.js';
+import { freeNamesIn, readText, type Source } from './source.js';
 import { valueNow } from './star-exports.js';
 import { projectOf, typescriptFor } from './tsconfig.js';
 

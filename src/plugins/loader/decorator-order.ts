@@ -1,5 +1,5 @@
+import { IMPORT } from './body-names.js';
 import { endOf, matchesAt, type Token } from './layout.js';
-import { IMPORT } from './source.js';
 
 const HELPER = '"@oxc-project/runtime/helpers/decorate"';
 

@@ -5,25 +5,15 @@ import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { findPackageFolder } from '../package-folders.js';
+import { DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT } from './body-names.js';
 import { COMMON_JS_NAMES } from './common-js-names.js';
+import { compilerFor, hasOxc } from './compilers.js';
 import { findGlobalEnums, mayReadNestedEnum } from './const-enums.js';
 import { hostHasRead, importsOf, moduleOf } from './host-modules.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
 import { isOffDisk, nodeFlags, resolveByRequire, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import {
-  DYNAMIC_IMPORT,
-  EXPORT_ALL,
-  EXPORTS,
-  freeNamesIn,
-  hasTopLevelAwait,
-  IMPORT,
-  oxcFor,
-  type Source,
-  sourceOf,
-  toBody,
-  transformWith,
-} from './source.js';
+import { freeNamesIn, hasTopLevelAwait, type Source, sourceOf, toBody, transformWith } from './source.js';
 import { projectOf } from './tsconfig.js';
 import { warnOfHiddenSource } from './warnings.js';
 
@@ -180,7 +170,8 @@ function strippingDiffers(source: Source): boolean {
 function starsOf(file: string): Edge[] {
   const { code } = sourceOf(file).body;
   if (!code.includes(EXPORT_ALL)) return [];
-  return edgesOf(file).filter(({ specifier }) => code.includes(`(${JSON.stringify(specifier)});\n${EXPORT_ALL}`));
+  const joined = code.replaceAll(';\n', ';');
+  return edgesOf(file).filter(({ specifier }) => joined.includes(`(${JSON.stringify(specifier)});${EXPORT_ALL}`));
 }
 
 /** Whether two `export *` may supply one name. The host would drop it in silence, also where both have one value. */
@@ -265,9 +256,15 @@ function settle(entry: string, graph: readonly string[] | undefined): boolean {
   return sides.get(entry) !== 'compiler';
 }
 
+/** Whether the file's text alone shows that it is an ES module for Node. */
+function isPlainModule(file: string): boolean {
+  if (isTypeScript(file) || declaredFormatOf(file) !== 'module' || !getsThisCopy(file, 'import')) return false;
+  return !new RegExp(`\\b${COMMON_JS_NAME}|\\bimport\\s*\\(`).test(readFileSync(file, 'utf8'));
+}
+
 function canInspect(file: string): boolean {
   try {
-    return Boolean(oxcFor(file));
+    return Boolean(compilerFor(file));
   } catch {
     return false;
   }
@@ -304,6 +301,8 @@ export async function chooseLoaders(compiled: readonly string[]): Promise<Set<st
 /** Chooses the loader of a file that is imported, for good. */
 export async function hostImports(entry: string): Promise<boolean> {
   if (sides.has(entry) || isWithHost(entry)) return settle(entry, undefined);
+  // Loading Babel takes longer than all the rest of a start.
+  if (!hasOxc(entry) && isPlainModule(entry) && (await hostLinks([entry]))) return settle(entry, [entry]);
   if (!canInspect(entry)) return isBun() || verbOf(entry) === 'require' || hostLinks([entry]);
   const mayRead = !isTypeScript(entry) || stripsTypes() || isBun() || verbOf(entry) === 'require';
   // Only a hook that nothing tells of could read it.

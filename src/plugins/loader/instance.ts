@@ -5,12 +5,13 @@ import { pathToFileURL } from 'node:url';
 import { compileFunction } from 'node:vm';
 import { messageOf } from '../../diagnostics/errors.js';
 import { CompileError } from '../import-fault.js';
+import { DEFINE, DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_META } from './body-names.js';
 import { isEsFormat, TYPE_OF } from './common-js-names.js';
 import { SET_MEMBER, setMember } from './enums.js';
 import type { Namespace } from './interop.js';
 import { isTypeScript } from './manifest.js';
 import { isOffDisk, resolveSpecifier, type Verb } from './resolve.js';
-import { awaitsIn, DEFINE, DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_META, type Source } from './source.js';
+import { awaitsIn, type Source } from './source.js';
 import { exportAll } from './star-exports.js';
 
 /** What the loader does for a file. */

@@ -22,10 +22,14 @@ const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 const ENDS_AT_LINE_BREAK = new Set(['return', 'throw', 'yield', 'break', 'continue', 'async']);
 const STAYS_ON_ITS_LINE = new Set(['=>', '++', '--']);
 
-/** Gives the origin of a position at which a segment of the map begins. */
-function tracerOf({ code, map }: Pass): (at: Position | undefined) => Position | undefined {
+/**
+ * Gives the origin of a position at which a segment of the map begins. A pass without a map has kept its lines, but not
+ * its columns, so before such a pass `byLine` goes by a line's first segment.
+ */
+function tracerOf({ code, map }: Pass, byLine: boolean): (at: Position | undefined) => Position | undefined {
+  if (!map) return (at) => at;
   const texts = code.split(LINE_BREAK);
-  const lines = decode(map?.mappings ?? '').map((segments, line) => {
+  const lines = decode(map.mappings ?? '').map((segments, line) => {
     const byColumn = new Map<number, SourceMapSegment>();
     for (const segment of segments) {
       // oxc lets a statement begin with its indentation.
@@ -36,14 +40,15 @@ function tracerOf({ code, map }: Pass): (at: Position | undefined) => Position |
     return byColumn;
   });
   return (at) => {
-    const segment = at && lines[at.line]?.get(at.column);
+    const segments = at && lines[at.line];
+    const segment = segments && (byLine ? segments.values().next().value : segments.get(at.column));
     return segment && segment.length > 1 ? { line: segment[2] as number, column: segment[3] as number } : undefined;
   };
 }
 
 /** The tokens of the last of `passes`, each of which has compiled the one before. Comments are left out. */
 export function tokensOf(passes: readonly Pass[]): Token[] {
-  const tracers = passes.map(tracerOf);
+  const tracers = passes.map((pass) => tracerOf(pass, !passes.at(-1)?.map));
   const tokens: Token[] = [];
   let at: Position = { line: 0, column: 0 };
   let gap = '';

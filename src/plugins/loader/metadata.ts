@@ -29,3 +29,8 @@ export function watchingMetadata(helper: Helper, file: string, remedy: string): 
     return helper(key, value);
   };
 }
+
+export function warnOfBabel(file: string, remedy: string): void {
+  const fault = "are compiled by Babel, since oxc's binary is missing, so their order and metadata may not be tsc's";
+  warnOnce('BOOTWRIGHT_DECORATORS', `The decorators of ${file} ${fault}. ${remedy}.`);
+}

@@ -1,6 +1,7 @@
 // Where oxc's rewriting of imports and exports departs from the language.
+
+import { DEFAULT, DEFINE, EXPORT_ALL, EXPORTS, IMPORT } from './body-names.js';
 import { endOf, matchesAt, type Token } from './layout.js';
-import { DEFINE, EXPORT_ALL, EXPORTS, IMPORT } from './source.js';
 
 /** A place that reads an imported name. */
 export interface Use {
@@ -14,9 +15,8 @@ export interface Use {
   readonly isUnderTypeof: boolean;
 }
 
-const DEFAULT = '__vite_ssr_export_default__';
 const EXPORT = ['Object', '.', 'defineProperty', '(', EXPORTS];
-const HAS_DEFAULT_DECLARATION = /^export default (?:async )?function\s*\*?\s*\(/m;
+const HAS_DEFAULT_DECLARATION = /(?:^ *|[;}])export default (?:async )?function\s*\*?\s*\(/m;
 
 const added = (text: string): Token => ({ text, gap: ' ' });
 const unquoted = (text = ''): string => text.slice(1, -1);

@@ -2,10 +2,10 @@ import { readFileSync } from 'node:fs';
 import { compileFunction } from 'node:vm';
 import type * as Oxc from 'oxc-transform';
 import type { Origin } from '../../diagnostics/diagnostic.js';
-import { CompileError } from '../import-fault.js';
+import { EXPORTS, IMPORT, IMPORT_META } from './body-names.js';
+import { compilerFor } from './compilers.js';
 import { declaredFormatOf, isTypeScript } from './manifest.js';
 import { remembered } from './memory.js';
-import { requireOwn } from './own-packages.js';
 import { withAbstractFieldsDeclared, withSplitImports } from './respell.js';
 import { type Project, projectOf } from './tsconfig.js';
 
@@ -20,7 +20,7 @@ interface Plain extends Oxc.TransformResult {
   readonly before?: Pass;
 }
 
-/** What oxc makes of a file. Nothing of it has run. */
+/** What the compiler makes of a file. Nothing of it has run. */
 export interface Source {
   readonly file: string;
   readonly text: string;
@@ -29,26 +29,6 @@ export interface Source {
   /** As the body of a function, whose imports are calls. */
   readonly body: Oxc.ModuleRunnerTransformResult;
   readonly hasModuleSyntax: boolean;
-}
-
-/** The names that `body` has for the module around it. */
-export const IMPORT = '__vite_ssr_import__';
-export const DYNAMIC_IMPORT = '__vite_ssr_dynamic_import__';
-export const EXPORTS = '__vite_ssr_exports__';
-export const EXPORT_ALL = '__vite_ssr_exportAll__';
-export const IMPORT_META = '__vite_ssr_import_meta__';
-export const DEFINE = '__defineProperty';
-
-export function oxcFor(file: string): typeof Oxc {
-  try {
-    return requireOwn('oxc-transform', file);
-  } catch {
-    throw new CompileError(
-      `it needs compiling, and oxc-transform is not installed for ${process.platform}-${process.arch}`,
-      { file },
-      'install on this platform without --omit=optional, keep bootwright out of a bundle, or pass the import option',
-    );
-  }
 }
 
 function optionsOf(file: string, text: string, { options, definesFields }: Project): Oxc.TransformOptions {
@@ -73,7 +53,7 @@ function optionsOf(file: string, text: string, { options, definesFields }: Proje
 
 /** With other options than the project's, to see what they would change. */
 export function transformWith({ file, text: written }: Pick<Source, 'file' | 'text'>, project: Project): Plain {
-  const { transform } = oxcFor(file);
+  const { transform } = compilerFor(file);
   const text =
     isTypeScript(file) && project.options.experimentalDecorators ? withAbstractFieldsDeclared(written) : written;
   const options = optionsOf(file, text, project);
@@ -86,7 +66,7 @@ export function transformWith({ file, text: written }: Pick<Source, 'file' | 'te
 }
 
 export function toBody(file: string, { code }: Pass): Oxc.ModuleRunnerTransformResult {
-  return oxcFor(file).moduleRunnerTransform('source.js', withSplitImports(code), { sourcemap: true });
+  return compilerFor(file).moduleRunnerTransform('source.js', withSplitImports(code), { sourcemap: true });
 }
 
 export const readText = (file: string): string => readFileSync(file, 'utf8').replace(/^\uFEFF/, '');
@@ -109,7 +89,7 @@ export function originAt({ file, text }: Pick<Source, 'file' | 'text'>, offset: 
 export function freeNamesIn(file: string, code: string, names: readonly string[]): string[] {
   if (names.length === 0) return [];
   const define = Object.fromEntries(names.map((name, index) => [name, `__undeclared_${index}__`]));
-  const marked = oxcFor(file).transform('source.mjs', code, { define }).code;
+  const marked = compilerFor(file).transform('source.mjs', code, { define }).code;
   return names.filter((_, index) => marked.includes(`__undeclared_${index}__`));
 }
 
