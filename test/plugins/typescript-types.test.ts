@@ -14,6 +14,7 @@ describe('an ambient const enum', () => {
   });
   const cases: Record<string, Files> = {
     'in the file': { 'a.ts': `declare ${declared} ${global}` },
+    'beside a text that looks like a member': { 'a.ts': `declare ${declared} '—a.b'.at(0); ${global}` },
     'with the name of a global': { 'a.ts': "declare const enum Event { B = 7 } export default Event['B'];" },
     'in a namespace': { 'a.ts': `declare namespace N { ${declared} } export default N.E.B;` },
     'of the project': { 'a.ts': global, 'types/e.d.ts': `declare ${declared}`, ...tsconfig({ isolatedModules: true }) },

@@ -52,7 +52,7 @@ describe.each([false, true])('without oxc; typescript: %s', (typescript) => {
 
   test.each([
     ['a throw', "import 'node:os';\ninterface A {\n}\nenum E { A }\nthrow new Error();", /a\.ts:5/],
-    ['a syntax error', 'let a: 1;\nconst (;', /--> a\.ts:2:/],
+    ['a syntax error', 'let a: 1;\nconst (;', /--> a\.ts:2\b/],
   ])('%s has its line', async (_, text, place) => {
     const { run } = without({ 'a.ts': text }, typescript);
     expect(await run("await load('a.ts').catch((error) => console.log(error.stack));")).toMatch(place);

@@ -21,6 +21,10 @@ export interface AmbientEnum {
 const IMPORTED_PATH = /(__vite_ssr_import_\d+__)((?:\.[\w$\x80-\uffff]+|\["[^"]*"\]){2,})(\(?)/g;
 const OWNER = /(?<![\w$.\x80-\uffff])[A-Za-z_$\x80-\uffff][\w$\x80-\uffff]*(?=\.[^.\s]|\[")/g;
 
+/** A comment may hold any sign. A Unicode class is slow to build, so it is built only for such a name. */
+const isIdentifier = (name: string): boolean =>
+  /^[\w$]+$/.test(name) || /^[\p{ID_Start}_$][\p{ID_Continue}$]*$/u.test(name);
+
 const isCapitalised = (name: string): boolean => /^[A-Z]/.test(name);
 
 const typeScriptIn = remembered((path): string[] => {
@@ -84,9 +88,10 @@ export function findGlobalEnums(source: Source): AmbientEnum[] {
   if (!isTypeScript(file)) return [];
   const own = ambientNamesIn(text, file);
   const isUnknown = (name: string): boolean =>
-    !(name in globalThis) && !/^(?:this|super|import|module|exports|require|__dirname|__filename)$/.test(name);
+    !(name in globalThis) &&
+    !/^(?:this|super|arguments|import|module|exports|require|__dirname|__filename)$/.test(name);
   const owners = [...new Set(plain.code.match(OWNER))].filter((name) => own.includes(name) || isUnknown(name));
-  const free = freeNamesIn(file, plain.code, owners);
+  const free = freeNamesIn(file, plain.code, owners.filter(isIdentifier));
   // One that the file asks for is a global of some other host.
   const others = free.filter((name) => !own.includes(name) && !plain.code.includes(`typeof ${name} `));
   return [
@@ -98,8 +103,10 @@ export function findGlobalEnums(source: Source): AmbientEnum[] {
 /** For each `a.b.c` that the file reads of a module, the names that may be an enum: `a` and `b`. */
 function ownersOf({ file, body: { code } }: Source, specifier: string): string[][] {
   if (!isTypeScript(file)) return [];
+  const before = code.split(` = await ${IMPORT}(${JSON.stringify(specifier)}`).slice(0, -1);
+  const bindings = before.map((text) => text.slice(text.lastIndexOf(' ') + 1));
   return [...code.matchAll(IMPORTED_PATH)]
-    .filter(([, binding]) => code.includes(`${binding} = await ${IMPORT}(${JSON.stringify(specifier)}`))
+    .filter(([, binding = '']) => bindings.includes(binding))
     .map(([, , path = '', call]) => (path.match(/[^.["\]]+/g) ?? []).slice(0, call ? -2 : -1));
 }
 
@@ -130,16 +137,20 @@ export function mayReadNestedEnum(source: Source, specifier: string): boolean {
 }
 
 /** The first of `owners` that the module lacks. It calls no getter but an export's. */
-function firstMissing(owners: readonly string[], { exports, isEs }: Loaded): string | undefined {
+function firstMissing(owners: readonly string[], { exports, isEs, ended }: Loaded): string | undefined {
   let holder = exports();
   for (const [depth, name] of owners.entries()) {
-    if (depth === 0 && name === 'default' && !isEs) continue;
-    if (Object(holder) !== holder) return undefined;
-    if (!(name in Object(holder))) return depth === 0 || isCapitalised(name) ? name : undefined;
     const isExport = depth === 0 && isEs;
-    holder = isExport ? valueNow(Object(holder), name) : Object.getOwnPropertyDescriptor(holder, name)?.value;
+    const members = Object(holder);
+    if (depth === 0 && name === 'default' && !(isEs && name in members)) continue;
+    if (members !== holder) return undefined;
+    if (!(name in members)) {
+      const isLent = isExport && name in Object(valueNow(members, 'default'));
+      return !isLent && (depth === 0 || isCapitalised(name)) ? name : undefined;
+    }
+    holder = isExport ? valueNow(members, name) : Object.getOwnPropertyDescriptor(holder, name)?.value;
     // What a module passes on from CommonJS is exported, whether it exists or not.
-    if (isExport && holder === undefined && isCapitalised(name)) return name;
+    if (isExport && holder === undefined && !ended && isCapitalised(name)) return name;
   }
   return undefined;
 }

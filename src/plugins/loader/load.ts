@@ -138,7 +138,7 @@ async function hostFilesOf(imports: readonly Import[], from: string): Promise<st
 
 /** For an `import` statement, which `later` ones follow. */
 function* beginPlace(place: Place, importer: Module, later: readonly Import[]): Steps<Begun> {
-  if (place instanceof URL) return importPlace(place);
+  if (place instanceof URL) return yield* wait(importPlace(place));
   if ('exports' in place) return place;
   const { file, isLibrary } = place;
   const isForHost =
@@ -177,8 +177,7 @@ function loaderOf(module: Module): Loader {
         return module.exports;
       },
       set exports(exports) {
-        // A default export of the file's own stands.
-        if (!module.isEs || !('default' in Object(module.exports))) Object.assign(module, { exports, isEs: false });
+        Object.assign(module, { exports, isEs: false });
       },
     },
     require: (specifier) => requirePlace(placeOf(specifier, 'require'), file).exports(),
