@@ -4,6 +4,7 @@ import { setCommandStage } from '../resources/db/command-stage.js';
 import { isAbort } from '../standalone/values.js';
 import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
+import { serveLibraryImports } from './library-imports.js';
 import { tell, tellError } from './output.js';
 import { environmentOf, layersOf, loadOptionsOf, type Settings } from './settings.js';
 
@@ -106,6 +107,7 @@ export async function withApplication(
     onEvent,
   }) as Application;
   setCommandStage('working');
+  serveLibraryImports();
   const controller = new AbortController();
   const { signal } = controller;
   const report = (error: unknown): void => {

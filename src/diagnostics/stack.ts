@@ -7,6 +7,9 @@ const FRAME = /^(?:\s+at (?:.*? \(|async )?)?((?:file:|[A-Z]:)?[\\/].*?):(\d+)(?
 /** The folder of Bootwright's own code. In an application's bundle there is none. */
 const OWN_FOLDER = /^file:.*\/(?=(?:chunks|cjs|diagnostics)\/[^/]+$)/;
 
+/** By compiled file: where the code at a position was written, if that is on another line. */
+export const movedCode = new Map<string, (line: number, column: number) => Origin | undefined>();
+
 const pathOf = (place: string): string => (place.startsWith('file:') ? fileURLToPath(place) : place);
 
 /**
@@ -23,7 +26,9 @@ export function userFrameOf(error: unknown, { callers = true } = {}): Origin | u
       const isOwn = own !== undefined && file.startsWith(pathOf(own));
       if (isOwn && !callers && frame.includes('at async ')) break;
       const isLibrary = isOwn || /[\\/]node_modules[\\/]/.test(file);
-      if (!isLibrary && existsSync(file)) return { file, line: Number(line), column: Number(column) };
+      if (isLibrary || !existsSync(file)) continue;
+      const origin = { file, line: Number(line), column: Number(column) };
+      return movedCode.get(file)?.(origin.line, origin.column) ?? origin;
     }
     chain.add(link.cause);
   }

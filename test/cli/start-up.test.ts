@@ -67,3 +67,18 @@ test.each(['kysely', 'kysely/helpers/sqlite'])(
       expect(await cli('run', 'job.mjs', turns)).toEqual({ code: 0, stdout: 'true\n', stderr: '' });
   },
 );
+
+test("where Node has hooks, the command serves a library's import of the user's TypeScript", async () => {
+  const { cli } = withResources('', {
+    'package.json': '{ "type": "module" }',
+    'node_modules/loader/index.mjs': 'export const load = (path) => import(path);',
+    'a.ts': "console.log('ran'); export enum E { A }",
+    'job.ts': `import { load } from 'loader/index.mjs'; import { E } from './a.js';
+      export default async () => {
+        const url = new URL('a.ts', import.meta.url);
+        for (const path of [url.href, url.pathname]) console.log(await load(path).then((a) => a.E === E, (error) => error.code));
+      };`,
+  });
+  const outcome = 'registerHooks' in module ? 'true\n' : 'ERR_UNKNOWN_FILE_EXTENSION\n';
+  expect(await cli('run', 'job.ts')).toEqual({ code: 0, stdout: `ran\n${outcome.repeat(2)}`, stderr: '' });
+});

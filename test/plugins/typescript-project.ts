@@ -38,8 +38,8 @@ export function installed(files: Files, { typescript = false, oxc = true } = {})
 /** What tsc makes of the whole project, as files in `out`. */
 export function compiled(files: Files, options: object): Files {
   const { root, path } = project({ 'package.json': '{ "type": "module" }', ...files });
-  const settings = { ...options, module: 'esnext', moduleResolution: 'bundler', noLib: true, types: [] };
-  const names = Object.keys(files).map((name) => path(name));
+  const settings = { module: 'esnext', moduleResolution: 'bundler', noLib: true, types: [], ...options };
+  const names = Object.keys(files).flatMap((name) => (/^(?!node_modules).*\.[cm]?tsx?$/.test(name) ? path(name) : []));
   const output: Files = {};
   ts.createProgram(names, ts.convertCompilerOptionsFromJson(settings, root).options).emit(undefined, (name, text) => {
     output[`out${name.slice(root.length)}`] = text;

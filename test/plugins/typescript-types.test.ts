@@ -30,13 +30,7 @@ describe('an ambient const enum', () => {
   };
 
   test.each(Object.keys(cases))('%s is inlined', async (name) => {
-    expect(await installed(cases[name] as Files, { typescript: true }).show()).toBe('7');
-  });
-
-  test.each(Object.keys(cases))('%s is an error without typescript, before the file runs', async (name) => {
-    const files = cases[name] as Files;
-    const output = await installed({ ...files, 'a.ts': `console.log('ran');\n${files['a.ts']}` }).show();
-    expect(output).toMatch(/^\w+ is or holds an ambient const enum.*\n {2}--> a\.ts:2.*\n.*npm install typescript/);
+    expect(await installed(cases[name] as Files).show()).toBe('7');
   });
 
   test.each<[string, Files, RegExp]>([
@@ -44,41 +38,43 @@ describe('an ambient const enum', () => {
     ['outside of the project', tsconfig({}, { files: ['a.ts'] }), /tsc does not see e\.d\.ts/],
   ])('%s is an error, as for tsc', async (_, more, message) => {
     const files = { 'a.ts': global, 'e.d.ts': `declare ${declared}`, ...more };
-    expect(await installed(files, { typescript: true }).show()).toMatch(message);
+    expect(await installed(files).show()).toMatch(message);
   });
 
   test.each<[string, Files]>([
     ['that its package has kept', { 'a.ts': from('lib'), ...library('export const E = { B: 7 };') }],
     ['that is only a type', { 'a.ts': `declare ${declared} export default 7 as E.B;` }],
     ['that a variable hides', { 'a.ts': 'export default ((E) => E.B)({ B: 7 });', 'e.d.ts': `declare ${declared}` }],
-  ])('%s needs no typescript', async (_, files) => {
+  ])('%s is left as it is', async (_, files) => {
     expect(await installed(files).show()).toBe('7');
+  });
+
+  test('that CommonJS imports below other statements is an error', async () => {
+    const files = { 'a.cts': `process.title;\n${from('./e.cjs')}`, 'e.cjs': '', 'e.d.cts': exported };
+    expect(await installed(files).show('a.cts')).toMatch(/too late.*\n {2}--> a\.cts:2\n.*move this import/);
   });
 });
 
-describe('metadata without typescript', () => {
-  const withMember = (member: string) =>
-    installed({
-      'a.ts': `import { type Id, Kind, Other } from './b.js'; import type { Other as Typed } from './b.js';
-        const d = (..._: unknown[]) => {}; class Row<T extends string> { @d ${member} } export default 1;`,
-      'b.ts': 'export type Id = number; export enum Kind { A } export class Other {}',
-      ...tsconfig({ experimentalDecorators: true, emitDecoratorMetadata: true }),
-    });
-
-  test.each([
-    ...['Id', 'Kind', 'Typed', 'T', 'string | null'].map((type) => [`a!: ${type};`, 'has Object']),
-    ['m(a: string, b: Kind) {}', 'has Object'],
-    ['m(...all: string[]) {}', 'has Array for a rest parameter'],
-    ['get a(): string { return ""; }', 'takes a getter'],
-    ['async *m() {}', 'takes a getter, a setter or an async generator'],
-  ])('warns of %s', async (member, fault) => {
-    expect(await withMember(member).show()).toMatch(new RegExp(`^1\\n.*metadata of a\\.ts ${fault}.*install it`));
-  });
-
-  test.each(['a!: Other;', 'm(a: Date, b: string[]): number { return [...b].length; }'])(
-    'is right: %s',
-    async (member) => {
-      expect(await withMember(member).show()).toBe('1');
-    },
+test.each([
+  ['Bootwright', {}, 'String'],
+  [
+    'a project on TypeScript 7, which is strict',
+    { 'node_modules/typescript/package.json': '{ "version": "7.0.2" }' },
+    'Object',
+  ],
+])('metadata knows all types, with the typescript of %s', async (_, more, nullable) => {
+  const files = {
+    'a.ts': `import { type Id, Kind, Other } from './b.js'; import type { Other as Typed } from './b.js';
+      const types: string[] = []; const d = (..._: unknown[]) => {};
+      Object.assign(Reflect, { metadata: (_: string, type: any) => () => void types.push([type].flat()[0]?.name) });
+      class Row<T extends string> {
+        @d a!: Id; @d b!: Kind; @d c!: Other; @d e!: Typed; @d f!: T; @d g!: string | null; @d m(...all: Date[]) {}
+      }
+      export default types.join(' ');`,
+    'b.ts': 'export type Id = number; export enum Kind { A } export class Other {}',
+    ...tsconfig({ experimentalDecorators: true, emitDecoratorMetadata: true }),
+  };
+  expect(await installed({ ...files, ...more }).show()).toBe(
+    `"Number Number Other Function String ${nullable}  Date Function"`,
   );
 });

@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { compiled, type Files, installed, tsconfig } from './typescript-project.js';
 
 const LEGACY = { target: 'es2022', experimentalDecorators: true };
-const without = (files: Files, typescript = false) => installed(files, { oxc: false, typescript });
+const without = (files: Files) => installed(files, { oxc: false });
 
-describe.each([false, true])('without oxc; typescript: %s', (typescript) => {
+describe('without oxc', () => {
   const fields = {
     'a.ts': `const seen: unknown[] = [];
       class Base { kept = 1; set a(value: unknown) { seen.push(value); } }
@@ -39,7 +39,7 @@ describe.each([false, true])('without oxc; typescript: %s', (typescript) => {
     ['fields that are assigned', fields, { target: 'es2020' }],
     ['verbatimModuleSyntax', verbatim, { target: 'es2022', verbatimModuleSyntax: true }],
   ])('%s, as by tsc', async (_, files, options) => {
-    const { node, show } = without({ ...files, ...compiled(files, options), ...tsconfig(options) }, typescript);
+    const { node, show } = without({ ...files, ...compiled(files, options), ...tsconfig(options) });
     const expected = await node('-e', "import('./out/a.js').then((a) => console.log(JSON.stringify(a.default)))");
     expect(expected).toMatch(/^\[/);
     expect(await show()).toBe(expected);
@@ -47,39 +47,34 @@ describe.each([false, true])('without oxc; typescript: %s', (typescript) => {
 
   test('an ES module has require and __dirname', async () => {
     const files = { 'a.ts': "export default require(__dirname + '/b.cts');", 'b.cts': 'export = 1;' };
-    expect(await without(files, typescript).show()).toBe('1');
+    expect(await without(files).show()).toBe('1');
   });
 
   test.each([
     ['a throw', "import 'node:os';\ninterface A {\n}\nenum E { A }\nthrow new Error();", /a\.ts:5/],
     ['a syntax error', 'let a: 1;\nconst (;', /--> a\.ts:2\b/],
   ])('%s has its line', async (_, text, place) => {
-    const { run } = without({ 'a.ts': text }, typescript);
+    const { run } = without({ 'a.ts': text });
     expect(await run("await load('a.ts').catch((error) => console.log(error.stack));")).toMatch(place);
   });
 });
 
-describe('decorators without oxc', () => {
-  const method = `const twice = (_: any, __: any, d: any) => ({ ...d, value: () => d.value() * 2 });
-    class A { @twice two() { return 1; } } export default new A().two();`;
+test('a decorator needs no oxc', async () => {
   const field = 'let seen; class A { @((_: any, key: any) => { seen = key; }) id!: 1; } export default seen;';
-
-  test.each<[string, string, object, boolean, RegExp]>([
-    ['typescript compiles them', field, LEGACY, true, /^"id"$/],
-    ['a legacy one on a method loads, with a warning', method, LEGACY, false, /^2\n.*compiled by Babel.*install it/],
-    ['one on a field is an error', field, LEGACY, false, /--> a\.ts:1\n.*npm install typescript/],
-    ['a standard one is an error', method, {}, false, /need the package typescript\n {2}--> a\.ts:2/],
-  ])('%s', async (_, text, options, typescript, expected) => {
-    expect(await without({ 'a.ts': text, ...tsconfig(options) }, typescript).show()).toMatch(expected);
-  });
+  expect(await without({ 'a.ts': field, ...tsconfig(LEGACY) }).show()).toBe('"id"');
 });
 
-test.each<[string, string, boolean]>([
-  ['TypeScript, with oxc', 'a.ts', true],
-  ['a plain ES module, without oxc', 'a.js', false],
-])('jiti is not loaded for %s', async (_, file, oxc) => {
-  const { run } = installed({ 'a.ts': 'enum E {}', 'a.js': 'export default 1;' }, { oxc });
+test.each<[string, string, boolean, boolean]>([
+  ['plain TypeScript', 'a.ts', true, false],
+  ['a plain ES module, without oxc', 'a.js', false, false],
+  ['a namespace', 'b.ts', true, true],
+])('whether typescript is loaded for %s', async (_, file, oxc, isLoaded) => {
+  const plain = `enum E { A, /* 1 */ B = -1, 'c d' = 1 << 4, // 2
+      F = 'f', G = "g", }
+    const enum C { A = 0x1f } declare global { namespace N { interface I {} } }
+    /** @deprecated */ class A { #a = '@'; constructor(private b: 1) {} }`;
+  const files = { 'a.ts': plain, 'a.js': 'export default 1;', 'b.ts': 'namespace N { export const a = 1; }' };
   const code = `await load('${file}'); const { createRequire } = await import('node:module');
-    console.log(Object.keys(createRequire(import.meta.url).cache).some((path) => path.includes('jiti')));`;
-  expect(await run(code)).toBe('false');
+    console.log(Object.keys(createRequire(import.meta.url).cache).some((path) => path.endsWith('typescript.js')));`;
+  expect(await installed(files, { oxc }).run(code)).toBe(String(isLoaded));
 });

@@ -1,6 +1,9 @@
 // Vitest reads TypeScript itself, so these start Node. What they expect holds on every release of it.
+
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readdirSync, readFileSync } from 'node:fs';
+import { SourceMap } from 'node:module';
 import ts from 'typescript';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { INI } from '../project.js';
@@ -295,6 +298,7 @@ describe('as tsc would', () => {
     ['legacy decorators, without typescript', legacy, { target: 'es2022', experimentalDecorators: true }, false],
     ['the same under an old target', legacy, { target: 'es2020', experimentalDecorators: true }, false],
     ['standard decorators', standard, { target: 'es2022' }, true],
+    ['standard decorators, without typescript', standard, { target: 'es2022' }, false],
   ])('%s', async (_, text, options, typescript) => {
     const { outputText } = ts.transpileModule(text, { compilerOptions: { ...options, module: ts.ModuleKind.ESNext } });
     const { show } = installed({ 'a.ts': text, 'tsc.mjs': outputText, ...tsconfig(options) }, { typescript });
@@ -317,12 +321,9 @@ describe('as tsc would', () => {
     expect(await installed(files, { typescript: true }).show()).toBe('["Number","String","Other","Date"]');
   });
 
-  test.each([
-    [standard, false, /^standard decorators .* need the package typescript\n {2}--> a\.ts:3\n.*npm install typescript/],
-    [legacy, true, /^a parameter cannot have a standard decorator\n {2}--> a\.ts:6\n.*experimentalDecorators/],
-    [rare, false, /--> a\.ts:1\n.*npm install typescript/],
-  ])('what cannot be compiled rightly is an error that says what to do: %#', async (text, typescript, message) => {
-    expect(await installed({ 'a.ts': text }, { typescript }).show()).toMatch(message);
+  test('a legacy decorator of a parameter, without its option, is an error that says what to do', async () => {
+    const message = /^a parameter cannot have a standard decorator\n {2}--> a\.ts:6\n.*experimentalDecorators/;
+    expect(await installed({ 'a.ts': legacy }).show()).toMatch(message);
   });
 
   test('verbatimModuleSyntax keeps an import for its effects', async () => {
@@ -429,7 +430,6 @@ describe('imports, exports and enums that are compiled', () => {
   });
 
   test.each<[string, Files, RegExp]>([
-    ['metadata that needs typescript', metadata, /metadata of a\.ts has Object .*typescript is not installed/],
     [
       'a name that is not exported',
       { 'a.ts': "import { none } from './b.js';\nexport default [none];", 'b.ts': 'export const one = 1;' },
@@ -444,11 +444,6 @@ describe('imports, exports and enums that are compiled', () => {
       'JavaScript that hides its source',
       { 'a.ts': "export { default } from './b.js';", 'b.js': 'export default 1;', 'b.ts': 'export default 2;' },
       /b\.js is imported in place of b\.ts/,
-    ],
-    [
-      'a namespace that takes a name from its other half',
-      { 'a.ts': 'const a = 100; namespace N { export const a = 1; }\nnamespace N { export const b = a + 1; }' },
-      /^namespace N takes a from another of its declarations\n {2}--> a\.ts:2\n.*npm install typescript/,
     ],
     ['broken JSON', { 'a.ts': "import './b.json';", 'b.json': '{\n"a": 1,\n}' }, /--> b\.json:3/],
   ])('it tells of %s', async (_, files, message) => {
@@ -500,6 +495,40 @@ export class A {
     );
     expect(output).toMatch(/^a failed to start: down\n {2}--> res\/A\.ts:14 Error: down\n.*init \(res\/A\.ts:14:9\)/);
     expect(output).not.toMatch(/at (?:async )?(?:\w+\.)?#?\w{1,2} \(/);
+  });
+
+  const methods = 'm() {\nreturn 1;\n}\n'.repeat(3);
+  test.each([
+    ['a method with decorators', "@d x!: 1;\n@d m(@d a: 1) {\nthrow new Error('down');\n}", 5],
+    ["a decorator's argument", `@d(JSON.parse('{')) x!: 1;\n${methods}`, 3],
+    ['a field that is assigned', `constructor() {\nthis.m();\n}\n${methods}x = JSON.parse('{');`, 15],
+  ])('code that the compiler moves: %s', async (_, members, line) => {
+    const { node } = installed({
+      [INI]: '',
+      'a.ts': `const d = (..._: any[]): any => {};\nclass A {\n${members}\n}\nexport default () => new A().m();`,
+      ...tsconfig({ target: 'es2021', experimentalDecorators: true }),
+    });
+    for (const flags of [[], ['--enable-source-maps']])
+      expect(await node(...flags, 'node_modules/bootwright/dist/cli.js', 'run', 'a.ts')).toMatch(
+        new RegExp(`--> a\\.ts:${line}$`, 'm'),
+      );
+  });
+
+  test('coverage gets the source map of a compiled file', async () => {
+    const { run, node, path } = installed({ 'a.ts': 'enum E { A }\ninterface I {\n}\nexport function unused() {}' });
+    await run("await load('a.ts');");
+    await node('-e', "child_process.execFileSync(process.execPath, ['main.mjs'], { env: { NODE_V8_COVERAGE: 'v8' } })");
+    const { result, 'source-map-cache': maps } = JSON.parse(
+      readFileSync(path(`v8/${readdirSync(path('v8'))[0]}`), 'utf8'),
+    );
+    const { url, functions } = result.find(({ url }) => url.endsWith('/a.ts'));
+    const { data, lineLengths } = maps[url];
+    let [line, column] = [0, functions.find(({ functionName }) => functionName === 'unused').ranges[0].startOffset];
+    while (column > lineLengths[line]) column -= lineLengths[line++] + 1;
+    expect(new SourceMap(data).findEntry(line, column + 'function '.length)).toMatchObject({
+      originalLine: 3,
+      originalColumn: 16,
+    });
   });
 
   test('a folder may have spaces and brackets in its name', async () => {

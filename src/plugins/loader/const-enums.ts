@@ -10,7 +10,7 @@ import { isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
 import { freeNamesIn, readText, type Source } from './source.js';
 import { valueNow } from './star-exports.js';
-import { projectOf, typescriptFor } from './tsconfig.js';
+import { projectOf } from './tsconfig.js';
 
 /** An ambient `const enum` that a file reads, or the namespace around one. */
 export interface AmbientEnum {
@@ -19,7 +19,7 @@ export interface AmbientEnum {
 }
 
 const IMPORTED_PATH = /(__vite_ssr_import_\d+__)((?:\.[\w$\x80-\uffff]+|\["[^"]*"\]){2,})(\(?)/g;
-const OWNER = /(?<![\w$.\x80-\uffff])[A-Za-z_$\x80-\uffff][\w$\x80-\uffff]*(?=\.[^.\s]|\[")/g;
+const OWNER = /(?<![\w$.\x80-\uffff])[A-Za-z_$\x80-\uffff][\w$\x80-\uffff]*(?=\.[^.\s]|\[["'])/g;
 
 /** A comment may hold any sign. A Unicode class is slow to build, so it is built only for such a name. */
 const isIdentifier = (name: string): boolean =>
@@ -116,17 +116,11 @@ function findImported(source: Source, specifier: string, names: readonly string[
   return find(names, [beside, ...foldersOfPackage(specifier, source.file), ...placesOf(source)]);
 }
 
-function declarationsAt(from: string, specifier: string): string | undefined {
+export function declarationsAt(from: string, specifier: string): string | undefined {
   const path = resolve(dirname(from), specifier);
   return [path.replace(/\.([cm]?)[jt]s$/, '.d.$1ts'), `${path}.d.ts`, join(path, 'index.d.ts')].find(
     (file) => /\.d\.[cm]?ts$/.test(file) && kindOf(file) === 'file',
   );
-}
-
-/** Whether a relative import that leads to no code leads to the declaration of a const enum. */
-export function isDeclarationOfEnums(from: string, specifier: string): boolean {
-  const file = specifier.startsWith('.') && declarationsAt(from, specifier);
-  return Boolean(file && ambientNamesOf(file).length > 0);
 }
 
 /** Whether the file may read one as a member of an import. The host would link that, and fail only when it runs. */
@@ -162,6 +156,5 @@ export function findImportedEnums(source: Source, specifier: string, loaded?: Lo
   const found = findImported(source, specifier, missing);
   if (found.length > 0 || !loaded || loaded.ended) return found;
   // It may have been renamed or passed on, which only tsc can follow.
-  const exported = missing.filter((name) => paths.some(([first]) => first === name));
-  return exported.length > 0 && typescriptFor(source.file) ? exported.map((name) => ({ name })) : [];
+  return missing.filter((name) => paths.some(([first]) => first === name)).map((name) => ({ name }));
 }

@@ -1,6 +1,6 @@
-// tsc works out an enum's members from the constants of the whole project. A compiler that sees one file cannot, so
-// what rests on such a value is settled when the enum is made.
-import { endOf, matchesAt, type Token } from './layout.js';
+// tsc works out an enum's members from the constants of the whole project, and puts those of a `const enum` in where
+// they are read. A compiler that sees one file cannot, so that is made up for when the file runs.
+import { endOf, endOfStatement, matchesAt, type Token } from './layout.js';
 
 export const SET_MEMBER = '__setEnumMember';
 
@@ -41,4 +41,21 @@ export function withEnumValues(tokens: readonly Token[]): Token[] {
     index = end + 2;
   }
   return result;
+}
+
+/** A `const enum` can be read above its declaration, and in a cycle. So oxc's `let E = function(E) {…}({});` goes first. */
+export function withConstEnumsFirst(tokens: readonly Token[], text: string): readonly Token[] {
+  const names = [...text.matchAll(/\bconst\s+enum\s+([^\s{]+)/g)].map(([, name]) => name as string);
+  if (names.length === 0) return tokens;
+  const [first, rest]: [Token[], Token[]] = [[], []];
+  for (let start = 0, end = 0; start < tokens.length; start = end) {
+    end = endOfStatement(tokens, start);
+    const statement = tokens.slice(start, end);
+    const isConstEnum = names.some((name) => matchesAt(statement, 1, [name, '=', 'function', '(', name, ')']));
+    for (const token of statement) {
+      if (isConstEnum) first.push({ ...token, isMoved: true });
+      else rest.push(token);
+    }
+  }
+  return [...first, ...rest];
 }

@@ -8,8 +8,9 @@ import { hostLinks, isRequiredByHook, mayAwait, verbOf } from './host.js';
 import { importsOf, moduleOf } from './host-modules.js';
 import { type Loaded, type Namespace, required } from './interop.js';
 import { isCode } from './manifest.js';
+import { originAt } from './pass.js';
 import type { Target } from './resolve.js';
-import { originAt, readText } from './source.js';
+import { readText } from './source.js';
 
 /** A package is not read for a top-level `await`. The host is asked about one that takes longer than this. */
 const PATIENCE_MS = 100;

@@ -5,15 +5,25 @@ import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { findPackageFolder } from '../package-folders.js';
-import { DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT } from './body-names.js';
+import { DYNAMIC_IMPORT, EXPORT_ALL, IMPORT } from './body-names.js';
+import { becomesCommonJs } from './common-js-format.js';
 import { COMMON_JS_NAMES } from './common-js-names.js';
-import { compilerFor, hasOxc } from './compilers.js';
+import { oxcFor, tscFor } from './compilers.js';
 import { findGlobalEnums, mayReadNestedEnum } from './const-enums.js';
 import { hostHasRead, importsOf, moduleOf } from './host-modules.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
+import { EMPTY_IMPORT, HELPERS } from './needs-tsc.js';
 import { isOffDisk, nodeFlags, resolveByRequire, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import { freeNamesIn, hasTopLevelAwait, type Source, sourceOf, toBody, transformWith } from './source.js';
+import {
+  exportedNamesOf,
+  freeNamesIn,
+  hasTopLevelAwait,
+  type Source,
+  sourceOf,
+  toBody,
+  transformWith,
+} from './source.js';
 import { projectOf } from './tsconfig.js';
 import { warnOfHiddenSource } from './warnings.js';
 
@@ -61,7 +71,7 @@ const edgesOf = remembered((file): Edge[] => {
   const required = isEs && !isBun() ? [] : [...code.matchAll(/(?<![\w.$])require\("([^"\\]+)"\)/g)];
   const edges = (specifiers: readonly string[], verb: Verb, isDynamic: boolean): Edge[] =>
     specifiers
-      .filter((specifier) => !isOffDisk(specifier) && !specifier.startsWith('@oxc-project/runtime/'))
+      .filter((specifier) => !isOffDisk(specifier) && !specifier.startsWith(HELPERS))
       .map((specifier) => {
         const target = specifier === PACKAGE ? undefined : resolveSpecifier(specifier, file, verb);
         if (target && !hasCompiler(file)) warnOfHiddenSource(file, target.file);
@@ -158,6 +168,7 @@ function needsInterop({ body }: Source, { specifier, target, isDynamic }: Edge):
 function strippingDiffers(source: Source): boolean {
   const { file, plain, body } = source;
   const project = projectOf(file);
+  if (becomesCommonJs(source) || (!project.options.verbatimModuleSyntax && EMPTY_IMPORT.test(source.text))) return true;
   if (new RegExp(`${DYNAMIC_IMPORT}\\((?!"[^"]*"[,)])`).test(body.code)) return true;
   if (!project.definesFields && transformWith(source, { ...project, definesFields: true }).code !== plain.code)
     return true;
@@ -177,11 +188,8 @@ function starsOf(file: string): Edge[] {
 /** Whether two `export *` may supply one name. The host would drop it in silence, also where both have one value. */
 function hasOverlappingStars(file: string): boolean {
   if (starsOf(file).length < 2) return false;
-  const [own = [], ...supplied] = [...graphOf(file, () => false, starsOf)].map((one) => {
-    const exported = sourceOf(one).body.code.matchAll(new RegExp(`\\(${EXPORTS}, ("[^"]*")`, 'g'));
-    return [...exported].map(([, name]) => name);
-  });
-  const names = supplied.flat().filter((name) => name !== '"default"' && !own.includes(name));
+  const [own = [], ...supplied] = [...graphOf(file, () => false, starsOf)].map(exportedNamesOf);
+  const names = supplied.flat().filter((name) => name !== 'default' && !own.includes(name));
   return new Set(names).size < names.length;
 }
 
@@ -233,7 +241,7 @@ export async function hostLinks(files: readonly string[]): Promise<boolean> {
 const sides = new Map<string, 'host' | 'compiler'>();
 
 function isWithHost(file: string): boolean {
-  return sides.get(file) === 'host' || isRequired(file);
+  return sides.has(file) ? sides.get(file) === 'host' : isRequired(file);
 }
 
 /** The files that the host would load for this one, or nothing if it must not. */
@@ -264,7 +272,7 @@ function isPlainModule(file: string): boolean {
 
 function canInspect(file: string): boolean {
   try {
-    return Boolean(compilerFor(file));
+    return Boolean(oxcFor(file) ?? tscFor(file));
   } catch {
     return false;
   }
@@ -301,8 +309,8 @@ export async function chooseLoaders(compiled: readonly string[]): Promise<Set<st
 /** Chooses the loader of a file that is imported, for good. */
 export async function hostImports(entry: string): Promise<boolean> {
   if (sides.has(entry) || isWithHost(entry)) return settle(entry, undefined);
-  // Loading Babel takes longer than all the rest of a start.
-  if (!hasOxc(entry) && isPlainModule(entry) && (await hostLinks([entry]))) return settle(entry, [entry]);
+  // Loading tsc takes longer than all the rest of a start.
+  if (!oxcFor(entry) && isPlainModule(entry) && (await hostLinks([entry]))) return settle(entry, [entry]);
   if (!canInspect(entry)) return isBun() || verbOf(entry) === 'require' || hostLinks([entry]);
   const mayRead = !isTypeScript(entry) || stripsTypes() || isBun() || verbOf(entry) === 'require';
   // Only a hook that nothing tells of could read it.

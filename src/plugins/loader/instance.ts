@@ -2,25 +2,29 @@
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { compileFunction } from 'node:vm';
-import { messageOf } from '../../diagnostics/errors.js';
-import { CompileError } from '../import-fault.js';
-import { DEFINE, DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_META } from './body-names.js';
+import { DEFINE, DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_IN_PLACE, IMPORT_META } from './body-names.js';
+import { becomesCommonJs, defineExport, isSloppy } from './common-js-format.js';
 import { isEsFormat, TYPE_OF } from './common-js-names.js';
 import { SET_MEMBER, setMember } from './enums.js';
 import type { Namespace } from './interop.js';
+import type { Layout } from './layout.js';
 import { isTypeScript } from './manifest.js';
 import { isOffDisk, resolveSpecifier, type Verb } from './resolve.js';
+import { functionOf } from './script.js';
 import { awaitsIn, type Source } from './source.js';
 import { exportAll } from './star-exports.js';
 
 /** What the loader does for a file. */
 export interface Loader {
+  /** With the query that it was imported by. */
+  readonly url: string;
   /** The object that holds the file's ES exports, and that CommonJS begins with. */
   readonly exports: object;
-  readonly module: { exports: unknown };
+  readonly module: NodeJS.Module;
   require(specifier: string): unknown;
   import(specifier: string): Promise<Namespace>;
+  /** An `import` statement that runs where it stands. */
+  importNow(specifier: string, names: readonly string[]): Namespace;
   resolve(specifier: string, verb: Verb): string;
 }
 
@@ -38,8 +42,7 @@ export interface Instance {
   run(): unknown;
 }
 
-function importMetaOf(file: string, resolve: Loader['resolve']): object {
-  const url = pathToFileURL(file).href;
+function importMetaOf(file: string, { url, resolve }: Loader): object {
   return {
     url,
     filename: file,
@@ -62,42 +65,35 @@ function commonJsOf(file: string, loader: Loader): Record<string, unknown> {
       native.resolve,
     ),
   });
-  const module = Object.assign(loader.module, { id: file, filename: file, path: dirname(file), require });
+  const module = Object.assign(loader.module, { require });
   return { exports: loader.exports, require, module, __filename: file, __dirname: dirname(file) };
 }
 
-function functionOf({ file, hasModuleSyntax }: Source, kind: string, body: string, scope: object): () => unknown {
-  const strict = isTypeScript(file) || hasModuleSyntax ? "'use strict';" : '';
-  try {
-    // The inner function lets the file declare a `require` or a `__dirname` of its own.
-    const code = `return ${kind} () {${strict}\n${body}\n}`;
-    return compileFunction(code, Object.keys(scope), { filename: file, lineOffset: -1 })(...Object.values(scope));
-  } catch (error) {
-    const line = Number(/^.*:(\d+)\n/.exec((error as Error).stack ?? '')?.[1]) || undefined;
-    throw new CompileError(messageOf(error), { file, line });
-  }
-}
-
-export function instantiate(source: Source, body: string, loader: Loader): Instance {
-  const { file } = source;
+export function instantiate(source: Source, layout: Layout, loader: Loader): Instance {
+  const { file, hasModuleSyntax } = source;
+  const isCommonJs = becomesCommonJs(source);
   const imports: Import[] = [];
   const commonJs = commonJsOf(file, loader);
   const scope = {
     ...commonJs,
     [IMPORT]: (bind: Import['bind'], specifier: string, { importedNames: names = [] } = {}) =>
       imports.push({ specifier, names, bind }),
+    [IMPORT_IN_PLACE]: (specifier: string, { importedNames: names = [] } = {}) => loader.importNow(specifier, names),
     [DYNAMIC_IMPORT]: async (specifier: unknown) => loader.import(String(specifier)),
     [EXPORTS]: loader.exports,
     [EXPORT_ALL]: (from: Namespace) => exportAll(loader.exports, from, isEsFormat(source)),
-    [IMPORT_META]: importMetaOf(file, loader.resolve),
-    [DEFINE]: Object.defineProperty,
+    [IMPORT_META]: importMetaOf(file, loader),
+    [DEFINE]: isCommonJs ? defineExport : Object.defineProperty,
     [SET_MEMBER]: setMember,
     [TYPE_OF]: (value: unknown) => (Object.values(commonJs).includes(value) ? 'undefined' : typeof value),
   };
-  const awaits = awaitsIn(body, source);
-  const hasImports = body.includes(IMPORT);
-  const kind = `${awaits ? 'async ' : ''}function${hasImports ? '*' : ''}`;
-  const run = functionOf(source, kind, body, scope).bind(source.hasModuleSyntax ? undefined : loader.exports);
+  const awaits = awaitsIn(layout.code, source);
+  const hasImports = layout.code.includes(IMPORT);
+  const isStrict = isTypeScript(file) ? !isSloppy(source) : hasModuleSyntax;
+  const opening = `${awaits ? 'async ' : ''}function${hasImports ? '*' : ''} () {${isStrict ? "'use strict';" : ''}`;
+  const run = functionOf(source, opening, layout, scope).bind(
+    hasModuleSyntax && !isCommonJs ? undefined : loader.exports,
+  );
   if (!hasImports) return { imports, awaits, run };
   // It yields once it has named its imports.
   const generator = run() as Iterator<unknown> | AsyncIterator<unknown>;

@@ -6,6 +6,8 @@ export type Namespace = Readonly<Record<string, unknown>>;
 export interface Loaded {
   readonly exports: () => unknown;
   readonly isEs: boolean;
+  /** Whether tsc would have made CommonJS of it. */
+  readonly isCommonJsToTsc?: boolean;
   /** For a module in a cycle, which may yet gain names. */
   readonly ended?: Promise<unknown>;
 }
@@ -54,4 +56,12 @@ export function viewOfModule(namespace: Namespace, wanted: readonly string[]): N
     Object.defineProperty(view, name, { enumerable: true, get });
   }
   return view;
+}
+
+/** An ES module lists its exports in the order of their names. */
+export function sortExports(exports: object): void {
+  for (const name of Object.keys(exports).sort()) {
+    const descriptor = Object.getOwnPropertyDescriptor(exports, name) as PropertyDescriptor;
+    if (Reflect.deleteProperty(exports, name)) Reflect.defineProperty(exports, name, descriptor);
+  }
 }

@@ -1,11 +1,11 @@
-// Compiled code is put back on the lines that it was written on. A source map would not do: Node reads one only under
-// a flag that a library must not set, and a stack trace that the user logs has to be right without it.
+// Compiled code is put back on the lines that it was written on. A source map alone would not do: Node reads one only
+// under a flag that a library must not set, and a stack trace that the user logs has to be right without it.
 import { decode, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import jsTokens from 'js-tokens';
-import type { Pass } from './source.js';
+import type { Pass } from './pass.js';
 
 /** From 0, as in a source map. */
-interface Position {
+export interface Position {
   readonly line: number;
   readonly column: number;
 }
@@ -14,22 +14,28 @@ export interface Token {
   readonly text: string;
   /** The white space before it, on one line. */
   readonly gap: string;
+  /** Whether the compiler has put it at the start of a line. */
+  readonly beginsLine?: boolean;
   /** Where it was written. What a compiler has added has none. */
   readonly origin?: Position;
+  /** Whether the compiler is known to have moved it away from the code around it. */
+  readonly isMoved?: boolean;
+}
+
+export interface Layout {
+  readonly code: string;
+  /** For each line, the columns of its tokens with their origins, as in a source map. */
+  readonly segments: SourceMapSegment[][];
 }
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
 const ENDS_AT_LINE_BREAK = new Set(['return', 'throw', 'yield', 'break', 'continue', 'async']);
 const STAYS_ON_ITS_LINE = new Set(['=>', '++', '--']);
 
-/**
- * Gives the origin of a position at which a segment of the map begins. A pass without a map has kept its lines, but not
- * its columns, so before such a pass `byLine` goes by a line's first segment.
- */
-function tracerOf({ code, map }: Pass, byLine: boolean): (at: Position | undefined) => Position | undefined {
-  if (!map) return (at) => at;
+/** Gives the origin of a position at which a segment of the map begins. */
+function tracerOf({ code, map }: Pass): (at: Position | undefined) => Position | undefined {
   const texts = code.split(LINE_BREAK);
-  const lines = decode(map.mappings ?? '').map((segments, line) => {
+  const lines = decode(map?.mappings ?? '').map((segments, line) => {
     const byColumn = new Map<number, SourceMapSegment>();
     for (const segment of segments) {
       // oxc lets a statement begin with its indentation.
@@ -40,15 +46,14 @@ function tracerOf({ code, map }: Pass, byLine: boolean): (at: Position | undefin
     return byColumn;
   });
   return (at) => {
-    const segments = at && lines[at.line];
-    const segment = segments && (byLine ? segments.values().next().value : segments.get(at.column));
+    const segment = at && lines[at.line]?.get(at.column);
     return segment && segment.length > 1 ? { line: segment[2] as number, column: segment[3] as number } : undefined;
   };
 }
 
 /** The tokens of the last of `passes`, each of which has compiled the one before. Comments are left out. */
 export function tokensOf(passes: readonly Pass[]): Token[] {
-  const tracers = passes.map((pass) => tracerOf(pass, !passes.at(-1)?.map));
+  const tracers = passes.map(tracerOf);
   const tokens: Token[] = [];
   let at: Position = { line: 0, column: 0 };
   let gap = '';
@@ -57,7 +62,7 @@ export function tokensOf(passes: readonly Pass[]): Token[] {
     else if (type === 'LineTerminatorSequence' || type.endsWith('Comment')) gap = ' ';
     else {
       const origin = tracers.reduceRight<Position | undefined>((position, trace) => trace(position), at);
-      tokens.push({ text: value, gap, origin });
+      tokens.push({ text: value, gap, origin, beginsLine: at.column === 0 });
       gap = '';
     }
     at = after(at, value);
@@ -79,7 +84,20 @@ export function endOf(tokens: readonly Token[], start: number, closing: string):
   return tokens.length;
 }
 
-function after({ line, column }: Position, text: string): Position {
+/** After the next `;` outside of all brackets, or the `}` after which a compiler begins a new statement on a new line. */
+export function endOfStatement(tokens: readonly Token[], start: number): number {
+  let depth = 0;
+  for (let index = start; index < tokens.length; index++) {
+    const { text } = tokens[index] as Token;
+    depth += Number(/^[([{]$|^`.*\$\{$/s.test(text)) - Number(/^[)\]}]$|^\}.*`$/s.test(text));
+    const next = tokens[index + 1];
+    const endsBlock = text === '}' && next?.beginsLine && !/^(?:else|catch|finally|[^\w$(["'`{])$/.test(next.text);
+    if (depth === 0 && (endsBlock || (text === ';' && !/^else$/.test(next?.text ?? '')))) return index + 1;
+  }
+  return tokens.length;
+}
+
+export function after({ line, column }: Position, text: string): Position {
   if (!LINE_BREAK.test(text)) return { line, column: column + text.length };
   const lines = text.split(LINE_BREAK);
   return { line: line + lines.length - 1, column: (lines.at(-1) as string).length };
@@ -95,7 +113,7 @@ function inOrder(tokens: readonly Token[]): Set<Token> {
   // For each length, the run that ends on the earliest line.
   const runs: Run[] = [];
   for (const token of tokens) {
-    if (!token.origin) continue;
+    if (!token.origin || token.isMoved) continue;
     const { line } = token.origin;
     const length = runs.findLastIndex((run) => run.line <= line) + 1;
     runs[length] = { token, line, before: runs[length - 1] };
@@ -106,21 +124,25 @@ function inOrder(tokens: readonly Token[]): Set<Token> {
 }
 
 /** Joins tokens, each on its own line and column where it can be. Every statement must end in its semicolon. */
-export function layOut(tokens: readonly Token[]): string {
+export function layOut(tokens: readonly Token[]): Layout {
   const kept = inOrder(tokens);
+  const segments: SourceMapSegment[][] = [];
   let code = '';
   let at: Position = { line: 0, column: 0 };
   let previous = '';
   for (const token of tokens) {
-    const { text, gap } = token;
-    const { line, column } = (kept.has(token) && token.origin) || { line: -1, column: 0 };
+    const { text, gap, origin } = token;
+    const { line, column } = (kept.has(token) && origin) || { line: -1, column: 0 };
     const mayBreak = !ENDS_AT_LINE_BREAK.has(previous) && !STAYS_ON_ITS_LINE.has(text);
     let space = gap;
     if (line > at.line && mayBreak) space = '\n'.repeat(line - at.line) + ' '.repeat(column);
     else if (line === at.line && column > at.column) space = ' '.repeat(column - at.column);
     code += space + text;
-    at = after(at, space + text);
+    at = after(at, space);
+    while (segments.length <= at.line) segments.push([]);
+    if (origin) segments[at.line]?.push([at.column, 0, origin.line, origin.column]);
+    at = after(at, text);
     previous = text;
   }
-  return code;
+  return { code, segments };
 }

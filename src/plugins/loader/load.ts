@@ -1,31 +1,43 @@
 // Runs the files that the host cannot, each once, and gets all that they import from whichever loader has it.
 import { realpathSync } from 'node:fs';
-import { createRequire, isBuiltin } from 'node:module';
+import NodeModule, { createRequire, isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { CompileError } from '../import-fault.js';
 import { EXPORT_ALL, EXPORTS } from './body-names.js';
+import { becomesCommonJs, requiresOnDemand } from './common-js-format.js';
+import { isEsFormat } from './common-js-names.js';
 import { type Compiled, compile } from './compile.js';
-import { type AmbientEnum, findImportedEnums, isDeclarationOfEnums } from './const-enums.js';
+import { type AmbientEnum, findImportedEnums } from './const-enums.js';
 import { chooseLoaders, hostImports, hostRequires, hostWasChosen, PACKAGE } from './host.js';
 import { beginByHost, goesByImport, importByHost, importedByHost } from './host-import.js';
 import { type Import, instantiate, type Loader } from './instance.js';
-import { type Loaded, type Namespace, required, viewOfCommonJs, viewOfModule } from './interop.js';
+import { type Loaded, type Namespace, required, sortExports, viewOfCommonJs, viewOfModule } from './interop.js';
+import {
+  found,
+  importFault,
+  inPlaceRuleOf,
+  knowSelf,
+  locate,
+  locateImport,
+  type Place,
+  passesOnTypes,
+} from './locate.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript } from './manifest.js';
 import { forgetDisk } from './memory.js';
-import { METADATA_HELPER, watchingMetadata } from './metadata.js';
 import { settleMissingNames } from './missing-names.js';
-import { requireOwn } from './own-packages.js';
 import { isOffDisk, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import { originAt, readText, sourceOf } from './source.js';
+import { readText, type Source, sourceOf } from './source.js';
 import { isAmbiguous } from './star-exports.js';
 import { projectOf } from './tsconfig.js';
 import { drive, inTurn, type Steps, wait } from './turns.js';
-import { warnOfHiddenSource, warnOnce } from './warnings.js';
+import { warnOnce } from './warnings.js';
 
 /** A compiled file, from the moment that it is imported. */
 interface Module {
   readonly file: string;
+  readonly query: string;
   readonly text: string;
+  readonly isCommonJsToTsc: boolean;
   isEs: boolean;
   exports: unknown;
   /** Until it has run: the modules that it waits for. */
@@ -33,55 +45,24 @@ interface Module {
   readonly done: Promise<void>;
   /** Whether its own code has begun, which comes after its imports. */
   hasRun?: boolean;
+  /** Whether it has been put in `require.cache`. */
+  isShared?: boolean;
   failure?: { readonly thrown: unknown };
 }
 
 /** A promise stands for a module that has stopped at a top-level `await`, or waits for one that has. */
 type Begun = Loaded | Promise<Loaded>;
 
-const HELPERS = '@oxc-project/runtime/';
+const NOTHING: Loaded = { exports: () => ({}), isEs: true };
 
+/** By their paths, with the query if they were imported by one. */
 const modules = new Map<string, Module>();
-let self: Namespace | undefined;
 let chosenAhead: ReadonlySet<string> = new Set();
 let underWay = 0;
 
-function importFault(file: string, specifier: string, message: string, hint: string): CompileError {
-  const { text } = sourceOf(file);
-  const offset = Math.max(...["'", '"'].map((quote) => text.indexOf(quote + specifier + quote)));
-  return new CompileError(message, offset < 0 ? { file } : originAt({ file, text }, offset), hint);
-}
-
-function notFound(specifier: string, file: string, verb: Verb): Error {
-  const { fault } = projectOf(file);
-  const message = `Cannot find module '${specifier}'${fault ? `, and ${fault}` : ''}`;
-  const error = importFault(file, specifier, message, 'install it, or correct the import');
-  // Programs ask for this code to pass over an optional package.
-  const isByImport = verb === 'import' && declaredFormatOf(file) === 'module';
-  return Object.assign(error, { code: isByImport ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND' });
-}
-
-/** The module, if it is one that needs no loading, or else its file. */
-function locate(specifier: string, from: string, verb: Verb): Loaded | Target | URL | undefined {
-  if (specifier === PACKAGE) return { exports: () => self, isEs: true };
-  if (specifier.startsWith(HELPERS)) return required(requireOwn(specifier, from));
-  if (isOffDisk(specifier))
-    return /^(?:node:|[^:]*$)/.test(specifier) ? required(createRequire(from)(specifier)) : new URL(specifier);
-  const target = resolveSpecifier(specifier, from, verb);
-  if (target) warnOfHiddenSource(from, target.file);
-  return target;
-}
-
-type Place = NonNullable<ReturnType<typeof locate>>;
-
-function found<Found>(place: Found | undefined, specifier: string, from: string, verb: Verb): Found {
-  if (!place) throw notFound(specifier, from, verb);
-  return place;
-}
-
 /** A file that has thrown is not run again, unless it has been changed. */
-function moduleAt(file: string): Module | undefined {
-  const module = modules.get(file);
+function moduleAt(file: string, query = ''): Module | undefined {
+  const module = modules.get(file + query);
   if (module?.failure && module.text === readText(file)) throw module.failure.thrown;
   return module?.failure ? undefined : module;
 }
@@ -89,6 +70,7 @@ function moduleAt(file: string): Module | undefined {
 const loadedOf = (module: Module): Loaded => ({
   exports: () => module.exports,
   isEs: module.isEs,
+  isCommonJsToTsc: module.isCommonJsToTsc,
   ended: module.waitsFor && module.done,
 });
 
@@ -99,8 +81,8 @@ function waitsFor(module: Module, other: Module): boolean {
 }
 
 /** In a cycle, the importer goes on with the exports as far as they are. */
-function* beginCompiled(file: string, importer?: Module): Steps<Begun> {
-  const module = moduleAt(file) ?? (yield* start(file, 'import', importer));
+function* beginCompiled(file: string, importer?: Module, query = ''): Steps<Begun> {
+  const module = moduleAt(file, query) ?? (yield* start(file, 'import', importer, query));
   if (!module.waitsFor || (importer?.waitsFor && waitsFor(module, importer))) return loadedOf(module);
   importer?.waitsFor?.add(module);
   return module.done.then(() => loadedOf(module));
@@ -113,9 +95,10 @@ async function importPlace(place: Loaded | Omit<Target, 'isExact'> | URL, import
     return { exports: () => namespace, isEs: true };
   }
   if ('exports' in place) return place;
-  const { file, isLibrary } = place;
+  const { file, isLibrary, query } = place;
   const isForHost = !modules.has(file) && (isLibrary || !isCode(file) || (await hostImports(file)));
-  return (isForHost && (await importByHost(place))) || inTurn(beginCompiled(file, importer));
+  if (isForHost && query && isCode(file)) return importPlace(new URL(query, pathToFileURL(file)));
+  return (isForHost && (await importByHost(place))) || inTurn(beginCompiled(file, importer, query));
 }
 
 /** Asking the host takes time, in which a top-level `await` could end before the imports after it have begun. */
@@ -124,12 +107,13 @@ async function chooseLoadersAhead(): Promise<void> {
 }
 
 /** The files at the head of `imports` that the host will import. */
-async function hostFilesOf(imports: readonly Import[], from: string): Promise<string[]> {
+async function hostFilesOf(imports: readonly Import[], from: Module): Promise<string[]> {
   await chooseLoadersAhead();
   const files: string[] = [];
   for (const { specifier } of imports) {
     if (specifier === PACKAGE || isBuiltin(specifier)) continue;
-    const { file = '', isLibrary } = resolveSpecifier(specifier, from, 'import') ?? {};
+    const place = locateImport(specifier, from.file, from.isCommonJsToTsc);
+    const { file = '', isLibrary = false } = place && 'file' in place ? place : {};
     if (!isCode(file) || modules.has(file) || !goesByImport(file) || !(isLibrary || hostWasChosen(file))) break;
     files.push(file);
   }
@@ -140,11 +124,12 @@ async function hostFilesOf(imports: readonly Import[], from: string): Promise<st
 function* beginPlace(place: Place, importer: Module, later: readonly Import[]): Steps<Begun> {
   if (place instanceof URL) return yield* wait(importPlace(place));
   if ('exports' in place) return place;
-  const { file, isLibrary } = place;
+  const { file, isLibrary, query } = place;
   const isForHost =
     !modules.has(file) && (isLibrary || !isCode(file) || (hostWasChosen(file) ?? (yield* wait(hostImports(file)))));
-  if (!isForHost) return yield* beginCompiled(file, importer);
-  const begun = importedByHost(file) ?? (yield* wait(beginByHost(place, () => hostFilesOf(later, importer.file))))[0];
+  if (!isForHost) return yield* beginCompiled(file, importer, query);
+  if (query) return yield* wait(importPlace(place));
+  const begun = importedByHost(file) ?? (yield* wait(beginByHost(place, () => hostFilesOf(later, importer))))[0];
   return begun ?? (yield* beginCompiled(file, importer));
 }
 
@@ -157,32 +142,51 @@ function requirePlace(place: Place, from: string): Loaded {
     ? declaredFormatOf(file) !== 'module' || process.features.require_module
     : !isCode(file) || hostRequires(file);
   if (isForHost && !modules.has(file)) return required(require(file), file);
+  // To delete a file from the cache asks for it to be run again.
+  if (modules.get(file)?.isShared && !(file in require.cache)) modules.delete(file);
   // A file that is required waits for nothing, so its first step is its last.
   return loadedOf(moduleAt(file) ?? (start(file, 'require').next().value as Module));
 }
 
-function viewOf({ exports, isEs }: Loaded, importer: string, names: readonly string[]): Namespace {
-  if (isEs) return viewOfModule(exports() as Namespace, names);
-  const isNodeModule = declaredFormatOf(importer) === 'module' && projectOf(importer).hasNodeInterop;
-  return viewOfCommonJs(exports, names, !isNodeModule);
+function viewOf({ exports, isEs, isCommonJsToTsc }: Loaded, importer: Module, names: readonly string[]): Namespace {
+  const { hasInterop, hasNodeInterop } = projectOf(importer.file);
+  const isNodeModule = declaredFormatOf(importer.file) === 'module' && hasNodeInterop;
+  if (isEs && !(isCommonJsToTsc && isNodeModule)) return viewOfModule(exports() as Namespace, names);
+  // Without `esModuleInterop`, `import * as` is a plain `require`, and so can be called.
+  const isPlain = importer.isCommonJsToTsc && !hasInterop && names.length === 0 && typeof exports() === 'function';
+  return isPlain ? (exports() as Namespace) : viewOfCommonJs(exports, names, !isNodeModule);
 }
 
-function loaderOf(module: Module): Loader {
+/** The file's `module`, which is also what the host's `require` finds, so that it does not run the file again. */
+function nodeModuleOf(module: Module): NodeModule {
   const { file } = module;
-  const placeOf = (specifier: string, verb: Verb): Place => found(locate(specifier, file, verb), specifier, file, verb);
+  const paths = createRequire(file).resolve.paths(PACKAGE);
+  return Object.defineProperties(Object.assign(new NodeModule(file), { filename: file, paths }), {
+    exports: { get: () => module.exports, set: (exports) => Object.assign(module, { exports, isEs: false }) },
+    loaded: { get: () => !module.waitsFor },
+  });
+}
+
+function loaderOf(module: Module, source: Source): Loader {
+  const { file, query } = module;
+  const imported = (specifier: string, isRequire: boolean): Place =>
+    found(locateImport(specifier, file, isRequire), specifier, file, 'import');
+  const isOnDemandRequire = requiresOnDemand(source);
   return {
+    url: pathToFileURL(file).href + query,
     exports: module.exports as object,
-    module: {
-      get exports() {
-        return module.exports;
-      },
-      set exports(exports) {
-        Object.assign(module, { exports, isEs: false });
-      },
-    },
-    require: (specifier) => requirePlace(placeOf(specifier, 'require'), file).exports(),
+    module: nodeModuleOf(module),
+    require: (specifier) =>
+      requirePlace(found(locate(specifier, file, 'require'), specifier, file, 'require'), file).exports(),
     import: (specifier) =>
-      counted(async () => viewOf(await importPlace(placeOf(specifier, 'import'), module), file, [])),
+      counted(async () => viewOf(await importPlace(imported(specifier, isOnDemandRequire), module), module, [])),
+    importNow(specifier, names) {
+      const loaded = requirePlace(imported(specifier, true), file);
+      const [ambient] = findImportedEnums(source, specifier, loaded).filter(({ declaredIn }) => declaredIn);
+      if (!ambient) return viewOf(loaded, module, names);
+      const message = `${ambient.name} is or holds an ambient const enum, which is imported too late to be put in`;
+      throw importFault(file, specifier, message, 'move this import above the other statements');
+    },
     resolve: (specifier, verb) =>
       isOffDisk(specifier) ? specifier : found(resolveSpecifier(specifier, file, verb), specifier, file, verb).file,
   };
@@ -204,45 +208,46 @@ function checkNames(module: Module, { uses }: Compiled, { specifier, names }: Im
   else settle();
 }
 
-/** What stands in for an import: a helper that is watched, or nothing at all where declarations are passed on. */
-function standInFor(place: Place | undefined, { specifier }: Import, file: string, compiled: Compiled) {
-  const { uses, metadataRemedy } = compiled;
-  if (specifier === METADATA_HELPER && metadataRemedy)
-    return required(watchingMetadata(requireOwn(specifier, file), file, metadataRemedy));
-  const own = place ? [] : uses.filter((use) => use.specifier === specifier);
-  const isPassedOn = own.length > 0 && own.every(({ exportedAs }) => exportedAs !== undefined);
-  return isPassedOn && isDeclarationOfEnums(file, specifier) ? { exports: () => ({}), isEs: true } : undefined;
-}
-
 /**
  * Begins a file's imports in their order, and runs it when all have ended. Gives a promise if that is not at once. If
  * the imports show that it reads ambient enums, it is compiled again with those `inlined`.
  */
 function* evaluate(module: Module, verb: Verb, inlined?: readonly AmbientEnum[]): Steps<Promise<unknown> | undefined> {
-  const { file } = module;
+  const { file, query } = module;
   const source = sourceOf(file);
-  const compiled = compile(source, inlined);
-  module.isEs = compiled.body.includes(EXPORTS) || compiled.body.includes(EXPORT_ALL);
+  const compiled = compile(source, { inlined, staysInPlace: inPlaceRuleOf(source) });
+  const exportsTypes =
+    isTypeScript(file) && /(?:^|;)\s*export\s+[^\s=]/m.test(source.text) && !/\bexports\b/.test(compiled.code);
+  module.isEs = exportsTypes || compiled.code.includes(EXPORTS) || compiled.code.includes(EXPORT_ALL);
   if (module.isEs) Object.defineProperty(module.exports, '__esModule', { value: true });
-  const { imports, awaits, run } = instantiate(source, compiled.body, loaderOf(module));
+  const loader = loaderOf(module, source);
+  const { imports, awaits, run } = instantiate(source, compiled, loader);
   if (awaits && verb === 'require')
     throw new CompileError('a file with a top-level await cannot be required', { file }, 'import it');
+
+  if (!query) {
+    const { cache } = createRequire(file);
+    cache[file] = loader.module;
+    module.isShared = file in cache;
+  }
 
   const bound = new Map<Import, Loaded>();
   const bind = (entry: Import, loaded: Loaded): void => {
     bound.set(entry, loaded);
-    entry.bind(viewOf(loaded, file, entry.names));
-    const rebind = (): void => entry.bind(viewOf(loaded, file, entry.names));
+    entry.bind(viewOf(loaded, module, entry.names));
+    const rebind = (): void => entry.bind(viewOf(loaded, module, entry.names));
     loaded.ended?.then(rebind, () => {});
   };
   const pending: Promise<void>[] = [];
   for (const [index, entry] of imports.entries()) {
-    const located = locate(entry.specifier, file, 'import');
+    const located = locateImport(entry.specifier, file, module.isCommonJsToTsc);
     const enums = located ? [] : findImportedEnums(source, entry.specifier);
     if (enums.length > 0 && !inlined) return yield* evaluate(module, verb, enums);
     // tsc may keep an import that it has inlined all of.
     if (enums.length > 0 && !compiled.uses.some((use) => use.specifier === entry.specifier)) continue;
-    const place = found(standInFor(located, entry, file, compiled) ?? located, entry.specifier, file, 'import');
+    const place = passesOnTypes(located, entry, file, compiled.uses)
+      ? NOTHING
+      : found(located, entry.specifier, file, 'import');
     const begun =
       verb === 'require' ? requirePlace(place, file) : yield* beginPlace(place, module, imports.slice(index + 1));
     if (begun instanceof Promise) {
@@ -259,6 +264,7 @@ function* evaluate(module: Module, verb: Verb, inlined?: readonly AmbientEnum[])
     for (const [entry, loaded] of bound) checkNames(module, compiled, entry, loaded);
     module.hasRun = true;
     const result = run();
+    if (isEsFormat(source)) sortExports(loader.exports);
     return awaits ? (result as Promise<unknown>) : undefined;
   }
   if (pending.length === 0) return yield* runItself();
@@ -270,7 +276,7 @@ function tellWatcher(file: string): void {
 }
 
 /** Compiles a file and runs it as far as it goes without waiting for a top-level `await`. */
-function* start(file: string, verb: Verb, importer?: Module): Steps<Module> {
+function* start(file: string, verb: Verb, importer?: Module, query = ''): Steps<Module> {
   tellWatcher(file);
   let finish!: () => void;
   let fail!: (thrown: unknown) => void;
@@ -282,13 +288,17 @@ function* start(file: string, verb: Verb, importer?: Module): Steps<Module> {
     fail = (thrown) => {
       module.waitsFor = undefined;
       if (module.hasRun) module.failure = { thrown };
-      else modules.delete(file);
+      else modules.delete(file + query);
+      if (module.isShared) delete createRequire(file).cache[file];
+      module.isShared = false;
       reject(thrown);
     };
   });
   done.catch(() => {});
-  const module: Module = { file, text: sourceOf(file).text, isEs: false, exports: {}, waitsFor: new Set(), done };
-  modules.set(file, module);
+  const source = sourceOf(file);
+  const known = { file, query, text: source.text, isCommonJsToTsc: becomesCommonJs(source) };
+  const module: Module = { ...known, isEs: false, exports: {}, waitsFor: new Set(), done };
+  modules.set(file + query, module);
   importer?.waitsFor?.add(module);
   try {
     const running = yield* evaluate(module, verb);
@@ -324,7 +334,7 @@ function warnOfTsconfig(file: string): void {
 export function load(path: string): Promise<Namespace> {
   return counted(async () => {
     const file = realpathSync(path);
-    self ??= (await import('bootwright')) as Namespace;
+    await knowSelf();
     const { exports, isEs } = await importPlace({ file, isLibrary: false });
     warnOfTsconfig(file);
     return isEs || Object(exports()).__esModule ? (exports() as Namespace) : viewOfCommonJs(exports, [], false);

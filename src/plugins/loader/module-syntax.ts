@@ -1,7 +1,7 @@
 // Where oxc's rewriting of imports and exports departs from the language.
 
-import { DEFAULT, DEFINE, EXPORT_ALL, EXPORTS, IMPORT } from './body-names.js';
-import { endOf, matchesAt, type Token } from './layout.js';
+import { DEFAULT, DEFINE, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_IN_PLACE } from './body-names.js';
+import { endOf, endOfStatement, matchesAt, type Position, type Token } from './layout.js';
 
 /** A place that reads an imported name. */
 export interface Use {
@@ -16,7 +16,7 @@ export interface Use {
 }
 
 const EXPORT = ['Object', '.', 'defineProperty', '(', EXPORTS];
-const HAS_DEFAULT_DECLARATION = /(?:^ *|[;}])export default (?:async )?function\s*\*?\s*\(/m;
+const HAS_DEFAULT_DECLARATION = /^export default (?:async )?function\s*\*?\s*\(/m;
 
 const added = (text: string): Token => ({ text, gap: ' ' });
 const unquoted = (text = ''): string => text.slice(1, -1);
@@ -72,6 +72,34 @@ function withNamedDefault(tokens: readonly Token[], isDeclaration: boolean): rea
   ];
 }
 
+const isImportAt = (tokens: readonly Token[], index: number): boolean =>
+  matchesAt(tokens, index + 2, ['=', 'await', IMPORT, '(']);
+
+const isBefore = (a: Position, b: Position): boolean => (a.line - b.line || a.column - b.column) < 0;
+
+/** oxc puts all imports first. Those that `staysInPlace` go back below the statements that were written above them. */
+function withImportsInPlace(tokens: readonly Token[], staysInPlace: (specifier: string) => boolean): Token[] {
+  const statements: Token[][] = [];
+  for (let start = 0, end = 0; start < tokens.length; start = end) {
+    end = endOfStatement(tokens, start);
+    if (isImportAt(tokens, start) && tokens[end]?.text === EXPORT_ALL) end = endOfStatement(tokens, end);
+    statements.push(tokens.slice(start, end));
+  }
+  const head = statements.splice(0, statements.findLastIndex((statement) => isImportAt(statement, 0)) + 1);
+  const isAbove = (statement: readonly Token[], position: Position): boolean => {
+    const { origin, text } = statement.find((token) => token.origin) ?? {};
+    return origin !== undefined && text !== 'function' && isBefore(origin, position);
+  };
+  const hoisted = head.filter((statement) => {
+    const { origin, text } = statement[6] ?? {};
+    const last = origin && isImportAt(statement, 0) ? statements.findLastIndex((one) => isAbove(one, origin)) : -1;
+    if (last < 0 || !staysInPlace(unquoted(text))) return true;
+    statements.splice(last + 1, 0, statement.toSpliced(3, 2, added(IMPORT_IN_PLACE)).with(0, added('var')));
+    return false;
+  });
+  return [...hoisted, ...statements].flat();
+}
+
 /**
  * oxc awaits each import before the next. Here the body names them all, each with a function that binds it, and then
  * yields, so that the loader says when the rest runs.
@@ -80,7 +108,7 @@ function withImportsNamed(tokens: readonly Token[]): Token[] {
   const result: Token[] = [];
   let afterImports = 0;
   for (let index = 0; index < tokens.length; index++) {
-    if (!matchesAt(tokens, index + 2, ['=', 'await', IMPORT, '('])) {
+    if (!isImportAt(tokens, index)) {
       result.push(tokens[index] as Token);
       continue;
     }
@@ -96,8 +124,14 @@ function withImportsNamed(tokens: readonly Token[]): Token[] {
 }
 
 /** `plain` is the code that the tokens were made from. */
-export function withModuleRules(tokens: readonly Token[], plain: string): Token[] {
-  const named = withImportsNamed(withNamedDefault(withUnboundTags(tokens), HAS_DEFAULT_DECLARATION.test(plain)));
+export function withModuleRules(
+  tokens: readonly Token[],
+  plain: string,
+  staysInPlace?: (specifier: string) => boolean,
+): Token[] {
+  const unbound = withUnboundTags(tokens);
+  const placed = staysInPlace ? withImportsInPlace(unbound, staysInPlace) : unbound;
+  const named = withImportsNamed(withNamedDefault(placed, HAS_DEFAULT_DECLARATION.test(plain)));
   return named.flatMap((token, index) => {
     // The file may have an `Object` of its own.
     if (matchesAt(named, index, EXPORT)) return { ...token, text: DEFINE };

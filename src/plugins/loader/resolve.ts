@@ -1,10 +1,11 @@
 import { realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
-import { dirname, isAbsolute, join, resolve } from 'node:path';
+import { dirname, isAbsolute, join, relative, resolve, sep } from 'node:path';
 import { fileURLToPath, pathToFileURL } from 'node:url';
 import { exports, imports } from 'resolve.exports';
-import { kindOf } from '../../standalone/find-file.js';
+import { isInside, kindOf } from '../../standalone/find-file.js';
 import { findPackageFolder } from '../package-folders.js';
+import { hostHasRead } from './host-modules.js';
 import { isInstalled, isTypeScript, type Manifest, manifestOf } from './manifest.js';
 import { projectOf } from './tsconfig.js';
 
@@ -17,6 +18,8 @@ export interface Target {
   readonly isExact: boolean;
   /** JavaScript of another package, which is taken to run as it is. */
   readonly isLibrary: boolean;
+  /** Such as `?v=2`, which makes it another module. */
+  readonly query?: string;
 }
 
 const EXTENSIONS = ['.js', '.mjs', '.cjs', '.ts', '.tsx', '.mts', '.cts', '.jsx', '.json'];
@@ -42,13 +45,22 @@ function targetAt(file: string | undefined, isExact: boolean): Target | undefine
   return real ? { file: real, isExact, isLibrary: isInstalled(real) && !isTypeScript(real) } : undefined;
 }
 
+const isFile = (path: string): boolean => kindOf(path) === 'file';
+const sourcesOf = (path: string): string[] => [
+  path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'),
+  path.replace(/\.js$/, '.tsx'),
+];
+
+/** What names a folder, as `.` and `a/` do, keeps a separator at its end. */
+const pathFrom = (folder: string, specifier: string): string =>
+  resolve(folder, specifier) + (/(?:^|[\\/])\.{0,2}$/.test(specifier) ? sep : '');
+
 /** As TypeScript does, it lets `a.js` stand for `a.ts`, and adds an extension or `/index`. */
 function findFile(path: string): Target | undefined {
-  if (kindOf(path) === 'file') return targetAt(path, true);
-  const isFile = (candidate: string): boolean => kindOf(candidate) === 'file';
-  const sources = [path.replace(/\.([cm]?)js(x?)$/, '.$1ts$2'), path.replace(/\.js$/, '.tsx')];
+  if (isFile(path)) return targetAt(path, true);
+  const files = /[\\/]$/.test(path) ? [] : [...sourcesOf(path), ...EXTENSIONS.map((extension) => path + extension)];
   const found =
-    [...sources, ...EXTENSIONS.map((extension) => path + extension)].find(isFile) ??
+    files.find(isFile) ??
     (isFile(join(path, 'package.json')) ? resolveByRequire(path, path) : undefined) ??
     EXTENSIONS.map((extension) => join(path, `index${extension}`)).find(isFile);
   return targetAt(found, false);
@@ -69,6 +81,22 @@ function findMapped(map: typeof exports | typeof imports, manifest: Manifest, en
   }
 }
 
+/**
+ * As tsc does, it takes a path into `outDir` in the project's own package.json to mean the source. The build is right
+ * only for a program that is running it already.
+ */
+function findSource({ folder }: Manifest, mapped: string, from: string): Target | undefined {
+  const { file: tsconfig, options } = projectOf(from);
+  if (!isTypeScript(from) || !tsconfig || !options.outDir || !mapped.startsWith('.')) return undefined;
+  const [built, outDir] = [join(folder, mapped), resolve(dirname(tsconfig), options.outDir)];
+  if (!isInside(built, outDir)) return undefined;
+  const source = (options.rootDir === undefined ? ['src', '.'] : [options.rootDir])
+    .flatMap((root) => sourcesOf(resolve(dirname(tsconfig), root, relative(outDir, built))))
+    .find(isFile);
+  const isRunning = (file: string): boolean => file in createRequire(from).cache || hostHasRead(file);
+  return source && !(isFile(built) && isRunning(realpathSync(built))) ? targetAt(source, false) : undefined;
+}
+
 function findInPackage(specifier: string, from: string, verb: Verb): Target | undefined {
   const [, name = '', subpath = ''] = /^((?:@[^/]+\/)?[^/]+)(.*)$/.exec(specifier) ?? [];
   const own = manifestOf(dirname(from));
@@ -78,8 +106,8 @@ function findInPackage(specifier: string, from: string, verb: Verb): Target | un
   let target: Target | undefined;
   if (manifest?.exports && manifest.folder === folder) {
     const [path] = findMapped(exports, manifest, `.${subpath}`, verb);
-    target = path ? findFile(join(manifest.folder, path)) : undefined;
-  } else if (folder && subpath) target = findFile(join(folder, subpath));
+    target = path ? (isOwn && findSource(manifest, path, from)) || findFile(join(manifest.folder, path)) : undefined;
+  } else if (folder && subpath) target = findFile(pathFrom(folder, `.${subpath}`));
   else target = targetAt(resolveByRequire(specifier, from), true) ?? (folder ? findFile(folder) : undefined);
   target ??= targetAt(resolveByRequire(specifier, from), false);
   return target && { ...target, isLibrary: !isOwn && !isTypeScript(target.file) };
@@ -96,14 +124,19 @@ function findAlias(specifier: string, from: string): Target | undefined {
 /** The file that `from` means by a specifier: by the rules of Node, and those of TypeScript. */
 export function resolveSpecifier(specifier: string, from: string, verb: Verb): Target | undefined {
   if (/^(?:\.\.?(?:[\\/]|$)|file:)/.test(specifier) || isAbsolute(specifier)) {
-    const plain = findFile(resolve(dirname(from), specifier));
+    const plain = findFile(pathFrom(dirname(from), specifier));
     if (plain || (verb === 'require' && !specifier.startsWith('file:'))) return plain;
-    return findFile(fileURLToPath(new URL(specifier, pathToFileURL(from))));
+    const url = new URL(specifier, pathToFileURL(from));
+    const target = findFile(fileURLToPath(url));
+    return target && { ...target, query: url.search + url.hash };
   }
   if (specifier.startsWith('#')) {
     const manifest = manifestOf(dirname(from));
     const [mapped] = manifest?.imports ? findMapped(imports, manifest, specifier, verb) : [];
-    const target = manifest && mapped && resolveSpecifier(mapped, join(manifest.folder, 'package.json'), verb);
+    const target =
+      manifest &&
+      mapped &&
+      (findSource(manifest, mapped, from) ?? resolveSpecifier(mapped, join(manifest.folder, 'package.json'), verb));
     return target || findAlias(specifier, from);
   }
   // JavaScript is mostly run by Node as it is, or has been compiled already.

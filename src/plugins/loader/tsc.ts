@@ -1,19 +1,22 @@
-// The slow path: the project's own `typescript`, for what oxc cannot compile as tsc does.
-import { mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
+// The slow path: `typescript` itself. It checks no types and writes no file.
+import { statSync } from 'node:fs';
 import { dirname, join, parse, relative, resolve } from 'node:path';
 import type TypeScript from 'typescript';
-import { messageOf } from '../../diagnostics/errors.js';
 import { CompileError } from '../import-fault.js';
+import { type Tsc, tscFor } from './compilers.js';
 import { isInstalled, isTypeScript } from './manifest.js';
-import type { Pass, Source } from './source.js';
+import { originAt, type Pass, type Written } from './pass.js';
 import { type Project, projectOf } from './tsconfig.js';
 
 /** Over the project's options: modern JavaScript with its imports as written, and nothing else. */
-const overridesOf = ({ definesFields }: Project): object => ({
-  target: 'es2022',
+const overridesOf = ({ isModern, definesFields, isStrict, options: { jsx } }: Project): object => ({
+  // Of all that a lower target rewrites, only classes behave differently.
+  target: isModern ? 'es2022' : 'es2021',
+  module: 'preserve',
+  moduleResolution: 'bundler',
   useDefineForClassFields: definesFields,
-  allowJs: true,
+  strict: isStrict,
+  jsx: jsx === 'react' ? jsx : 'react-jsx',
   sourceMap: true,
   inlineSourceMap: false,
   importHelpers: false,
@@ -21,21 +24,44 @@ const overridesOf = ({ definesFields }: Project): object => ({
   rewriteRelativeImportExtensions: false,
 });
 
-/** One file alone, through the API that TypeScript had until its version 7. */
-function transpile({ file, text }: Source, folder: string): Pass {
-  const ts = createRequire(file)(folder) as typeof TypeScript;
-  const project = projectOf(file);
-  const { options } = ts.convertCompilerOptionsFromJson({ ...project.options, ...overridesOf(project) }, dirname(file));
-  const { outputText, sourceMapText = '{}' } = ts.transpileModule(text, {
-    fileName: file.replace(/\.[cm]([jt]s)$/, '.$1'),
-    compilerOptions: { ...options, module: ts.ModuleKind.Preserve ?? ts.ModuleKind.ESNext },
-  });
-  return { code: outputText, map: JSON.parse(sourceMapText) };
+/** The first decorator that tsc would refuse, or take for the wrong kind. It would still emit the file. */
+function decoratorFault(ts: Tsc, written: Written, tree: TypeScript.SourceFile, project: Project) {
+  const visit = (node: TypeScript.Node, parent: TypeScript.Node): CompileError | undefined => {
+    if (!ts.isDecorator(node)) return ts.forEachChild(node, (child) => visit(child, node));
+    const fault = (message: string, hint: string): CompileError =>
+      new CompileError(message, originAt(written, node.getStart(tree)), hint);
+    if (project.fault)
+      return fault(`the kind of its decorators is unknown, since ${project.fault}`, 'install what it extends');
+    return ts.isParameter(parent)
+      ? fault('a parameter cannot have a standard decorator', 'set experimentalDecorators in tsconfig.json')
+      : undefined;
+  };
+  return project.options.experimentalDecorators ? undefined : visit(tree, tree);
 }
 
-const outputOf = (file: string): string => file.replace(/\.([cm]?)[jt]sx?$/, '.$1js');
+/** One file alone. */
+export function transformByTsc(written: Written, project: Project): Pass {
+  const { file, text } = written;
+  const ts = tscFor(file);
+  const given = { ...project.options, ...overridesOf(project), allowJs: true };
+  let fault: CompileError | undefined;
+  const inspect = (tree: TypeScript.SourceFile): TypeScript.SourceFile => {
+    fault = decoratorFault(ts, written, tree, project);
+    return tree;
+  };
+  const { outputText, sourceMapText, diagnostics } = ts.transpileModule(text, {
+    fileName: file.replace(/\.[cm]([jt]s)$/, '.$1'),
+    compilerOptions: ts.convertCompilerOptionsFromJson(given, dirname(file)).options,
+    reportDiagnostics: true,
+    transformers: { before: [() => inspect] },
+  });
+  const { messageText, start = 0 } = diagnostics?.find((diagnostic) => diagnostic.file) ?? {};
+  if (messageText)
+    fault = new CompileError(ts.flattenDiagnosticMessageText(messageText, ' '), originAt(written, start));
+  return { code: outputText, map: JSON.parse(sourceMapText ?? '{}'), fault };
+}
 
-/** What tsc has written and when, by the path that it would have beside its source. */
+/** What tsc has emitted and when, by the path that it would have beside its source. */
 const outputs = new Map<string, { readonly text: string; readonly at: number }>();
 
 /** Declarations that a project gets without listing them, such as those in `@types`, and that have been needed. */
@@ -50,7 +76,7 @@ function configOf(file: string, project: Project, outDir: string): object {
   const compilerOptions = {
     ...overridesOf(project),
     ...Object.fromEntries([...off, 'incremental'].map((name) => [name, false])),
-    ...{ module: 'preserve', moduleResolution: 'bundler', allowJs: !isTypeScript(file), noCheck: true, types: [] },
+    ...{ allowJs: !isTypeScript(file), noCheck: true, types: [] },
     // Ambient const enums are put in, and the others stay for the files that tsc does not compile.
     ...{ isolatedModules: false, preserveConstEnums: true },
     ...{ outDir, rootDir: parse(file).root, outFile: null, declarationDir: null, tsBuildInfoFile: null },
@@ -63,62 +89,31 @@ function configOf(file: string, project: Project, outDir: string): object {
   };
 }
 
-/** The whole project at once, since that takes seconds and its other files are likely to follow. It writes nothing. */
-function emitInMemory(file: string, folder: string, project: Project): void {
+/** The whole project at once, since that takes seconds and its other files are likely to follow. */
+function emitProject(file: string, project: Project): void {
   const at = Date.now();
-  const ts = createRequire(file)(folder) as typeof TypeScript;
+  const ts = tscFor(file);
   const { root } = parse(file);
   const outDir = join(root, 'out');
   const { fileNames, options } = ts.parseJsonConfigFileContent(configOf(file, project, outDir), ts.sys, dirname(file));
-  const program = ts.createProgram(fileNames, { ...options, module: ts.ModuleKind.Preserve ?? ts.ModuleKind.ESNext });
-  program.emit(undefined, (path, text) => outputs.set(join(root, relative(outDir, path)), { text, at }));
-  if (outputs.get(outputOf(file))?.at !== at) throw new Error('it gave no output');
+  const keep = (path: string, text: string): unknown => outputs.set(join(root, relative(outDir, path)), { text, at });
+  ts.createProgram(fileNames, options).emit(undefined, keep);
 }
 
-/** The same by the command, which is all that TypeScript 7 has. */
-function emitByCommand(file: string, folder: string, project: Project): void {
-  const at = Date.now();
-  const require = createRequire(file);
-  const { root } = parse(file);
-  const scratch = mkdtempSync(join((require('node:os') as typeof import('node:os')).tmpdir(), 'bootwright-tsc-'));
-  const config = join(scratch, 'tsconfig.json');
-  try {
-    writeFileSync(config, JSON.stringify(configOf(file, project, join(scratch, 'out'))));
-    const { spawnSync } = require('node:child_process') as typeof import('node:child_process');
-    const env = { ...process.env, NODE_OPTIONS: '' };
-    const { stdout, stderr, error } = spawnSync(process.execPath, [join(folder, 'bin/tsc'), '-p', config], { env });
-    for (const name of readdirSync(scratch, { recursive: true, encoding: 'utf8' })) {
-      if (/^out.*\.(?:[cm]?js|map)$/.test(name))
-        outputs.set(join(root, name.slice('out/'.length)), { text: readFileSync(join(scratch, name), 'utf8'), at });
-    }
-    if (outputs.get(outputOf(file))?.at !== at) throw error ?? new Error(`${stdout}${stderr}`.trim());
-  } finally {
-    rmSync(scratch, { recursive: true, force: true });
-  }
-}
-
-/** `declarations` are the files of the ambient const enums that it reads, if it reads any. */
-export function compileWithTsc(
-  source: Source,
-  { folder, major }: { folder: string; major: number },
-  declarations?: readonly string[],
-): Pass {
-  const { file, plain } = source;
+/** With the types of the other files. `declarations` are those of the ambient const enums that the file reads. */
+export function transformInProject(file: string, declarations: readonly string[]): Pass {
   const project = projectOf(file);
-  // Those enums, and the metadata of a decorator, rest on the types in other files.
-  if (major < 7 && !declarations && !plain.helpersUsed.decorateMetadata) return transpile(source, folder);
-  for (const path of declarations ?? []) {
+  for (const path of declarations) {
     if (path === file || unlisted.has(path) || (project.file && !isInstalled(path))) continue;
     unlisted.add(path);
     outputs.clear();
   }
-  const output = outputOf(file);
-  const emitProject = major < 7 ? emitInMemory : emitByCommand;
-  try {
-    if ((outputs.get(output)?.at ?? -1) < statSync(file).mtimeMs) emitProject(file, folder, project);
-  } catch (error) {
-    const hint = 'let tsc write to the temporary folder, or compile the project beforehand';
-    throw new CompileError(`tsc did not compile it: ${messageOf(error)}`, { file }, hint);
+  const output = file.replace(/\.([cm]?)[jt]sx?$/, '.$1js');
+  if ((outputs.get(output)?.at ?? -1) < statSync(file).mtimeMs) {
+    outputs.delete(output);
+    emitProject(file, project);
   }
-  return { code: outputs.get(output)?.text ?? '', map: JSON.parse(outputs.get(`${output}.map`)?.text ?? '{}') };
+  const code = outputs.get(output)?.text;
+  if (code === undefined) throw new CompileError('tsc gave no output for it', { file }, 'compile it beforehand');
+  return { code, map: JSON.parse(outputs.get(`${output}.map`)?.text ?? '{}') };
 }

@@ -3,7 +3,7 @@ import type * as GetTsconfig from 'get-tsconfig';
 import { messageOf } from '../../diagnostics/errors.js';
 import { kindOf } from '../../standalone/find-file.js';
 import { findPackageFolder } from '../package-folders.js';
-import { findUpwards, isInstalled, manifestOf } from './manifest.js';
+import { findUpwards, isInstalled, type Manifest, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
 import { requireOwn } from './own-packages.js';
 
@@ -12,8 +12,14 @@ export interface Project {
   readonly file?: string;
   readonly config: GetTsconfig.TsConfigJsonResolved;
   readonly options: GetTsconfig.TsConfigJson.CompilerOptions;
+  /** Whether its target is ES2022 or later. */
+  readonly isModern: boolean;
   /** `useDefineForClassFields`, or its default. */
   readonly definesFields: boolean;
+  /** `strict`, or its default. */
+  readonly isStrict: boolean;
+  /** `esModuleInterop`, or its default. */
+  readonly hasInterop: boolean;
   /** Whether an ES module sees CommonJS as under Node: with `module.exports` as its default export. */
   readonly hasNodeInterop: boolean;
   /** Where `paths` and `baseUrl` lead a specifier. */
@@ -25,36 +31,45 @@ export interface Project {
 const NO_PROJECT: Project = {
   config: {},
   options: {},
+  isModern: true,
   definesFields: true,
+  isStrict: false,
+  hasInterop: true,
   hasNodeInterop: false,
   aliasesOf: () => [],
 };
 
 const library = (near: string): typeof GetTsconfig => requireOwn('get-tsconfig', near);
 
-/** The folder and major version of the `typescript` that a file would import. */
-export function typescriptFor(file: string): { folder: string; major: number } | undefined {
+/** The `typescript` that a file would import. */
+export function typescriptOfProject(file: string): Manifest | undefined {
   const folder = findPackageFolder('typescript', file);
-  return folder ? { folder, major: Number.parseInt(manifestOf(folder)?.version ?? '', 10) } : undefined;
+  return folder ? manifestOf(folder) : undefined;
 }
 
-function definesFields(file: string, { useDefineForClassFields, target, module }: Project['options']): boolean {
-  if (useDefineForClassFields !== undefined) return useDefineForClassFields;
+/** TypeScript 6 has changed the defaults of `target`, `strict` and `esModuleInterop`. */
+const hasNewDefaults = (file: string): boolean => Number.parseInt(typescriptOfProject(file)?.version ?? '', 10) >= 6;
+
+function hasModernTarget(file: string, { target, module }: Project['options']): boolean {
   if (target) return !/^es(?:[356]|201\d|202[01])$/i.test(target);
-  // Before TypeScript 6 the default target was ES5.
-  return /^node(?:\d\d|next)$/i.test(module ?? '') || (typescriptFor(file)?.major ?? 5) >= 6;
+  return /^node(?:\d\d|next)$/i.test(module ?? '') || hasNewDefaults(file);
 }
 
 const readProject = remembered((file): Project => {
   try {
     const config = library(file).parseTsconfig(file);
     const options = config.compilerOptions ?? {};
+    const isModern = hasModernTarget(file, options);
+    const hasNodeInterop = /^node(?:\d\d|next)$/i.test(options.module ?? '');
     return {
       file,
       config,
       options,
-      definesFields: definesFields(file, options),
-      hasNodeInterop: /^node(?:\d\d|next)$/i.test(options.module ?? ''),
+      isModern,
+      definesFields: options.useDefineForClassFields ?? isModern,
+      isStrict: options.strict ?? hasNewDefaults(file),
+      hasInterop: options.esModuleInterop ?? (hasNodeInterop || hasNewDefaults(file)),
+      hasNodeInterop,
       aliasesOf: library(file).createPathsMatcher({ path: file, config }) ?? NO_PROJECT.aliasesOf,
     };
   } catch (error) {

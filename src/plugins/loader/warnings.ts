@@ -24,3 +24,10 @@ export function warnOfHiddenSource(importer: string, file: string): void {
     `${file} is imported in place of ${source}, and may be out of date. Delete it, or compile the project again.`,
   );
 }
+
+/** From Node 22 on, `node --test` applies a source map to its coverage only when it is told to. */
+export function warnOfCoverage(): void {
+  const isByNode = /[\\/]node-coverage-\w+$/.test(process.env.NODE_V8_COVERAGE ?? '');
+  if (isByNode && Number.parseInt(process.versions.node, 10) >= 22)
+    warnOnce('BOOTWRIGHT_COVERAGE', 'The coverage of compiled files is not by their lines. Add --enable-source-maps.');
+}
