@@ -63,6 +63,14 @@ check 'Node 24' on_node 24 node main.ts
 check 'tsx' "$tools/tsx" main.ts
 check 'tsx on Node 24' on_node 24 "$tools/tsx" main.ts
 check 'Bun' "$tools/bun" main.ts
+echo "export default () => console.log('ok');" > job.ts
+echo 'name = job' > job.ini
+check 'the command under Bun' "$tools/bun" node_modules/bootwright/dist/cli.js run -c job.ini -e production job.ts
+mkdir metadata
+echo '{ "compilerOptions": { "experimentalDecorators": true, "emitDecoratorMetadata": true } }' > metadata/tsconfig.json
+echo "Object.assign(Reflect, { metadata: () => () => console.log('ok') }); class A { @((() => {}) as any) a!: 1; }" > metadata/a.ts
+check 'metadata under tsx' "$tools/tsx" -e "import('bootwright').then(({ importFile }) => importFile('metadata/a.ts'))"
+rm -r job.* metadata
 check 'vitest, with a mock and coverage' covered
 check 'the types of kysely 0.28' types
 echo '{}' > package.json

@@ -3,4 +3,6 @@
 import { enableCompileCache } from './compile-cache.js';
 
 enableCompileCache();
-await (await import('./main.js')).runCommand();
+const running = (await import('./main.js')).runCommand();
+// The command waits for `beforeExit`, which Bun never emits during a top-level await.
+if (!process.versions.bun) await running;

@@ -3,6 +3,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type * as Commander from 'commander';
 import { BootwrightError } from '../index.js';
+import { setCommandStage } from '../standalone/command-stage.js';
 import { COMMANDS } from './command-list.js';
 import { exit, fail, guardExit } from './exit.js';
 import { print, tellError } from './output.js';
@@ -74,6 +75,7 @@ async function main(): Promise<number> {
 
 /** Runs what the arguments ask for, and ends the process. */
 export async function runCommand(): Promise<never> {
+  setCommandStage('working');
   guardExit();
   fail(await main());
   return exit();

@@ -1,10 +1,9 @@
 import { getEventListeners } from 'node:events';
 import { type Application, BootwrightError, createApplication, type LifecycleEvent, type Scope } from '../index.js';
-import { setCommandStage } from '../resources/db/command-stage.js';
+import { setCommandStage } from '../standalone/command-stage.js';
 import { isAbort } from '../standalone/values.js';
 import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
-import { serveLibraryImports } from './library-imports.js';
 import { tell, tellError } from './output.js';
 import { environmentOf, layersOf, loadOptionsOf, type Settings } from './settings.js';
 
@@ -106,8 +105,6 @@ export async function withApplication(
     ...loadOptionsOf(settings),
     onEvent,
   }) as Application;
-  setCommandStage('working');
-  serveLibraryImports();
   const controller = new AbortController();
   const { signal } = controller;
   const report = (error: unknown): void => {

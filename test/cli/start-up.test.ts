@@ -82,3 +82,15 @@ test("where Node has hooks, the command serves a library's import of the user's 
   const outcome = 'registerHooks' in module ? 'true\n' : 'ERR_UNKNOWN_FILE_EXTENSION\n';
   expect(await cli('run', 'job.ts')).toEqual({ code: 0, stdout: `ran\n${outcome.repeat(2)}`, stderr: '' });
 });
+
+test("the command serves a library's require of the user's TypeScript", async () => {
+  const { cli } = withResources('', {
+    'package.json': '{}',
+    'tsconfig.json': '{ "compilerOptions": { "module": "commonjs", "target": "es2021" } }',
+    'node_modules/loader/index.js': 'module.exports = (path) => require(path);',
+    'a.ts': "console.log('ran'); export class A { id!: number; }",
+    'job.ts': `const { A } = require('loader')(__dirname + '/a.ts');
+      export default async () => console.log(new A(), A === (await import('./a')).A);`,
+  });
+  expect(await cli('run', 'job.ts')).toEqual({ code: 0, stdout: 'ran\nA {} true\n', stderr: '' });
+});

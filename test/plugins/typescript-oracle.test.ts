@@ -112,6 +112,41 @@ const COMMON_JS: Record<string, Case> = {
     "import * as b from './b'; import { f } from './b'; (b as any).f = () => 2; show(f(), typeof this);",
     { 'b.ts': 'export function f() { return 1; }' },
   ],
+  'a variable that another file sets, and the kinds of member': [
+    `import * as b from './b'; (b as any).count = 10; b.raise();
+    show(b.count, ['raise', 'C', 'c', 'default'].map((name) => Object.getOwnPropertyDescriptor(b, name)?.writable));`,
+    {
+      'b.ts':
+        'export let count = 0; export function raise() { count++; } export class C {} export const c = 1; export default 2;',
+    },
+  ],
+  'an instance and JSON that are imported whole': [
+    "import * as lib from 'lib'; import * as list from 'lib/list.json'; show(lib.has(1), list);",
+    { 'node_modules/lib/index.js': 'module.exports = new Set([1]);', 'node_modules/lib/list.json': '[1]' },
+    { esModuleInterop: false },
+  ],
+  'the parent of a module': [
+    "import './b'; import lib from 'lib'; show(lib);",
+    { 'b.ts': 'export {}; show(!module.parent);', 'node_modules/lib/index.js': 'module.exports = !module.parent;' },
+  ],
+  'a hook of require': [
+    "import './hook'; import lib from 'lib'; show(lib);",
+    {
+      'hook.ts': `const M = require('node:module'), { _load } = M;
+        M._load = (name: string, ...rest: unknown[]) => (name === 'lib' ? 'mock' : _load(name, ...rest));`,
+      'node_modules/lib/index.js': '',
+    },
+  ],
+  'a file that threw, required again': [
+    "for (const _ of [1, 2]) try { require('./b'); } catch {} show(globalThis.ran);",
+    { 'b.ts': `${ran('b')} throw 1; export {};` },
+  ],
+  'an import() in a text': ['new Function(\'return import("node:path")\')().then(({ sep }: any) => show(sep));'],
+  'super() in a block': [
+    'class A {} class B extends A { constructor(public b = 1) { try { super(); } finally {} } } show(new B());',
+    {},
+    { target: 'es2021' },
+  ],
   'a function that is imported whole': [
     "import * as f from 'lib'; show(f());",
     { 'node_modules/lib/index.js': 'module.exports = () => 1;' },
@@ -150,12 +185,12 @@ describe.each([true, false])('with oxc: %s', (oxc) => {
   );
 });
 
-test('a const enum can be read above its declaration, and in a cycle', async () => {
+test.each([true, false])('a const enum can be read above its declaration, and in a cycle; oxc: %s', async (oxc) => {
   const files = {
     'a.ts': "import { b } from './b.js'; export default [E.A, b]; export const enum E { A = 5 }",
     'b.ts': "import { E } from './a.js'; export const b = E.A;",
   };
-  expect(await installed(files).show()).toBe('[5,5]');
+  expect(await installed(files, { oxc }).show()).toBe('[5,5]');
 });
 
 test('a file may be saved as UTF-16', async () => {
@@ -172,6 +207,19 @@ test('CommonJS still takes a package that has only an ES build, and a file that 
     'node_modules/es/index.js': 'export const es = 2;',
   };
   expect(await installed(files).show('a.cts')).toBe('[1,2]');
+});
+
+test('a file with import.meta gets the same build of a package as the rest of a CommonJS project', async () => {
+  const files = { 'a.cts': "import { build } from 'dual'; export default [build, typeof import.meta.url];", ...DUAL };
+  expect(await installed(files).show('a.cts')).toBe('["common","string"]');
+});
+
+test('the whole of a module that is an instance has its methods', async () => {
+  const files = {
+    'a.ts': "import * as b from './b.cjs'; enum E {} export default b.has(1);",
+    'b.cjs': 'module.exports = new Set([1]);',
+  };
+  expect(await installed(files).show()).toBe('true');
 });
 
 describe('imports that package.json leads into outDir', () => {

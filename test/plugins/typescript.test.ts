@@ -514,6 +514,16 @@ export class A {
       );
   });
 
+  test('under the command, the stack of moved code is right too', async () => {
+    const { cli } = installed({
+      [INI]: '',
+      'a.ts': `class A {\nconstructor() {\nthis.m();\n}\n${methods}x = () => console.log(new Error().stack);\n}
+        export default () => new A().x();`,
+      ...tsconfig({ target: 'es2021' }),
+    });
+    expect((await cli('run', 'a.ts')).stdout).toMatch(/^Error.*\n.*a\.ts:14:/);
+  });
+
   test('coverage gets the source map of a compiled file', async () => {
     const { run, node, path } = installed({ 'a.ts': 'enum E { A }\ninterface I {\n}\nexport function unused() {}' });
     await run("await load('a.ts');");

@@ -1,4 +1,5 @@
 import { CompileError } from '../import-fault.js';
+import { becomesCommonJs, withExportKinds } from './common-js-format.js';
 import { withNodeTypeOf } from './common-js-names.js';
 import { oxcFor } from './compilers.js';
 import { type AmbientEnum, findGlobalEnums } from './const-enums.js';
@@ -6,7 +7,7 @@ import { withConstEnumsFirst, withEnumValues } from './enums.js';
 import { endOf, type Layout, layOut, type Token, tokensOf } from './layout.js';
 import { isTypeScript } from './manifest.js';
 import { type Use, usesOf, withModuleRules } from './module-syntax.js';
-import { hasDecorators, needsTsc } from './needs-tsc.js';
+import { hasMetadata, hasOnlyPlainEnums, needsTsc } from './needs-tsc.js';
 import { withParameterFields } from './parameter-fields.js';
 import { originAt, type Pass } from './pass.js';
 import { freeNamesIn, readText, type Source, toBody } from './source.js';
@@ -64,9 +65,7 @@ function passByTsc(source: Source, imported: readonly AmbientEnum[]): Pass | und
   if (alone?.fault) throw plain.fault ?? alone.fault;
   const enums = [...imported, ...findGlobalEnums(source)];
   if (enums.length > 0) return withEnumsInlined(source, enums);
-  const { experimentalDecorators, emitDecoratorMetadata } = project.options;
-  const hasMetadata = experimentalDecorators && emitDecoratorMetadata && isTypeScript(file) && hasDecorators(source);
-  return hasMetadata ? transformInProject(file, []) : alone;
+  return hasMetadata(source) ? transformInProject(file, []) : alone;
 }
 
 /** tsc evaluates a class's decorators before or after it, where they must not take the lines of its methods. */
@@ -95,10 +94,10 @@ export function compile(source: Source, { inlined = [], staysInPlace }: CompileO
   let tokens: readonly Token[] = tokensOf([pass, body]);
   const uses = usesOf(tokens);
   if (byTsc) tokens = withDecoratorsMarked(/\benum\b/.test(text) ? withEnumValues(tokens) : tokens);
-  else if (isTypeScript(file)) {
-    if (projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text)) tokens = withParameterFields(tokens);
-    tokens = withConstEnumsFirst(tokens, text);
-  }
+  else if (projectOf(file).definesFields && HAS_PARAMETER_PROPERTY.test(text) && isTypeScript(file))
+    tokens = withParameterFields(tokens);
+  if (isTypeScript(file) && hasOnlyPlainEnums(text)) tokens = withConstEnumsFirst(tokens, text);
+  if (becomesCommonJs(source)) tokens = withExportKinds(tokens, pass.code);
   tokens = withModuleRules(withNodeTypeOf(tokens, source), pass.code, staysInPlace);
   return { ...layOut(tokens.map(renamed)), uses };
 }

@@ -43,7 +43,7 @@ export function withEnumValues(tokens: readonly Token[]): Token[] {
   return result;
 }
 
-/** A `const enum` can be read above its declaration, and in a cycle. So oxc's `let E = function(E) {…}({});` goes first. */
+/** A `const enum` can be read above its declaration, and in a cycle. So its code goes first. */
 export function withConstEnumsFirst(tokens: readonly Token[], text: string): readonly Token[] {
   const names = [...text.matchAll(/\bconst\s+enum\s+([^\s{]+)/g)].map(([, name]) => name as string);
   if (names.length === 0) return tokens;
@@ -51,9 +51,15 @@ export function withConstEnumsFirst(tokens: readonly Token[], text: string): rea
   for (let start = 0, end = 0; start < tokens.length; start = end) {
     end = endOfStatement(tokens, start);
     const statement = tokens.slice(start, end);
-    const isConstEnum = names.some((name) => matchesAt(statement, 1, [name, '=', 'function', '(', name, ')']));
+    const isConstEnum = names.some((name) =>
+      [
+        ['var', name],
+        ['let', name],
+        ['(', 'function', '(', name, ')'],
+      ].some((texts) => matchesAt(statement, 0, texts)),
+    );
     for (const token of statement) {
-      if (isConstEnum) first.push({ ...token, isMoved: true });
+      if (isConstEnum) first.push({ ...token, origin: undefined });
       else rest.push(token);
     }
   }

@@ -5,15 +5,16 @@ import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { findPackageFolder } from '../package-folders.js';
-import { DYNAMIC_IMPORT, EXPORT_ALL, IMPORT } from './body-names.js';
+import { DYNAMIC_IMPORT, EXPORT_ALL, IMPORT, IMPORT_META } from './body-names.js';
 import { becomesCommonJs } from './common-js-format.js';
 import { COMMON_JS_NAMES } from './common-js-names.js';
 import { oxcFor, tscFor } from './compilers.js';
 import { findGlobalEnums, mayReadNestedEnum } from './const-enums.js';
+import { requiresTypeScript } from './hooks.js';
 import { hostHasRead, importsOf, moduleOf } from './host-modules.js';
 import { declaredFormatOf, isCode, isInstalled, isTypeScript, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
-import { EMPTY_IMPORT, HELPERS } from './needs-tsc.js';
+import { EMPTY_IMPORT, HELPERS, hasMetadata } from './needs-tsc.js';
 import { isOffDisk, nodeFlags, resolveByRequire, resolveSpecifier, type Target, type Verb } from './resolve.js';
 import {
   exportedNamesOf,
@@ -40,12 +41,11 @@ const LINKED = 'linked';
 
 const isBun = (): boolean => process.versions.bun !== undefined;
 const stripsTypes = (): boolean => Boolean(Reflect.get(process.features, 'typescript'));
-/** As under tsx and ts-node. Node 22 itself had such a handler for a while. */
-const requiresTypeScript = (file: string): boolean =>
-  !/^(?:undefined|loadTS)$/.test(String(createRequire(file).extensions['.ts']?.name));
 /** Whether more than Node's own removal of types reads TypeScript. */
 const hasCompiler = (file: string): boolean =>
   requiresTypeScript(file) || /\b(?:tsx|ts-node|swc-node|oxc-node|tsimp|jiti)\b/.test(nodeFlags());
+
+const isTsx = (): boolean => /\btsx\b/.test(nodeFlags());
 
 const isRequired = (file: string): boolean => createRequire(file).cache[file]?.loaded === true;
 
@@ -218,7 +218,10 @@ const runsAsMeant = remembered((file): boolean => {
   if (findGlobalEnums(source).length > 0 || source.body.deps.some((one) => mayReadNestedEnum(source, one)))
     return false;
   if (isBun()) return true;
-  if (verbOf(file) === 'require') return !hasTopLevelAwait(source);
+  // tsx writes no metadata, and ts-node gives CommonJS no `import.meta`.
+  if (isTsx() && hasMetadata(source)) return false;
+  if (verbOf(file) === 'require')
+    return !hasTopLevelAwait(source) && (isTsx() || !source.body.code.includes(IMPORT_META));
   if (!isEsModule(source)) return !isTypeScript(file) && !source.hasModuleSyntax && !hasTopLevelAwait(source);
   if (wouldWarn(file) || usesCommonJsNames(source)) return false;
   if (!isTypeScript(file)) return true;

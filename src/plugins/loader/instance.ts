@@ -3,10 +3,10 @@ import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { DEFINE, DYNAMIC_IMPORT, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_IN_PLACE, IMPORT_META } from './body-names.js';
-import { becomesCommonJs, defineExport, isSloppy } from './common-js-format.js';
+import { becomesCommonJs, commonJsExports, isSloppy } from './common-js-format.js';
 import { isEsFormat, TYPE_OF } from './common-js-names.js';
 import { SET_MEMBER, setMember } from './enums.js';
-import type { Namespace } from './interop.js';
+import { type Namespace, sortExports } from './interop.js';
 import type { Layout } from './layout.js';
 import { isTypeScript } from './manifest.js';
 import { isOffDisk, resolveSpecifier, type Verb } from './resolve.js';
@@ -71,7 +71,7 @@ function commonJsOf(file: string, loader: Loader): Record<string, unknown> {
 
 export function instantiate(source: Source, layout: Layout, loader: Loader): Instance {
   const { file, hasModuleSyntax } = source;
-  const isCommonJs = becomesCommonJs(source);
+  const asCommonJs = becomesCommonJs(source) ? commonJsExports(loader.exports) : undefined;
   const imports: Import[] = [];
   const commonJs = commonJsOf(file, loader);
   const scope = {
@@ -83,7 +83,7 @@ export function instantiate(source: Source, layout: Layout, loader: Loader): Ins
     [EXPORTS]: loader.exports,
     [EXPORT_ALL]: (from: Namespace) => exportAll(loader.exports, from, isEsFormat(source)),
     [IMPORT_META]: importMetaOf(file, loader),
-    [DEFINE]: isCommonJs ? defineExport : Object.defineProperty,
+    [DEFINE]: asCommonJs?.define ?? Object.defineProperty,
     [SET_MEMBER]: setMember,
     [TYPE_OF]: (value: unknown) => (Object.values(commonJs).includes(value) ? 'undefined' : typeof value),
   };
@@ -91,12 +91,17 @@ export function instantiate(source: Source, layout: Layout, loader: Loader): Ins
   const hasImports = layout.code.includes(IMPORT);
   const isStrict = isTypeScript(file) ? !isSloppy(source) : hasModuleSyntax;
   const opening = `${awaits ? 'async ' : ''}function${hasImports ? '*' : ''} () {${isStrict ? "'use strict';" : ''}`;
-  const run = functionOf(source, opening, layout, scope).bind(
-    hasModuleSyntax && !isCommonJs ? undefined : loader.exports,
+  const begin = functionOf(source, opening, layout, scope).bind(
+    hasModuleSyntax && !asCommonJs ? undefined : loader.exports,
   );
-  if (!hasImports) return { imports, awaits, run };
   // It yields once it has named its imports.
-  const generator = run() as Iterator<unknown> | AsyncIterator<unknown>;
-  void generator.next();
-  return { imports, awaits, run: () => generator.next() };
+  const generator = hasImports ? (begin() as Iterator<unknown> | AsyncIterator<unknown>) : undefined;
+  void generator?.next();
+  const run = (): unknown => {
+    const result = generator ? generator.next() : begin();
+    if (asCommonJs) asCommonJs.settle();
+    else if (isEsFormat(source)) sortExports(loader.exports);
+    return result;
+  };
+  return { imports, awaits, run };
 }

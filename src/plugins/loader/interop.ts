@@ -20,6 +20,15 @@ export function required(exports: unknown, file = ''): Loaded {
 
 const isObject = (value: unknown): value is Namespace => Object(value) === value;
 
+/** In a cycle, a name may have no value yet. */
+export function orUndefined(read: () => unknown): unknown {
+  try {
+    return read();
+  } catch {
+    return undefined;
+  }
+}
+
 /** Makes `names` of `source` live members of `target`, where that lacks them. */
 export function forward(target: object, source: () => Namespace, names: Iterable<string>): void {
   for (const name of names) {
@@ -40,7 +49,13 @@ export function viewOfCommonJs(exports: () => unknown, wanted: readonly string[]
     },
   };
   forward(view, members, [...(isObject(exports()) ? Object.keys(members()) : []), ...wanted]);
-  return view;
+  if (wanted.length > 0 || [Object.prototype, null].includes(Object.getPrototypeOf(members()))) return view;
+  // The whole of a module that is an instance, as of `config` or `process`, has that one's methods.
+  const inherited = (base: object, name: string | symbol): unknown => {
+    const value: unknown = Reflect.get(name in base || name === 'then' ? base : members(), name);
+    return typeof value === 'function' && !(name in base) ? value.bind(exports()) : value;
+  };
+  return Object.setPrototypeOf(view, new Proxy({}, { get: inherited }));
 }
 
 /** An ES module. One that lacks a default export stands for that itself, and its default export for missing names. */

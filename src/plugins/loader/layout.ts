@@ -26,6 +26,8 @@ export interface Layout {
   readonly code: string;
   /** For each line, the columns of its tokens with their origins, as in a source map. */
   readonly segments: SourceMapSegment[][];
+  /** Whether a stack trace may show a line that is not the written one. */
+  readonly hasMovedCall: boolean;
 }
 
 const LINE_BREAK = /\r\n|[\n\r\u2028\u2029]/;
@@ -130,7 +132,8 @@ export function layOut(tokens: readonly Token[]): Layout {
   let code = '';
   let at: Position = { line: 0, column: 0 };
   let previous = '';
-  for (const token of tokens) {
+  let hasMovedCall = false;
+  for (const [index, token] of tokens.entries()) {
     const { text, gap, origin } = token;
     const { line, column } = (kept.has(token) && origin) || { line: -1, column: 0 };
     const mayBreak = !ENDS_AT_LINE_BREAK.has(previous) && !STAYS_ON_ITS_LINE.has(text);
@@ -141,8 +144,9 @@ export function layOut(tokens: readonly Token[]): Layout {
     at = after(at, space);
     while (segments.length <= at.line) segments.push([]);
     if (origin) segments[at.line]?.push([at.column, 0, origin.line, origin.column]);
+    if (origin && origin.line !== at.line && tokens[index + 1]?.text === '(') hasMovedCall = true;
     at = after(at, text);
     previous = text;
   }
-  return { code, segments };
+  return { code, segments, hasMovedCall };
 }

@@ -1,21 +1,22 @@
 // Runs the files that the host cannot, each once, and gets all that they import from whichever loader has it.
 import { realpathSync } from 'node:fs';
-import NodeModule, { createRequire, isBuiltin } from 'node:module';
+import { createRequire, isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { CompileError } from '../import-fault.js';
 import { EXPORT_ALL, EXPORTS } from './body-names.js';
-import { becomesCommonJs, requiresOnDemand } from './common-js-format.js';
-import { isEsFormat } from './common-js-names.js';
+import { becomesCommonJs, isInCommonJsProject, requiresOnDemand } from './common-js-format.js';
 import { type Compiled, compile } from './compile.js';
 import { type AmbientEnum, findImportedEnums } from './const-enums.js';
+import { serveLibraries } from './hooks.js';
 import { chooseLoaders, hostImports, hostRequires, hostWasChosen, PACKAGE } from './host.js';
 import { beginByHost, goesByImport, importByHost, importedByHost } from './host-import.js';
 import { type Import, instantiate, type Loader } from './instance.js';
-import { type Loaded, type Namespace, required, sortExports, viewOfCommonJs, viewOfModule } from './interop.js';
+import { type Loaded, type Namespace, required, viewOfCommonJs, viewOfModule } from './interop.js';
 import {
   found,
   importFault,
   inPlaceRuleOf,
+  isCommonJsScript,
   knowSelf,
   locate,
   locateImport,
@@ -25,64 +26,25 @@ import {
 import { declaredFormatOf, isCode, isInstalled, isTypeScript } from './manifest.js';
 import { forgetDisk } from './memory.js';
 import { settleMissingNames } from './missing-names.js';
+import { forgetIfUncached, loadedOf, type Module, moduleAt, modules, share, unshare, waitsFor } from './modules.js';
 import { isOffDisk, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import { readText, type Source, sourceOf } from './source.js';
+import { type Source, sourceOf } from './source.js';
 import { isAmbiguous } from './star-exports.js';
 import { projectOf } from './tsconfig.js';
 import { drive, inTurn, type Steps, wait } from './turns.js';
 import { warnOnce } from './warnings.js';
-
-/** A compiled file, from the moment that it is imported. */
-interface Module {
-  readonly file: string;
-  readonly query: string;
-  readonly text: string;
-  readonly isCommonJsToTsc: boolean;
-  isEs: boolean;
-  exports: unknown;
-  /** Until it has run: the modules that it waits for. */
-  waitsFor?: Set<Module>;
-  readonly done: Promise<void>;
-  /** Whether its own code has begun, which comes after its imports. */
-  hasRun?: boolean;
-  /** Whether it has been put in `require.cache`. */
-  isShared?: boolean;
-  failure?: { readonly thrown: unknown };
-}
 
 /** A promise stands for a module that has stopped at a top-level `await`, or waits for one that has. */
 type Begun = Loaded | Promise<Loaded>;
 
 const NOTHING: Loaded = { exports: () => ({}), isEs: true };
 
-/** By their paths, with the query if they were imported by one. */
-const modules = new Map<string, Module>();
 let chosenAhead: ReadonlySet<string> = new Set();
 let underWay = 0;
 
-/** A file that has thrown is not run again, unless it has been changed. */
-function moduleAt(file: string, query = ''): Module | undefined {
-  const module = modules.get(file + query);
-  if (module?.failure && module.text === readText(file)) throw module.failure.thrown;
-  return module?.failure ? undefined : module;
-}
-
-const loadedOf = (module: Module): Loaded => ({
-  exports: () => module.exports,
-  isEs: module.isEs,
-  isCommonJsToTsc: module.isCommonJsToTsc,
-  ended: module.waitsFor && module.done,
-});
-
-function waitsFor(module: Module, other: Module): boolean {
-  const reached = new Set([module]);
-  for (const { waitsFor = [] } of reached) for (const next of waitsFor) reached.add(next);
-  return reached.has(other);
-}
-
 /** In a cycle, the importer goes on with the exports as far as they are. */
 function* beginCompiled(file: string, importer?: Module, query = ''): Steps<Begun> {
-  const module = moduleAt(file, query) ?? (yield* start(file, 'import', importer, query));
+  const module = moduleAt(file, query) ?? (yield* start({ file, query, parent: importer?.file }, 'import', importer));
   if (!module.waitsFor || (importer?.waitsFor && waitsFor(module, importer))) return loadedOf(module);
   importer?.waitsFor?.add(module);
   return module.done.then(() => loadedOf(module));
@@ -112,7 +74,7 @@ async function hostFilesOf(imports: readonly Import[], from: Module): Promise<st
   const files: string[] = [];
   for (const { specifier } of imports) {
     if (specifier === PACKAGE || isBuiltin(specifier)) continue;
-    const place = locateImport(specifier, from.file, from.isCommonJsToTsc);
+    const place = locateImport(specifier, from.file, isInCommonJsProject(from.file));
     const { file = '', isLibrary = false } = place && 'file' in place ? place : {};
     if (!isCode(file) || modules.has(file) || !goesByImport(file) || !(isLibrary || hostWasChosen(file))) break;
     files.push(file);
@@ -125,6 +87,8 @@ function* beginPlace(place: Place, importer: Module, later: readonly Import[]): 
   if (place instanceof URL) return yield* wait(importPlace(place));
   if ('exports' in place) return place;
   const { file, isLibrary, query } = place;
+  // So that it has a parent, and the hooks of tracers and mocks see it.
+  if (importer.isCommonJsToTsc && isCommonJsScript(file)) return requirePlace(place, importer.file);
   const isForHost =
     !modules.has(file) && (isLibrary || !isCode(file) || (hostWasChosen(file) ?? (yield* wait(hostImports(file)))));
   if (!isForHost) return yield* beginCompiled(file, importer, query);
@@ -141,49 +105,48 @@ function requirePlace(place: Place, from: string): Loaded {
   const isForHost = isLibrary
     ? declaredFormatOf(file) !== 'module' || process.features.require_module
     : !isCode(file) || hostRequires(file);
-  if (isForHost && !modules.has(file)) return required(require(file), file);
-  // To delete a file from the cache asks for it to be run again.
-  if (modules.get(file)?.isShared && !(file in require.cache)) modules.delete(file);
-  // A file that is required waits for nothing, so its first step is its last.
-  return loadedOf(moduleAt(file) ?? (start(file, 'require').next().value as Module));
+  if (isForHost && !modules.has(file)) return required(require(place.request ?? file), file);
+  forgetIfUncached(file);
+  return requireCompiled(file, from);
 }
 
-function viewOf({ exports, isEs, isCommonJsToTsc }: Loaded, importer: Module, names: readonly string[]): Namespace {
-  const { hasInterop, hasNodeInterop } = projectOf(importer.file);
-  const isNodeModule = declaredFormatOf(importer.file) === 'module' && hasNodeInterop;
-  if (isEs && !(isCommonJsToTsc && isNodeModule)) return viewOfModule(exports() as Namespace, names);
-  // Without `esModuleInterop`, `import * as` is a plain `require`, and so can be called.
-  const isPlain = importer.isCommonJsToTsc && !hasInterop && names.length === 0 && typeof exports() === 'function';
-  return isPlain ? (exports() as Namespace) : viewOfCommonJs(exports, names, !isNodeModule);
-}
+/** A file that is required waits for nothing, so its first step is its last. */
+const requireCompiled = (file: string, parent: string | undefined): Loaded =>
+  loadedOf(moduleAt(file) ?? (start({ file, query: '', parent }, 'require').next().value as Module));
 
-/** The file's `module`, which is also what the host's `require` finds, so that it does not run the file again. */
-function nodeModuleOf(module: Module): NodeModule {
-  const { file } = module;
-  const paths = createRequire(file).resolve.paths(PACKAGE);
-  return Object.defineProperties(Object.assign(new NodeModule(file), { filename: file, paths }), {
-    exports: { get: () => module.exports, set: (exports) => Object.assign(module, { exports, isEs: false }) },
-    loaded: { get: () => !module.waitsFor },
-  });
+/** `isNative` says that it is an `import` of Node's, and none that tsc makes a `require` of. */
+function viewOf(loaded: Loaded, importer: string, names: readonly string[], isNative: boolean): Namespace {
+  const { exports, isEs, isCommonJsToTsc } = loaded;
+  const { hasInterop, hasNodeInterop } = projectOf(importer);
+  const isByNode = isNative && hasNodeInterop;
+  if (isEs && !(isCommonJsToTsc && isByNode)) return viewOfModule(exports() as Namespace, names);
+  // Without `esModuleInterop`, `import * as` is a plain `require`.
+  const isPlain = !hasInterop && names.length === 0 && isInCommonJsProject(importer);
+  return isPlain ? (exports() as Namespace) : viewOfCommonJs(exports, names, !isByNode);
 }
 
 function loaderOf(module: Module, source: Source): Loader {
   const { file, query } = module;
   const imported = (specifier: string, isRequire: boolean): Place =>
     found(locateImport(specifier, file, isRequire), specifier, file, 'import');
-  const isOnDemandRequire = requiresOnDemand(source);
+  const isOnDemandRequire = requiresOnDemand(file);
+  const isNative = declaredFormatOf(file) === 'module' || projectOf(file).hasNodeInterop;
   return {
     url: pathToFileURL(file).href + query,
     exports: module.exports as object,
-    module: nodeModuleOf(module),
+    module: share(module),
     require: (specifier) =>
       requirePlace(found(locate(specifier, file, 'require'), specifier, file, 'require'), file).exports(),
     import: (specifier) =>
-      counted(async () => viewOf(await importPlace(imported(specifier, isOnDemandRequire), module), module, [])),
+      counted(async () => {
+        const place = imported(specifier, isOnDemandRequire);
+        if (isOnDemandRequire && 'file' in place) forgetIfUncached(place.file);
+        return viewOf(await importPlace(place, module), file, [], isNative);
+      }),
     importNow(specifier, names) {
       const loaded = requirePlace(imported(specifier, true), file);
       const [ambient] = findImportedEnums(source, specifier, loaded).filter(({ declaredIn }) => declaredIn);
-      if (!ambient) return viewOf(loaded, module, names);
+      if (!ambient) return viewOf(loaded, file, names, false);
       const message = `${ambient.name} is or holds an ambient const enum, which is imported too late to be put in`;
       throw importFault(file, specifier, message, 'move this import above the other statements');
     },
@@ -213,34 +176,27 @@ function checkNames(module: Module, { uses }: Compiled, { specifier, names }: Im
  * the imports show that it reads ambient enums, it is compiled again with those `inlined`.
  */
 function* evaluate(module: Module, verb: Verb, inlined?: readonly AmbientEnum[]): Steps<Promise<unknown> | undefined> {
-  const { file, query } = module;
+  const { file } = module;
   const source = sourceOf(file);
   const compiled = compile(source, { inlined, staysInPlace: inPlaceRuleOf(source) });
   const exportsTypes =
     isTypeScript(file) && /(?:^|;)\s*export\s+[^\s=]/m.test(source.text) && !/\bexports\b/.test(compiled.code);
   module.isEs = exportsTypes || compiled.code.includes(EXPORTS) || compiled.code.includes(EXPORT_ALL);
   if (module.isEs) Object.defineProperty(module.exports, '__esModule', { value: true });
-  const loader = loaderOf(module, source);
-  const { imports, awaits, run } = instantiate(source, compiled, loader);
+  const { imports, awaits, run } = instantiate(source, compiled, loaderOf(module, source));
   if (awaits && verb === 'require')
     throw new CompileError('a file with a top-level await cannot be required', { file }, 'import it');
-
-  if (!query) {
-    const { cache } = createRequire(file);
-    cache[file] = loader.module;
-    module.isShared = file in cache;
-  }
 
   const bound = new Map<Import, Loaded>();
   const bind = (entry: Import, loaded: Loaded): void => {
     bound.set(entry, loaded);
-    entry.bind(viewOf(loaded, module, entry.names));
-    const rebind = (): void => entry.bind(viewOf(loaded, module, entry.names));
+    const rebind = (): void => entry.bind(viewOf(loaded, file, entry.names, declaredFormatOf(file) === 'module'));
+    rebind();
     loaded.ended?.then(rebind, () => {});
   };
   const pending: Promise<void>[] = [];
   for (const [index, entry] of imports.entries()) {
-    const located = locateImport(entry.specifier, file, module.isCommonJsToTsc);
+    const located = locateImport(entry.specifier, file, isInCommonJsProject(file));
     const enums = located ? [] : findImportedEnums(source, entry.specifier);
     if (enums.length > 0 && !inlined) return yield* evaluate(module, verb, enums);
     // tsc may keep an import that it has inlined all of.
@@ -264,7 +220,6 @@ function* evaluate(module: Module, verb: Verb, inlined?: readonly AmbientEnum[])
     for (const [entry, loaded] of bound) checkNames(module, compiled, entry, loaded);
     module.hasRun = true;
     const result = run();
-    if (isEsFormat(source)) sortExports(loader.exports);
     return awaits ? (result as Promise<unknown>) : undefined;
   }
   if (pending.length === 0) return yield* runItself();
@@ -276,7 +231,8 @@ function tellWatcher(file: string): void {
 }
 
 /** Compiles a file and runs it as far as it goes without waiting for a top-level `await`. */
-function* start(file: string, verb: Verb, importer?: Module, query = ''): Steps<Module> {
+function* start(place: Pick<Module, 'file' | 'query' | 'parent'>, verb: Verb, importer?: Module): Steps<Module> {
+  const { file, query } = place;
   tellWatcher(file);
   let finish!: () => void;
   let fail!: (thrown: unknown) => void;
@@ -287,16 +243,16 @@ function* start(file: string, verb: Verb, importer?: Module, query = ''): Steps<
     };
     fail = (thrown) => {
       module.waitsFor = undefined;
-      if (module.hasRun) module.failure = { thrown };
+      // As under Node, only `require` tries again.
+      if (module.hasRun && verb === 'import') module.failure = { thrown };
       else modules.delete(file + query);
-      if (module.isShared) delete createRequire(file).cache[file];
-      module.isShared = false;
+      unshare(module);
       reject(thrown);
     };
   });
   done.catch(() => {});
   const source = sourceOf(file);
-  const known = { file, query, text: source.text, isCommonJsToTsc: becomesCommonJs(source) };
+  const known = { ...place, text: source.text, isCommonJsToTsc: becomesCommonJs(source) };
   const module: Module = { ...known, isEs: false, exports: {}, waitsFor: new Set(), done };
   modules.set(file + query, module);
   importer?.waitsFor?.add(module);
@@ -330,11 +286,19 @@ function warnOfTsconfig(file: string): void {
   );
 }
 
+/** Node has put an empty module in its cache by now, so one that is still known has been deleted from there. */
+function requireForHost(file: string, parent: string | undefined): Loaded | undefined {
+  if (hostRequires(file)) return undefined;
+  if (modules.get(file)?.isShared) modules.delete(file);
+  return requireCompiled(file, parent);
+}
+
 /** A file's exports. As under Node, the `module.exports` of a CommonJS file is its default export. */
 export function load(path: string): Promise<Namespace> {
   return counted(async () => {
     const file = realpathSync(path);
     await knowSelf();
+    serveLibraries({ import: load, require: requireForHost });
     const { exports, isEs } = await importPlace({ file, isLibrary: false });
     warnOfTsconfig(file);
     return isEs || Object(exports()).__esModule ? (exports() as Namespace) : viewOfCommonJs(exports, [], false);

@@ -11,7 +11,7 @@ import { declaredFormatOf, isCode, isTypeScript } from './manifest.js';
 import type { Use } from './module-syntax.js';
 import { originAt } from './pass.js';
 import { isOffDisk, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import { exportedNamesOf, type Source, sourceOf } from './source.js';
+import { exportedNamesOf, readText, type Source, sourceOf } from './source.js';
 import { projectOf } from './tsconfig.js';
 import { warnOfHiddenSource } from './warnings.js';
 
@@ -59,12 +59,18 @@ export function locateImport(specifier: string, from: string, isRequire: boolean
   return asRequired ?? locate(specifier, from, 'import');
 }
 
+/** Whether a file is JavaScript that `require` is sure to take. */
+export const isCommonJsScript = (file: string): boolean =>
+  /\.c?js$/.test(file) && declaredFormatOf(file) !== 'module' && !/^(?:import|export)\b/m.test(readText(file));
+
 /** Says which imports run where they stand: in CommonJS, all that can be had without waiting. */
 export function inPlaceRuleOf(source: Source): ((specifier: string) => boolean) | undefined {
   if (!becomesCommonJs(source)) return undefined;
   return (specifier) => {
     const place = locateImport(specifier, source.file, true);
-    if (!place || place instanceof URL || SHARED.test(specifier)) return false;
+    // A statement above may yet tell Node where a package is.
+    if (!place) return !specifier.startsWith('.');
+    if (place instanceof URL || SHARED.test(specifier)) return false;
     if ('exports' in place || !isCode(place.file)) return true;
     if (place.isLibrary) return declaredFormatOf(place.file) !== 'module' || Boolean(process.features.require_module);
     return !mayAwait(place.file, (file) => importedByHost(file) !== undefined);

@@ -27,7 +27,7 @@ function endOfMatch(pattern: RegExp, text: string, start: number): number | unde
 }
 
 /** Whether each enum has a name of its own, and members that count up or are literals. */
-function hasOnlyPlainEnums(text: string): boolean {
+export function hasOnlyPlainEnums(text: string): boolean {
   const enums = [...text.matchAll(ENUM)];
   const isPlain = ({ index, 0: opening }: RegExpExecArray): boolean => {
     let at: number | undefined = index + opening.length;
@@ -44,9 +44,20 @@ function hasToken(code: string, isIt: (text: string, next: string) => boolean): 
 }
 
 /** Types can mislead the tokenizer and oxc drops some decorators, so both texts are searched. */
-export function hasDecorators({ text, plain: { code } }: Source): boolean {
+function hasDecorators({ text, plain: { code } }: Source): boolean {
   if (!text.includes('@')) return false;
   return code.includes(`${HELPERS}helpers/decorate`) || [text, code].some((one) => hasToken(one, (it) => it === '@'));
+}
+
+export function hasMetadata(source: Source): boolean {
+  const { experimentalDecorators, emitDecoratorMetadata } = projectOf(source.file).options;
+  return Boolean(experimentalDecorators && emitDecoratorMetadata) && isTypeScript(source.file) && hasDecorators(source);
+}
+
+/** oxc sets the fields too early if `super()` is not a statement of the constructor itself. */
+function hasNestedSuper(code: string): boolean {
+  const direct = code.match(/^(\t*)constructor\(.*\{\n(?:\1\t.*\n)*?\1\tsuper\(/gm) ?? [];
+  return (code.match(/\bsuper\(/g)?.length ?? 0) > direct.length;
 }
 
 export function needsTsc(source: Source): boolean {
@@ -58,6 +69,7 @@ export function needsTsc(source: Source): boolean {
   const { options, definesFields } = projectOf(file);
   return (
     !hasOnlyPlainEnums(text) ||
+    hasNestedSuper(plain.code) ||
     (/\b(?:namespace|module)\s/.test(text) && NAMESPACE.test(plain.code)) ||
     // oxc would give a private field its value before the public ones above it.
     (!definesFields && PRIVATE_FIELD.test(text)) ||

@@ -18,6 +18,8 @@ export interface Target {
   readonly isExact: boolean;
   /** JavaScript of another package, which is taken to run as it is. */
   readonly isLibrary: boolean;
+  /** The name by which `require` finds it, and by which a mock or an alias may replace it. */
+  readonly request?: string;
   /** Such as `?v=2`, which makes it another module. */
   readonly query?: string;
 }
@@ -110,7 +112,10 @@ function findInPackage(specifier: string, from: string, verb: Verb): Target | un
   } else if (folder && subpath) target = findFile(pathFrom(folder, `.${subpath}`));
   else target = targetAt(resolveByRequire(specifier, from), true) ?? (folder ? findFile(folder) : undefined);
   target ??= targetAt(resolveByRequire(specifier, from), false);
-  return target && { ...target, isLibrary: !isOwn && !isTypeScript(target.file) };
+  if (!target) return undefined;
+  const isLibrary = !isOwn && !isTypeScript(target.file);
+  const isRequired = isLibrary && verb === 'require' && resolveByRequire(specifier, from) !== undefined;
+  return { ...target, isLibrary, request: isRequired ? specifier : undefined };
 }
 
 function findAlias(specifier: string, from: string): Target | undefined {

@@ -5,6 +5,7 @@ import { compileFunction } from 'node:vm';
 import { encode, type SourceMapSegment } from '@jridgewell/sourcemap-codec';
 import { messageOf } from '../../diagnostics/errors.js';
 import { movedCode } from '../../diagnostics/stack.js';
+import { commandStage } from '../../standalone/command-stage.js';
 import { CompileError } from '../import-fault.js';
 import type { Layout } from './layout.js';
 import type { Written } from './pass.js';
@@ -48,9 +49,12 @@ function compileWithMap({ file, text }: Written, head: string, { code, segments 
 export function functionOf(written: Written, opening: string, layout: Layout, scope: object): () => unknown {
   const { file } = written;
   const names = Object.keys(scope);
+  // Maps cost time with every later module, and are for the owner of the process to switch on.
+  if (layout.hasMovedCall && commandStage()) process.setSourceMapsEnabled?.(true);
   let make: Maker;
   try {
-    if (process.env.NODE_V8_COVERAGE || process.sourceMapsEnabled)
+    // Only code of Node's own loader may call `import()` from a text, as CommonJS does to get an ES module.
+    if (process.env.NODE_V8_COVERAGE || process.sourceMapsEnabled || /\b(?:Function|eval)\(/.test(layout.code))
       make = compileWithMap(written, `module.exports = (${names.join()}) => ${opening}`, layout, '\n}');
     else {
       make = compileFunction(`return ${opening}\n${layout.code}\n}`, names, {

@@ -1,4 +1,4 @@
-import { forward, type Namespace } from './interop.js';
+import { forward, type Namespace, orUndefined } from './interop.js';
 
 /** The modules that supply each name through an `export *`, and the names that they disagree on. */
 const stars = new WeakMap<object, { readonly suppliers: Map<string, Namespace[]>; readonly ambiguous: Set<string> }>();
@@ -6,14 +6,7 @@ const stars = new WeakMap<object, { readonly suppliers: Map<string, Namespace[]>
 export const isAmbiguous = (exports: unknown, name: string): boolean =>
   stars.get(Object(exports))?.ambiguous.has(name) === true;
 
-/** In a cycle, a name may have no value yet. */
-export function valueNow(namespace: Namespace, name: string): unknown {
-  try {
-    return namespace[name];
-  } catch {
-    return undefined;
-  }
-}
+export const valueNow = (namespace: Namespace, name: string): unknown => orUndefined(() => namespace[name]);
 
 /** The host does not show its bindings, so two that have one value count as one. */
 function disagree(suppliers: readonly Namespace[], name: string): boolean {

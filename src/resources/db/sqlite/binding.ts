@@ -1,8 +1,8 @@
 // Node's own SQLite where it prints no warning, and elsewhere a package with the same API.
 import { existsSync, realpathSync } from 'node:fs';
+import { commandStage } from '../../../standalone/command-stage.js';
 import { loadCommonJs } from '../../../standalone/common-js.js';
 import { missingDriver } from '../../servers.js';
-import { commandStage } from '../command-stage.js';
 
 export type Value = null | number | bigint | string | Uint8Array;
 
