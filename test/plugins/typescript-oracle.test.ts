@@ -109,8 +109,8 @@ const COMMON_JS: Record<string, Case> = {
     },
   ],
   'an export that is replaced': [
-    "import * as b from './b'; import { f } from './b'; (b as any).f = () => 2; show(f(), typeof this);",
-    { 'b.ts': 'export function f() { return 1; }' },
+    "import * as b from './b'; import { f } from './b'; Object.assign(b, { f: () => 2, d: 3 }); show(f(), b.d, typeof this);",
+    { 'b.ts': 'export function f() { return 1; } export const c = 1, d = 1;' },
   ],
   'a variable that another file sets, and the kinds of member': [
     `import * as b from './b'; (b as any).count = 10; b.raise();

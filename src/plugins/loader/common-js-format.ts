@@ -55,7 +55,15 @@ export function commonJsExports(exports: object) {
     Reflect.defineProperty(exports, name, { value, writable: true });
   return {
     define(target: object, name: string, descriptor: PropertyDescriptor & { isConstant?: boolean }): void {
-      const { get, set = (value) => setValue(name, value), isConstant } = descriptor;
+      const { get, set: assign, isConstant } = descriptor;
+      const set = (value: unknown): void => {
+        try {
+          if (assign) return void assign(value);
+        } catch {
+          // It is a constant after all, such as one of several in a declaration.
+        }
+        setValue(name, value);
+      };
       Object.defineProperty(target, name, get ? { ...descriptor, get: () => orUndefined(get), set } : descriptor);
       if (isConstant) constants.push(name);
     },

@@ -30,7 +30,8 @@ export function requiresTypeScript(file: string): boolean {
 function resolve(specifier: string, context: Context, next: (specifier: string, context: Context) => object): object {
   const { parentURL = '', conditions } = context;
   const isOwnTypeScript = isTypeScript(specifier) && !isInstalled(specifier);
-  const isByLibrary = isOwnTypeScript && isInstalled(parentURL) && parentURL !== import.meta.url;
+  const isByLibrary =
+    isOwnTypeScript && isInstalled(parentURL) && !parentURL.startsWith(new URL('.', import.meta.url).href);
   const file = isByLibrary && (specifier.startsWith('file:') ? fileURLToPath(specifier) : specifier);
   if (!file || !isAbsolute(file) || [...conditions].includes('require')) return next(specifier, context);
   // `import()` follows a `then`, and so gives the file's own exports.
