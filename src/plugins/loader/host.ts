@@ -315,7 +315,7 @@ export async function hostImports(entry: string): Promise<boolean> {
   // Loading tsc takes longer than all the rest of a start.
   if (!oxcFor(entry) && isPlainModule(entry) && (await hostLinks([entry]))) return settle(entry, [entry]);
   if (!canInspect(entry)) return isBun() || verbOf(entry) === 'require' || hostLinks([entry]);
-  const mayRead = !isTypeScript(entry) || stripsTypes() || isBun() || verbOf(entry) === 'require';
+  const mayRead = !isTypeScript(entry) || stripsTypes() || isBun() || hasCompiler(entry);
   // Only a hook that nothing tells of could read it.
   if (!mayRead && !(await hostLinks([entry]))) return settle(entry, undefined);
   const graph = hostGraphOf(entry);
