@@ -1,4 +1,5 @@
 import { BootwrightError, ConfigError, messageOf } from '../diagnostics/errors.js';
+import { startTimer } from '../standalone/time-limit.js';
 import { type ConfigNode, eachLeaf, type Leaf, mapLeaves, type StoreRequest } from './node.js';
 import { BUILT_IN_SOURCES } from './placeholders.js';
 import type { Secrets } from './secrets.js';
@@ -11,8 +12,6 @@ export interface Answer {
   readonly text?: string;
   readonly failure?: string;
 }
-
-const LONGEST_TIMER = 2 ** 31 - 1;
 
 async function answerOf(resolve: () => unknown): Promise<Answer> {
   try {
@@ -69,7 +68,7 @@ export class Stores {
     let end: () => void;
     return new Promise<Answer>((resolve, reject) => {
       const late = { failure: `it timed out after ${limit} ms` };
-      const timer = limit > 0 && limit <= LONGEST_TIMER ? setTimeout(() => resolve(late), limit) : undefined;
+      const timer = startTimer(limit, () => resolve(late));
       this.#waiting.add(reject);
       end = () => {
         clearTimeout(timer);

@@ -1,10 +1,10 @@
 // A compiled ES module may use `require`, `module` and the like. One that only asks for them is told what Node tells it.
 
 import { EXPORTS } from './body-names.js';
+import { isInCommonJsProject } from './common-js-format.js';
 import { matchesAt, type Token } from './layout.js';
-import { declaredFormatOf, isTypeScript } from './manifest.js';
+import { declaredFormatOf } from './manifest.js';
 import type { Source } from './source.js';
-import { projectOf } from './tsconfig.js';
 
 export const COMMON_JS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
 /** A `typeof` that is blind to the values which Bootwright has lent. A variable of the same name keeps its own type. */
@@ -14,7 +14,7 @@ export const TYPE_OF = '__typeOf';
 export function isEsFormat({ file, hasModuleSyntax }: Source): boolean {
   const format = declaredFormatOf(file);
   if (format) return format === 'module';
-  return hasModuleSyntax && !(isTypeScript(file) && /^(?:commonjs|node)/i.test(projectOf(file).options.module ?? ''));
+  return hasModuleSyntax && !isInCommonJsProject(file);
 }
 
 /** Whether the file needs `module.exports` or `exports` to give its value, as a UMD file does. */

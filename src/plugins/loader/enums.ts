@@ -1,6 +1,6 @@
 // tsc works out an enum's members from the constants of the whole project, and puts those of a `const enum` in where
 // they are read. A compiler that sees one file cannot, so that is made up for when the file runs.
-import { endOf, endOfStatement, matchesAt, type Token } from './layout.js';
+import { endOf, matchesAt, statementsOf, type Token } from './layout.js';
 
 export const SET_MEMBER = '__setEnumMember';
 
@@ -47,21 +47,15 @@ export function withEnumValues(tokens: readonly Token[]): Token[] {
 export function withConstEnumsFirst(tokens: readonly Token[], text: string): readonly Token[] {
   const names = [...text.matchAll(/\bconst\s+enum\s+([^\s{]+)/g)].map(([, name]) => name as string);
   if (names.length === 0) return tokens;
-  const [first, rest]: [Token[], Token[]] = [[], []];
-  for (let start = 0, end = 0; start < tokens.length; start = end) {
-    end = endOfStatement(tokens, start);
-    const statement = tokens.slice(start, end);
-    const isConstEnum = names.some((name) =>
-      [
-        ['var', name],
-        ['let', name],
-        ['(', 'function', '(', name, ')'],
-      ].some((texts) => matchesAt(statement, 0, texts)),
-    );
-    for (const token of statement) {
-      if (isConstEnum) first.push({ ...token, origin: undefined });
-      else rest.push(token);
-    }
-  }
-  return [...first, ...rest];
+  const openings = names.flatMap((name) => [
+    ['var', name],
+    ['let', name],
+    ['(', 'function', '(', name, ')'],
+  ]);
+  const isConstEnum = (statement: readonly Token[]): boolean =>
+    openings.some((texts) => matchesAt(statement, 0, texts));
+  const statements = statementsOf(tokens);
+  const first = statements.filter(isConstEnum).flat();
+  const rest = statements.filter((statement) => !isConstEnum(statement)).flat();
+  return [...first.map((token) => ({ ...token, origin: undefined })), ...rest];
 }

@@ -53,6 +53,9 @@ async function importFile(file: string): Promise<Loaded> {
 /** What an earlier import by the host gave. */
 export const importedByHost = (file: string): Loaded | undefined => imported.get(file);
 
+/** Whether importing the file may stop at a top-level `await` that the host has not run yet. */
+export const mayStillAwait = (file: string): boolean => mayAwait(file, (other) => imported.has(other));
+
 /** Gives nothing for a package that was made for bundlers alone. Nothing of that has run. */
 export function importByHost({ file, isLibrary }: Omit<Target, 'isExact'>): Promise<Loaded | undefined> {
   return importFile(file).catch(async (error: unknown) => {
@@ -94,8 +97,7 @@ export async function beginByHost(
   // Whatever fails here fails the import itself too.
   const stops = (others: readonly string[]): Promise<boolean> => stopsAtAwait(file, others).catch(() => false);
   const isOwnModule = !isLibrary && isCode(file) && goesByImport(file);
-  if (isOwnModule && mayAwait(file, (other) => imported.has(other)) && (await stops(await siblings())))
-    return [importFile(file)];
+  if (isOwnModule && mayStillAwait(file) && (await stops(await siblings()))) return [importFile(file)];
   const loading = importByHost(target);
   let timer: NodeJS.Timeout | undefined;
   const isSlow = new Promise<boolean>((resolve) => {

@@ -181,8 +181,7 @@ function strippingDiffers(source: Source): boolean {
 function starsOf(file: string): Edge[] {
   const { code } = sourceOf(file).body;
   if (!code.includes(EXPORT_ALL)) return [];
-  const joined = code.replaceAll(';\n', ';');
-  return edgesOf(file).filter(({ specifier }) => joined.includes(`(${JSON.stringify(specifier)});${EXPORT_ALL}`));
+  return edgesOf(file).filter(({ specifier }) => code.includes(`(${JSON.stringify(specifier)});\n${EXPORT_ALL}`));
 }
 
 /** Whether two `export *` may supply one name. The host would drop it in silence, also where both have one value. */

@@ -87,7 +87,7 @@ export function endOf(tokens: readonly Token[], start: number, closing: string):
 }
 
 /** After the next `;` outside of all brackets, or the `}` after which a compiler begins a new statement on a new line. */
-export function endOfStatement(tokens: readonly Token[], start: number): number {
+function endOfStatement(tokens: readonly Token[], start: number): number {
   let depth = 0;
   for (let index = start; index < tokens.length; index++) {
     const { text } = tokens[index] as Token;
@@ -98,6 +98,18 @@ export function endOfStatement(tokens: readonly Token[], start: number): number 
   }
   return tokens.length;
 }
+
+/** The statements at the top level. */
+export function statementsOf(tokens: readonly Token[]): Token[][] {
+  const statements: Token[][] = [];
+  for (let start = 0, end = 0; start < tokens.length; start = end) {
+    end = endOfStatement(tokens, start);
+    statements.push(tokens.slice(start, end));
+  }
+  return statements;
+}
+
+export const isBefore = (a: Position, b: Position): boolean => (a.line - b.line || a.column - b.column) < 0;
 
 export function after({ line, column }: Position, text: string): Position {
   if (!LINE_BREAK.test(text)) return { line, column: column + text.length };

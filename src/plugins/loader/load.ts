@@ -114,7 +114,7 @@ function requirePlace(place: Place, from: string): Loaded {
 const requireCompiled = (file: string, parent: string | undefined): Loaded =>
   loadedOf(moduleAt(file) ?? (start({ file, query: '', parent }, 'require').next().value as Module));
 
-/** `isNative` says that it is an `import` of Node's, and none that tsc makes a `require` of. */
+/** `isNative` says that tsc, under `node16` or later, leaves this import to Node and makes no `require` of it. */
 function viewOf(loaded: Loaded, importer: string, names: readonly string[], isNative: boolean): Namespace {
   const { exports, isEs, isCommonJsToTsc } = loaded;
   const { hasInterop, hasNodeInterop } = projectOf(importer);
@@ -130,7 +130,6 @@ function loaderOf(module: Module, source: Source): Loader {
   const imported = (specifier: string, isRequire: boolean): Place =>
     found(locateImport(specifier, file, isRequire), specifier, file, 'import');
   const isOnDemandRequire = requiresOnDemand(file);
-  const isNative = declaredFormatOf(file) === 'module' || projectOf(file).hasNodeInterop;
   return {
     url: pathToFileURL(file).href + query,
     exports: module.exports as object,
@@ -141,7 +140,7 @@ function loaderOf(module: Module, source: Source): Loader {
       counted(async () => {
         const place = imported(specifier, isOnDemandRequire);
         if (isOnDemandRequire && 'file' in place) forgetIfUncached(place.file);
-        return viewOf(await importPlace(place, module), file, [], isNative);
+        return viewOf(await importPlace(place, module), file, [], true);
       }),
     importNow(specifier, names) {
       const loaded = requirePlace(imported(specifier, true), file);

@@ -3,8 +3,8 @@ import { createRequire } from 'node:module';
 import { CompileError } from '../import-fault.js';
 import { becomesCommonJs } from './common-js-format.js';
 import { declarationsAt } from './const-enums.js';
-import { mayAwait, PACKAGE } from './host.js';
-import { importedByHost } from './host-import.js';
+import { PACKAGE } from './host.js';
+import { mayStillAwait } from './host-import.js';
 import type { Import } from './instance.js';
 import { type Loaded, type Namespace, required } from './interop.js';
 import { declaredFormatOf, isCode, isTypeScript } from './manifest.js';
@@ -73,7 +73,7 @@ export function inPlaceRuleOf(source: Source): ((specifier: string) => boolean) 
     if (place instanceof URL || SHARED.test(specifier)) return false;
     if ('exports' in place || !isCode(place.file)) return true;
     if (place.isLibrary) return declaredFormatOf(place.file) !== 'module' || Boolean(process.features.require_module);
-    return !mayAwait(place.file, (file) => importedByHost(file) !== undefined);
+    return !mayStillAwait(place.file);
   };
 }
 

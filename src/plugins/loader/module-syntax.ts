@@ -1,7 +1,7 @@
 // Where oxc's rewriting of imports and exports departs from the language.
 
 import { DEFAULT, DEFINE, EXPORT_ALL, EXPORTS, IMPORT, IMPORT_IN_PLACE } from './body-names.js';
-import { endOf, endOfStatement, matchesAt, type Position, type Token } from './layout.js';
+import { endOf, isBefore, matchesAt, type Position, statementsOf, type Token } from './layout.js';
 
 /** A place that reads an imported name. */
 export interface Use {
@@ -75,15 +75,13 @@ function withNamedDefault(tokens: readonly Token[], isDeclaration: boolean): rea
 const isImportAt = (tokens: readonly Token[], index: number): boolean =>
   matchesAt(tokens, index + 2, ['=', 'await', IMPORT, '(']);
 
-const isBefore = (a: Position, b: Position): boolean => (a.line - b.line || a.column - b.column) < 0;
-
 /** oxc puts all imports first. Those that `staysInPlace` go back below the statements that were written above them. */
 function withImportsInPlace(tokens: readonly Token[], staysInPlace: (specifier: string) => boolean): Token[] {
   const statements: Token[][] = [];
-  for (let start = 0, end = 0; start < tokens.length; start = end) {
-    end = endOfStatement(tokens, start);
-    if (isImportAt(tokens, start) && tokens[end]?.text === EXPORT_ALL) end = endOfStatement(tokens, end);
-    statements.push(tokens.slice(start, end));
+  for (const statement of statementsOf(tokens)) {
+    // An `export *` goes with its import.
+    if (statement[0]?.text === EXPORT_ALL) statements.at(-1)?.push(...statement);
+    else statements.push(statement);
   }
   const head = statements.splice(0, statements.findLastIndex((statement) => isImportAt(statement, 0)) + 1);
   const isAbove = (statement: readonly Token[], position: Position): boolean => {

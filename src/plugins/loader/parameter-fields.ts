@@ -1,4 +1,4 @@
-import type { Token } from './layout.js';
+import { isBefore, type Token } from './layout.js';
 
 /** Where the list of parameters that opens at `start` has closed. */
 function endOfParameters(tokens: readonly Token[], start: number): number {
@@ -15,7 +15,7 @@ function propertyAt(tokens: readonly Token[], index: number, body: Token): strin
   if (self?.text !== 'this' || dot?.text !== '.' || equals?.text !== '=' || name?.text !== value?.text)
     return undefined;
   const [written, opening] = [self.origin ?? value?.origin, body.origin];
-  const isEarly = !written || (opening && (written.line - opening.line || written.column - opening.column) < 0);
+  const isEarly = !written || (opening && isBefore(written, opening));
   return isEarly ? name?.text : undefined;
 }
 

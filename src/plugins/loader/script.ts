@@ -24,7 +24,7 @@ function noteMovedCode(file: string, segments: Segments): void {
 }
 
 /** Node takes a source map only from code that its own loader compiles. That has no line to spare for `head`. */
-function compileWithMap({ file, text }: Written, head: string, { code, segments }: Layout, tail: string): Maker {
+function compileWithMap({ file, text }: Written, head: string, { code, segments }: Layout): Maker {
   const [first = [], ...rest] = segments;
   const lines = [first.map(([column, ...origin]) => [column + head.length, ...origin] as SourceMapSegment), ...rest];
   const map = {
@@ -36,7 +36,7 @@ function compileWithMap({ file, text }: Written, head: string, { code, segments 
   };
   const url = `data:application/json;base64,${Buffer.from(JSON.stringify(map)).toString('base64')}`;
   const module = new Module(file) as Module & { _compile(code: string, file: string): void };
-  module._compile(`${head}${code}${tail}\n//# ${'sourceMappingURL'}=${url}`, file);
+  module._compile(`${head}${code}\n}\n//# ${'sourceMappingURL'}=${url}`, file);
   if (!process.sourceMapsEnabled) {
     noteMovedCode(file, lines);
     warnOfCoverage();
@@ -55,7 +55,7 @@ export function functionOf(written: Written, opening: string, layout: Layout, sc
   try {
     // Only code of Node's own loader may call `import()` from a text, as CommonJS does to get an ES module.
     if (process.env.NODE_V8_COVERAGE || process.sourceMapsEnabled || /\b(?:Function|eval)\(/.test(layout.code))
-      make = compileWithMap(written, `module.exports = (${names.join()}) => ${opening}`, layout, '\n}');
+      make = compileWithMap(written, `module.exports = (${names.join()}) => ${opening}`, layout);
     else {
       make = compileFunction(`return ${opening}\n${layout.code}\n}`, names, {
         filename: file,

@@ -73,5 +73,12 @@ export function awaitsIn(body: string, { file, hasModuleSyntax }: Source): boole
   return !parses('function') && parses('async function');
 }
 
-export const hasTopLevelAwait = (source: Source): boolean =>
-  awaitsIn(source.body.code.replaceAll(`await ${IMPORT}(`, `${IMPORT}(`), source);
+const awaiting = new WeakMap<Source, boolean>();
+
+/** The answer takes V8 up to two parses of the file, and many ask for it. */
+export function hasTopLevelAwait(source: Source): boolean {
+  const awaits =
+    awaiting.get(source) ?? awaitsIn(source.body.code.replaceAll(`await ${IMPORT}(`, `${IMPORT}(`), source);
+  awaiting.set(source, awaits);
+  return awaits;
+}

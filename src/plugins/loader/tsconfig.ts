@@ -50,17 +50,13 @@ export function typescriptOfProject(file: string): Manifest | undefined {
 /** TypeScript 6 has changed the defaults of `target`, `strict` and `esModuleInterop`. */
 const hasNewDefaults = (file: string): boolean => Number.parseInt(typescriptOfProject(file)?.version ?? '', 10) >= 6;
 
-function hasModernTarget(file: string, { target, module }: Project['options']): boolean {
-  if (target) return !/^es(?:[356]|201\d|202[01])$/i.test(target);
-  return /^node(?:\d\d|next)$/i.test(module ?? '') || hasNewDefaults(file);
-}
-
 const readProject = remembered((file): Project => {
   try {
     const config = library(file).parseTsconfig(file);
     const options = config.compilerOptions ?? {};
-    const isModern = hasModernTarget(file, options);
     const hasNodeInterop = /^node(?:\d\d|next)$/i.test(options.module ?? '');
+    const isNewByDefault = hasNodeInterop || hasNewDefaults(file);
+    const isModern = options.target ? !/^es(?:[356]|201\d|202[01])$/i.test(options.target) : isNewByDefault;
     return {
       file,
       config,
@@ -68,7 +64,7 @@ const readProject = remembered((file): Project => {
       isModern,
       definesFields: options.useDefineForClassFields ?? isModern,
       isStrict: options.strict ?? hasNewDefaults(file),
-      hasInterop: options.esModuleInterop ?? (hasNodeInterop || hasNewDefaults(file)),
+      hasInterop: options.esModuleInterop ?? isNewByDefault,
       hasNodeInterop,
       aliasesOf: library(file).createPathsMatcher({ path: file, config }) ?? NO_PROJECT.aliasesOf,
     };
