@@ -1,4 +1,9 @@
-const LONGEST_TIMER = 2 ** 31 - 1;
+import { clearTimeout as nodeClearTimeout, setTimeout as nodeSetTimeout } from 'node:timers';
+
+export const LONGEST_TIMER = 2 ** 31 - 1;
+
+/** Node's timers as they are when the package is imported, before a user's test can have mocked them. */
+export const realTimers = { setTimeout: nodeSetTimeout, clearTimeout: nodeClearTimeout };
 
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as PromiseLike<unknown> | undefined)?.then === 'function';

@@ -1,8 +1,7 @@
 import { existsSync, readdirSync, readFileSync, readlinkSync } from 'node:fs';
 import { setImmediate, setTimeout } from 'node:timers/promises';
-import { CompiledQuery, Kysely, Migrator, sql } from 'kysely';
+import { CompiledQuery, Migrator, sql } from 'kysely';
 import { describe, expect, onTestFinished, test } from 'vitest';
-import { sqliteDialect } from '../../src/resources/db/sqlite.js';
 import { rejection, spawnCli, withResources } from '../project.js';
 
 const run = (db, text: string, ...values: unknown[]) => db.executeQuery(CompiledQuery.raw(text, values));
@@ -376,23 +375,17 @@ test('a loop of awaited queries lets a timer through, also in a transaction', as
 });
 
 test('the mode is honoured', async () => {
-  const { db, path, first } = await shared();
-  const open = (dbname: string, mode: string) => {
-    const target = { engine: 'sqlite', dbname, mode, optionOf: () => [] };
-    const context = { app: first, resolvePath: String, originOf: () => undefined };
-    const opened = new Kysely({ dialect: sqliteDialect(target as never, context as never) });
-    onTestFinished(() => opened.destroy());
-    return opened;
-  };
+  const { db, path } = await shared();
+  const open = (file: string, mode: string) => withResources(`db.url = "file:${file}?mode=${mode}"`).app().resource('db');
   await run(db, 'insert into t values (1)');
   const file = path('application/a.db');
   const before = readFileSync(file);
-  const readOnly = open(file, 'ro');
+  const readOnly = await open(file, 'ro');
   expect(await readOnly.transaction().execute(stored)).toEqual([1]);
   expect((await rejection(run(readOnly, 'delete from t'))).code).toBe('SQLITE_READONLY');
-  await run(open(file, 'memory'), 'create table t (x)');
+  await run(await open(file, 'memory'), 'create table t (x)');
   expect(readFileSync(file)).toEqual(before);
-  expect(await stored(open(file, 'rw'))).toEqual([1]);
-  await expect(stored(open(path('new/b.db'), 'rw'))).rejects.toThrow('mode=rw creates none');
+  expect(await stored(await open(file, 'rw'))).toEqual([1]);
+  await expect(open(path('new/b.db'), 'rw')).rejects.toThrow('mode=rw creates none');
   expect(existsSync(path('new'))).toBe(false);
 });

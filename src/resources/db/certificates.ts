@@ -1,5 +1,5 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, join } from 'node:path';
 import { checkServerIdentity, rootCertificates } from 'node:tls';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
@@ -24,7 +24,7 @@ const textsIn = (folder: string): string[] =>
 function systemAuthorities(): string[] {
   const { SSL_CERT_FILE, SSL_CERT_DIR = '', NODE_EXTRA_CA_CERTS = '' } = process.env;
   const files = [SSL_CERT_FILE || (BUNDLES.find(existsSync) ?? ''), NODE_EXTRA_CA_CERTS].filter(existsSync);
-  const inFolders = SSL_CERT_DIR.split(':').filter(existsSync).flatMap(textsIn);
+  const inFolders = SSL_CERT_DIR.split(delimiter).filter(existsSync).flatMap(textsIn);
   return [...rootCertificates, ...files.map((file) => readFileSync(file, 'utf8')), ...inFolders];
 }
 

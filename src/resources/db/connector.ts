@@ -1,21 +1,27 @@
-import { setTimeout } from 'node:timers/promises';
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../standalone/values.js';
 import { connectionError } from '../servers.js';
+import { checkDriverVersion } from './driver-versions.js';
 import { endpointOf, refusalOf, serverOf } from './endpoint.js';
+import { destroyed } from './errors.js';
+import { type Fallback, fallbackOf } from './fallback.js';
 import type { ConnectionOptions } from './options.js';
-import { GRACE_MS } from './patience.js';
-import type { Server } from './server.js';
-import { isAnswer, Session } from './session.js';
-import { type SessionQueries, sessionQueriesOf } from './session-queries.js';
+import { GRACE_MS, sleep } from './patience.js';
+import type { Client, Server, ServerDriver } from './server.js';
+import { Session } from './session.js';
+import { type Identity, type SessionQueries, sessionQueriesOf } from './session-queries.js';
+import { Sockets } from './sockets.js';
 import type { Endpoint, Target } from './target.js';
 
-const UNREACHABLE = /^E(?:CONN\w+|TIMEDOUT|NOTFOUND|AI_AGAIN|NOENT|PIPE|HOSTUNREACH|NETUNREACH)$/;
-/** pg gives these no code. */
-const CUT_OFF = /^(?:Connection terminated|timeout expired)/;
+const MAY_PASS = /^(?:E(?:CONN\w+|TIMEDOUT|NOTFOUND|AI_AGAIN|NOENT|PIPE|HOSTUNREACH|NETUNREACH)|connection-lost)$/;
+/** pg gives this no code. */
+const CUT_OFF = /^Connection terminated/;
+/** A timer may fire this much before its time. */
+const SLACK_MS = 10;
 
-export const destroyed = (): Error => new Error('driver has already been destroyed');
+/** Whether a login failed because nobody answered. */
+export const isUnreachable = (error: unknown): boolean => /^E(?:TIMEDOUT|HOSTUNREACH|NETUNREACH)$/.test(codeOf(error));
 
 function waitAfter(attempt: number, { retry = false }: ConnectionOptions): number | undefined {
   const given = typeof retry === 'object' ? retry : retry === true ? {} : { attempts: Number(retry) };
@@ -23,79 +29,112 @@ function waitAfter(attempt: number, { retry = false }: ConnectionOptions): numbe
   return attempt < attempts ? Math.min(delayMs * 2 ** attempt, maxDelayMs) : undefined;
 }
 
-/** Opens the sessions of one database, and sees to it that none outlives its `close`. */
+/** Opens the sessions of one database, in a pool or beside it, and sees to it that none outlives its `close`. */
 export class Connector {
   readonly context: OptionsContext<ConnectionOptions>;
   readonly server: Server;
   readonly endpoint: Endpoint;
   readonly queries: SessionQueries;
-  readonly #sessions = new Set<Session>();
+  readonly #sockets: Sockets;
+  readonly #fallback: Fallback;
+  readonly #sessions = new WeakMap<Client, Session>();
   readonly #retrying = new AbortController();
+  #driver?: Promise<ServerDriver>;
   #isClosed = false;
   #isMultiplexed?: Promise<boolean>;
-  #aside?: { readonly session: Session; readonly opening: Promise<void>; users: number };
+  #aside?: { readonly opening: Promise<Session>; session?: Session; users: number };
 
   constructor(target: Target, context: OptionsContext<ConnectionOptions>) {
     this.context = context;
     this.server = serverOf(target);
     this.endpoint = endpointOf(target, context);
     this.queries = sessionQueriesOf(target);
+    this.#sockets = new Sockets(this.endpoint.connectTimeoutMs);
+    this.#fallback = fallbackOf(this.endpoint, (error) => this.server.isRefusedWay(error, this.endpoint));
   }
 
-  #create(connectTimeoutMs = this.endpoint.connectTimeoutMs): Session {
-    if (this.#isClosed) throw destroyed();
-    const session = new Session({ ...this.endpoint, connectTimeoutMs });
-    this.#sessions.add(session);
-    void session.ended.then(() => this.#sessions.delete(session));
-    return session;
+  /** Imports the driver at the first call. */
+  driver(): Promise<ServerDriver> {
+    this.#driver ??= this.server
+      .load(this.endpoint, { createSocket: () => this.#sockets.create(), ssl: this.#fallback.ssl })
+      .then((driver) => checkDriverVersion(this.endpoint, this.context).then(() => driver));
+    return this.#driver;
   }
 
-  /** Tries as often as `retry` says, and explains a failure. */
-  async connect(): Promise<Session> {
+  async #logIn(take: () => Promise<Client>): Promise<Client> {
+    const { connectTimeoutMs } = this.endpoint;
+    const began = performance.now();
+    try {
+      if (this.#isClosed) throw destroyed();
+      return await take();
+    } catch (error) {
+      // The driver knows only that its socket was closed.
+      if (this.#isClosed) throw destroyed();
+      if (performance.now() - began < connectTimeoutMs - SLACK_MS) throw error;
+      throw Object.assign(new Error(`no answer within ${connectTimeoutMs} ms`), { code: 'ETIMEDOUT' });
+    }
+  }
+
+  /** Gives the session of the client that `take` gives, and sets it up if it is new. */
+  async #open(take: () => Promise<Client>, limitMs?: number): Promise<Session> {
+    const client = await this.#fallback.acquire(() => this.#logIn(take));
+    const known = this.#sessions.get(client);
+    if (known) return known;
+    this.#sockets.onLogin(client.socket);
+    const session = new Session(client, this.endpoint);
+    this.#sessions.set(client, session);
+    try {
+      await session.prepare(this.server, limitMs);
+      return session;
+    } catch (error) {
+      session.cut(error as Error);
+      client.release();
+      throw error;
+    }
+  }
+
+  async #openAlone(limitMs?: number): Promise<Session> {
+    return this.#open((await this.driver()).connect, limitMs);
+  }
+
+  /** Tries as often as `retry` says, and explains a failure. Without `take`, the session is in no pool. */
+  async connect(take?: () => Promise<Client>): Promise<Session> {
     const { server, context } = this;
-    const { signal } = this.#retrying;
+    const driver = await this.driver();
     for (let attempt = 0; ; attempt++) {
-      const session = this.#create();
       try {
-        await session.open(server);
-        return session;
+        return await this.#open(take ?? driver.connect);
       } catch (cause) {
         const code = codeOf(cause);
-        const mayCome = UNREACHABLE.test(code) || server.notReady.test(code) || CUT_OFF.test(messageOf(cause));
-        const wait = mayCome ? waitAfter(attempt, context.options) : undefined;
-        const waited = wait !== undefined && (await setTimeout(wait, true, { signal }).catch(() => false));
-        if (!waited) throw connectionError(context, refusalOf(server, this.endpoint, cause));
+        const mayPass = MAY_PASS.test(code) || server.notReady.test(code) || CUT_OFF.test(messageOf(cause));
+        const wait = mayPass ? waitAfter(attempt, context.options) : undefined;
+        const { signal } = this.#retrying;
+        if (wait !== undefined) await sleep(wait, signal).catch(() => {});
+        if (wait === undefined || signal.aborted)
+          throw connectionError(context, refusalOf(server, this.endpoint, cause));
       }
     }
   }
 
-  /**
-   * Runs `work` in a session outside the pool, which all who need one just now share. It gives nothing if the server, or
-   * a pooler, is there but will not serve; it rejects if nobody is there.
-   */
-  async aside<Result>(work: (session: Session) => Promise<Result>): Promise<Result | undefined> {
-    if (!this.#aside || this.#aside.session.end) {
-      const session = this.#create();
-      this.#aside = { session, opening: session.open(this.server).then(() => this.prepareToWatch(session)), users: 0 };
-    }
+  /** Runs `work` in a session outside the pool, which all who need one just now share. */
+  async aside<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
+    if (!this.#aside || this.#aside.session?.end) this.#aside = { opening: this.#openAlone(), users: 0 };
     const aside = this.#aside;
     aside.users++;
     try {
-      await aside.opening;
+      aside.session = await aside.opening;
+      await this.prepareToWatch(aside.session);
       return await work(aside.session);
-    } catch (error) {
-      if (isAnswer(error) || aside.session.connection) return undefined;
-      throw error;
     } finally {
       if (--aside.users === 0) {
         if (this.#aside === aside) this.#aside = undefined;
-        void aside.session.close();
+        void aside.session?.close();
       }
     }
   }
 
   get hasAside(): boolean {
-    return this.#aside?.session.connection !== undefined;
+    return this.#aside?.session !== undefined;
   }
 
   /** Lets a session that runs nothing of the application's see and end the others. */
@@ -116,20 +155,19 @@ export class Connector {
 
   /** Such a pooler either lends the same session to two clients, or takes turns among its sessions. No state is set. */
   async #findMultiplexing(session: Session, id: number): Promise<boolean> {
+    const isOurs = (seen?: Identity): boolean => seen?.id === id && seen.server === session.identity?.server;
+    if (!isOurs(await session.identify())) return true;
     // In session mode a full pool keeps the second client waiting, which is an answer too.
-    const other = this.#create(Math.min(this.endpoint.connectTimeoutMs, GRACE_MS));
-    const isOurs = (seen = other.identity): boolean => seen?.id === id && seen.server === session.identity?.server;
+    const other = await this.#openAlone(Math.min(this.endpoint.connectTimeoutMs, GRACE_MS)).catch(() => undefined);
     try {
-      if (!isOurs(await session.identify())) return true;
-      await other.open(this.server).catch(() => {});
       for (let round = 0; round < 4; round++) {
         if (!isOurs(await session.identify())) return true;
-        const seen = await other.identify().catch(() => undefined);
-        if (seen && (isOurs(seen) || seen.id !== other.identity?.id)) return true;
+        const seen = await other?.identify().catch(() => undefined);
+        if (seen && (isOurs(seen) || seen.id !== other?.identity?.id)) return true;
       }
       return false;
     } finally {
-      await other.close();
+      await other?.close();
     }
   }
 
@@ -141,8 +179,6 @@ export class Connector {
   async close(): Promise<void> {
     this.#isClosed = true;
     this.stopRetrying();
-    const sessions = [...this.#sessions];
-    for (const session of sessions) session.cut(destroyed());
-    await Promise.all(sessions.map(({ sockets }) => sockets.closed()));
+    await this.#sockets.destroy();
   }
 }

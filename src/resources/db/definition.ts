@@ -1,6 +1,6 @@
 import type { ResourceDefinition } from '../../contract/definition.js';
 import { checkTarget, checkTargetFiles } from './check.js';
-import type { Database } from './database.js';
+import { type Database, DRIVERS } from './database.js';
 import type { ConnectionOptions } from './options.js';
 import { preloadDatabase } from './preload.js';
 import { type Target, targetOf } from './target.js';
@@ -15,6 +15,6 @@ export function connectionDefinition(flat: boolean): ResourceDefinition<Database
     init: async (context) =>
       (await import('./open.js')).openDatabase(targetOf(context.options, flat) as Target, context),
     dispose: (db) => db.destroy(),
-    health: (db) => db.selectNoFrom((query) => query.lit(1).as('one')).execute(),
+    health: (db) => DRIVERS.get(db)?.checkHealth() ?? db.selectNoFrom((query) => query.lit(1).as('one')).execute(),
   };
 }

@@ -15,7 +15,7 @@ const titleOf = ({ title }: Server, { unix_socket: socket, host, port }: Endpoin
   `${title} at ${socket ?? addressOf(host, port)}`;
 
 export function endpointOf(target: Target, context: OptionsContext): Endpoint {
-  const { unix_socket: socket, poolSize = 10, connectTimeoutMs = 10_000 } = target;
+  const { unix_socket: socket, poolSize = 10, connectTimeoutMs = target.connectionTimeoutMillis ?? 10_000 } = target;
   const server = serverOf(target);
   const plain: Endpoint = {
     ...target,

@@ -1,7 +1,9 @@
 // A session that says nothing may be working, or out of reach. Only the server can tell, over another connection.
-import { setTimeout as sleep } from 'node:timers/promises';
-import type { Connector } from './connector.js';
-import { connectionLost, type Session } from './session.js';
+import { type Connector, isUnreachable } from './connector.js';
+import { connectionLost } from './errors.js';
+import { after, sleep } from './patience.js';
+import type { Session } from './session.js';
+import { trafficOf } from './sockets.js';
 
 /** One look could come just between the end of a statement and the arrival of its reply. */
 const LOOKS_BEFORE_GIVING_UP = 2;
@@ -27,6 +29,13 @@ async function stateOf(connector: Connector, aside: Session, session: Session): 
   return rows.length === 0 ? 'gone' : isWorking(rows) ? 'working' : 'waiting';
 }
 
+/** Whoever refuses a new connection is there, and may still be serving the old ones, as a pooler that is stopping does. */
+function askAbout(connector: Connector, session: Session): Promise<State> {
+  return connector
+    .aside((aside) => stateOf(connector, aside, session))
+    .catch((error: unknown) => (isUnreachable(error) ? 'gone' : 'unknown'));
+}
+
 /** Waits for `call` as long as bytes move or the server is working on it, and otherwise cuts the session off. */
 export async function watched<Result>(
   connector: Connector,
@@ -37,23 +46,22 @@ export async function watched<Result>(
   let traffic: string | undefined;
   let vainLooks = 0;
   const look = async (): Promise<void> => {
-    const isQuiet = (): boolean => !isOver && session.sockets.traffic() === traffic;
-    const state = isQuiet()
-      ? await connector.aside((aside) => stateOf(connector, aside, session)).catch((): State => 'gone')
-      : 'working';
+    const isQuiet = (): boolean => !isOver && trafficOf(session.socket) === traffic;
+    const state = isQuiet() ? await askAbout(connector, session) : 'working';
     vainLooks = isQuiet() && (state === 'gone' || state === 'waiting') ? vainLooks + 1 : 0;
-    traffic = session.sockets.traffic();
+    traffic = trafficOf(session.socket);
     if (vainLooks === LOOKS_BEFORE_GIVING_UP) session.cut(connectionLost('has gone silent'));
-    else if (!isOver) timer.refresh();
+    else if (!isOver) cancel = after(everyMs, look);
   };
-  const timer = setTimeout(look, Math.min(Math.max(connector.endpoint.connectTimeoutMs / 2, 500), 5000));
+  const everyMs = Math.min(Math.max(connector.endpoint.connectTimeoutMs / 2, 500), 5000);
+  let cancel = after(everyMs, look);
   try {
     const calling = session.guard(call);
-    traffic = session.sockets.traffic();
+    traffic = trafficOf(session.socket);
     return await calling;
   } finally {
     isOver = true;
-    clearTimeout(timer);
+    cancel();
   }
 }
 
@@ -70,5 +78,5 @@ export async function terminate(connector: Connector, session: Session): Promise
     }
     return false;
   });
-  return (await ending.catch(() => false)) ?? false;
+  return ending.catch(() => false);
 }

@@ -1,12 +1,12 @@
-import { isIP } from 'node:net';
+import { isIP, type Socket } from 'node:net';
+import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
-import { MysqlDialect, type MysqlPool } from 'kysely';
-import type { ConnectionOptions, PoolConnection, ResultSetHeader, SslOptions } from 'mysql2';
+import { MysqlDialect } from 'kysely';
+import type { Connection, ConnectionOptions, Pool, PoolConnection, Query, ResultSetHeader, SslOptions } from 'mysql2';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../standalone/values.js';
 import { missingDriver } from '../servers.js';
-import { fallbackOf } from './fallback.js';
-import type { Server } from './server.js';
+import { type Client, connectionOf, type Server, type Wiring } from './server.js';
 import type { Endpoint } from './target.js';
 import type { TransactionStatus } from './transactions.js';
 
@@ -49,51 +49,50 @@ function checkValue(value: unknown): void {
   });
 }
 
-type OnStatus = (status: TransactionStatus) => void;
 const [IN_TRANSACTION, AUTOCOMMIT] = [1, 2];
 
 /** Only a result without rows has the server's flags. Several statements give a list of results. */
-function tellStatus(result: unknown, onStatus: OnStatus): void {
+function statusIn(result: unknown): TransactionStatus | undefined {
   const isHeader = (item: unknown): item is ResultSetHeader => Object(item).constructor?.name === 'ResultSetHeader';
   const flags = (Array.isArray(result) ? result : [result]).findLast(isHeader)?.serverStatus;
-  if (flags !== undefined) onStatus(flags & IN_TRANSACTION ? 'open' : flags & AUTOCOMMIT ? 'none' : 'manual');
+  if (flags === undefined) return undefined;
+  return flags & IN_TRANSACTION ? 'open' : flags & AUTOCOMMIT ? 'none' : 'manual';
 }
 
-function guardQueries(connection: PoolConnection, onStatus: OnStatus): void {
-  const query = connection.query.bind(connection);
-  const guarded = (sql: string, values: unknown[], done?: (error: unknown, result: unknown) => void): unknown => {
-    checkValue(values);
-    if (done)
-      return query(sql, values, (error, result) => {
-        tellStatus(result, onStatus);
-        done(error, result);
-      });
-    const running = query(sql, values);
-    // The driver tells only queries with a callback of a lost connection, and a stream would wait for ever.
-    const fail = (error: Error): unknown => running.listenerCount('error') > 0 && running.emit('error', error);
-    connection.once('error', fail);
-    return running.once('end', () => connection.off('error', fail));
-  };
-  connection.query = guarded as typeof query;
+function streamOf(connection: Connection, running: Query): Readable {
+  const stream = running.stream({ objectMode: true });
+  // The driver tells only queries with a callback of a lost connection, and a stream would wait for ever.
+  const fail = (error: Error): unknown => stream.destroy(error);
+  connection.once('error', fail);
+  running.once('end', () => connection.off('error', fail));
+  return stream.once('close', () => {
+    // Older releases leave the connection paused when a reader stops early.
+    running.removeAllListeners('result').removeAllListeners('error');
+    running.on('error', () => {});
+    connection.resume();
+  });
 }
 
-async function prepare(connection: PoolConnection, endpoint: Endpoint, onStatus: OnStatus): Promise<void> {
-  const { initCommand, connectTimeoutMs: timeout } = endpoint;
-  const run = (sql: string): Promise<unknown> => promisify((done) => connection.query({ sql, timeout }, done))();
+async function clientOf(connection: Connection, socket: Socket): Promise<Client> {
+  let status: TransactionStatus = 'none';
   // The pool hears only the first error of a connection; a second one, unheard, would end the process.
   connection.on('error', () => {});
-  try {
-    const sql = initCommand?.replace(SET_NAMES, widened);
-    if (sql) await run(sql);
-  } catch (cause) {
-    connection.destroy();
-    throw new InitCommandError(cause);
-  }
-  // With other values of these, a plain write resolves and is never committed. Not every server knows the second.
-  await run('set autocommit = 1, completion_type = 0').catch((error: object) =>
-    'sqlState' in error ? run('set autocommit = 1') : Promise.reject(error),
-  );
-  guardQueries(connection, onStatus);
+  const query = (sql: string, values: unknown[], done?: (error: unknown, result: unknown) => void): unknown => {
+    checkValue(values);
+    if (!done) return { stream: () => streamOf(connection, connection.query(sql, values)) };
+    return connection.query(sql, values, (error, result) => {
+      status = statusIn(result) ?? status;
+      done(error, result);
+    });
+  };
+  const pool = { getConnection: (done: (error: unknown, lent: object) => void) => done(undefined, { query }) };
+  return {
+    socket,
+    connection: await connectionOf(new MysqlDialect({ pool: pool as never })),
+    status: () => status,
+    release: () => (socket.destroyed ? connection.destroy() : (connection as Partial<PoolConnection>).release?.()),
+    end: () => void connection.end(() => {}),
+  };
 }
 
 const DRIVER_OPTIONS = [
@@ -104,60 +103,87 @@ const DRIVER_OPTIONS = [
   'enableCleartextPlugin',
 ] as const;
 
+/** `sockets` gets the socket of each connection, by that connection's config. */
+function configOf(endpoint: Endpoint, wiring: Wiring, sockets: WeakMap<object, Socket>): ConnectionOptions {
+  const { host, port, unix_socket: path, encryption } = endpoint;
+  const name = endpoint.ssl?.servername ?? host;
+  // Without `verifyIdentity`, mysql2 takes a trusted certificate that was made out to any host.
+  const ssl = endpoint.ssl && ({ ...endpoint.ssl, verifyIdentity: encryption?.check === 'full' } as SslOptions);
+  return {
+    ...Object.fromEntries(DRIVER_OPTIONS.filter((key) => endpoint[key]).map((key) => [key, endpoint[key]])),
+    host: name,
+    user: endpoint.username,
+    password: endpoint.password,
+    database: endpoint.dbname || endpoint.database,
+    charset: widened(endpoint.charset || 'utf8'),
+    ssl,
+    // The socket has the time limit. In older releases the driver's ends at the first byte.
+    connectTimeout: 0,
+    supportBigNumbers: true,
+    dateStrings: ['DATE'],
+    // The driver would otherwise make column names of an object's keys.
+    stringifyObjects: true,
+    stream({ config }: { config: ConnectionOptions }) {
+      config.ssl = wiring.ssl() && ssl;
+      const socket = wiring.createSocket().connect(path ? { path } : { host, port });
+      sockets.set(config, socket);
+      if (!config.ssl || !isIP(name)) return socket;
+      // TLS takes no IP address for a name. Node then checks the certificate against `_host`, or else `localhost`.
+      config.host = undefined;
+      return Object.assign(socket, { _host: name });
+    },
+  };
+}
+
+/** In older releases all connections of a pool share one config, but each may take another way to TLS. */
+function unshareConfig(pool: Pool): void {
+  const shared = Reflect.get(pool.config, 'connectionConfig') as object;
+  const copy = (): object => Object.assign(Object.create(Object.getPrototypeOf(shared)), shared);
+  Object.defineProperty(pool.config, 'connectionConfig', { get: copy });
+}
+
 export const mysql: Server = {
   title: 'MySQL',
   defaultPort: 3306,
   badLogin: /^ER_ACCESS_DENIED/,
   badDatabase: /^ER_(?:BAD_DB|DBACCESS_DENIED)_ERROR$/,
   notReady: /^(?:PROTOCOL_CONNECTION_LOST|ER_CON_COUNT_ERROR|ER_SERVER_SHUTDOWN)$/,
+  readOnly: /^ER_(?:OPTION_PREVENTS_STATEMENT|READ_ONLY_MODE|CANT_EXECUTE_IN_READ_ONLY_TRANSACTION)$/,
+  // A user who must use TLS is told no more than that the login is wrong.
+  isRefusedWay: (error, { encryption }) => encryption?.need === 'allow' && mysql.badLogin.test(codeOf(error)),
 
-  async createDialect(endpoint, sockets, onStatus) {
+  async load(endpoint, wiring) {
     const { default: driver } = await import('mysql2').catch(missingDriver('mysql2'));
-    const { host, port, unix_socket: path, encryption } = endpoint;
-    const name = endpoint.ssl?.servername ?? host;
-    // Without `verifyIdentity`, mysql2 takes a trusted certificate that was made out to any host.
-    const ssl = endpoint.ssl && ({ ...endpoint.ssl, verifyIdentity: encryption?.check === 'full' } as SslOptions);
-    // A user who must use TLS is told no more than that the login is wrong.
-    const fallback = fallbackOf(
-      endpoint,
-      (error) => encryption?.need === 'allow' && mysql.badLogin.test(codeOf(error)),
-    );
-    const pool = driver.createPool({
-      ...Object.fromEntries(DRIVER_OPTIONS.filter((key) => endpoint[key]).map((key) => [key, endpoint[key]])),
-      host: name,
-      user: endpoint.username,
-      password: endpoint.password,
-      database: endpoint.dbname || endpoint.database,
-      charset: widened(endpoint.charset || 'utf8'),
-      ssl,
-      connectTimeout: endpoint.connectTimeoutMs,
-      connectionLimit: endpoint.poolSize,
-      supportBigNumbers: true,
-      dateStrings: ['DATE'],
-      // The driver would otherwise make column names of an object's keys.
-      stringifyObjects: true,
-      stream({ config }: { config: ConnectionOptions }) {
-        config.ssl = fallback.ssl() && ssl;
-        const socket = sockets.create().connect(path ? { path } : { host, port });
-        // mysql2 gives TLS no name for an IP address. Node then checks the certificate against this, or `localhost`.
-        return isIP(name) ? Object.assign(socket, { _host: name }) : socket;
+    const sockets = new WeakMap<object, Socket>();
+    const clients = new WeakMap<Connection, Client>();
+    const config = configOf(endpoint, wiring, sockets);
+    async function wrap(connection: Connection): Promise<Client> {
+      const client = clients.get(connection) ?? (await clientOf(connection, sockets.get(connection.config) as Socket));
+      clients.set(connection, client);
+      return client;
+    }
+    return {
+      dialect: new MysqlDialect({} as never),
+      createPool() {
+        const pool = driver.createPool({ ...config, connectionLimit: endpoint.poolSize });
+        unshareConfig(pool);
+        const getConnection = promisify(pool.getConnection.bind(pool));
+        return { acquire: async () => wrap(await getConnection()), end: () => pool.end(() => {}) };
       },
-    });
-    const prepared = new WeakSet<PoolConnection>();
-    const acquire = async (): Promise<PoolConnection> => {
-      const connection = await fallback.acquire(promisify(pool.getConnection.bind(pool)));
-      if (!prepared.has(connection)) await prepare(connection, endpoint, onStatus);
-      prepared.add(connection);
-      return connection;
+      async connect() {
+        const connection = driver.createConnection(config).on('error', () => {});
+        await promisify(connection.connect.bind(connection))();
+        return wrap(connection);
+      },
     };
-    const preparing: MysqlPool = {
-      getConnection: (done) =>
-        void acquire().then(
-          (connection) => done(undefined, connection as never),
-          (error) => done(error, undefined as never),
-        ),
-      end: (done) => pool.end(done),
-    };
-    return new MysqlDialect({ pool: preparing });
+  },
+
+  async prepare(ask, { initCommand }) {
+    const sql = initCommand?.replace(SET_NAMES, widened);
+    if (sql) await ask(sql).catch((cause: unknown) => Promise.reject(new InitCommandError(cause)));
+    // With other values of these, a plain write resolves and is never committed. Not every server knows the second.
+    await ask('set autocommit = 1, completion_type = 0').catch((error: object) =>
+      'sqlState' in error ? ask('set autocommit = 1') : Promise.reject(error),
+    );
   },
 };

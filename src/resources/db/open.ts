@@ -1,32 +1,26 @@
-import { type Dialect, Kysely } from 'kysely';
 import type { ResourceContext } from '../../contract/definition.js';
-import { withConnectionScopes } from './connection-scope.js';
 import type { Database } from './database.js';
+import { LendingDriver } from './driver.js';
+import { createInstance } from './instance.js';
 import type { ConnectionOptions } from './options.js';
 import { createProfiler } from './profiler.js';
-import { sqliteDialect } from './sqlite.js';
+import { sqliteBackend } from './sqlite.js';
 import type { Target } from './target.js';
 
 export async function openDatabase(target: Target, context: ResourceContext<ConnectionOptions>): Promise<Database> {
-  const dialect: Dialect =
+  const { dialect, source } =
     target.engine === 'sqlite'
-      ? sqliteDialect(target, context)
-      : await (await import('./server-dialect.js')).serverDialect(target, context);
-  const driver = dialect.createDriver();
-  dialect.createDriver = () => driver;
+      ? sqliteBackend(target, context)
+      : await (await import('./pool.js')).serverBackend(target, context);
+  const driver = new LendingDriver(source, dialect.createDriver(), target, context);
   const { profiler } = target;
   const isProfiled = typeof profiler === 'object' ? profiler.enabled : profiler;
-  const db: Database = new Kysely({ dialect, log: isProfiled ? createProfiler(context) : undefined });
-  // Kysely ignores a `destroy` that comes before the first query, and would still connect after it.
-  const destroy = db.destroy.bind(db);
-  db.destroy = () => {
-    driver.init = () => Promise.reject(new Error('driver has already been destroyed'));
-    return destroy();
-  };
-  const connecting = context.options.lazy ? undefined : db.connection().execute(async () => {});
-  await connecting?.catch(async (error: unknown) => {
-    await db.destroy().catch(() => {});
+  const db = createInstance(dialect, driver, isProfiled ? createProfiler(context) : undefined);
+  try {
+    if (!context.options.lazy) await (await driver.acquireConnection()).release();
+  } catch (error) {
+    await driver.destroy().catch(() => {});
     throw error;
-  });
-  return withConnectionScopes(db);
+  }
+  return db;
 }

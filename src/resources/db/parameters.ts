@@ -30,8 +30,15 @@ const ZEND: Rules = {
     ofPhp,
 };
 
+/** Both Prisma and node-postgres take 0 for no limit. */
+const WAITS: Rules = {
+  pool_timeout: oneOf({ 0: { poolTimeoutMs: 0 } }, asNumber('poolTimeoutMs', 1000)),
+  connectionTimeoutMillis: oneOf({ 0: {} }, asNumber('connectionTimeoutMillis')),
+};
+
 const SERVER: Rules = {
   ...ZEND,
+  ...WAITS,
   host: (text) => (text.startsWith('/') ? { unix_socket: text } : { host: text }),
   port: asNumber('port', 1, 65_535),
   'unix_socket socket socketPath': asText('unix_socket'),
@@ -39,9 +46,9 @@ const SERVER: Rules = {
   password: asText('password'),
   dbname: asText('dbname'),
   'poolSize max connection_limit maxPoolSize': asNumber('poolSize'),
-  'connectTimeoutMs connectionTimeoutMillis': asNumber('connectTimeoutMs'),
+  connectTimeoutMs: asNumber('connectTimeoutMs'),
   'connect_timeout timeout loginTimeout': inSeconds,
-  'pool_timeout socket_timeout query_timeout read_timeout': unsupported(
+  'socket_timeout query_timeout read_timeout': unsupported(
     'have the server limit the time of a statement, or give the script a --timeout',
   ),
   'min minPoolSize maxIdle idleTimeout idleTimeoutMillis maxUses maxLifetimeSeconds allowExitOnIdle queueLimit waitForConnections max_connection_lifetime max_idle_connection_lifetime autoReconnect gracefulEnd':
@@ -131,6 +138,7 @@ const MYSQL: Rules = {
 
 const SQLITE: Rules = {
   ...ZEND,
+  ...WAITS,
   dbname: asText('dbname'),
   mode: oneOf({ ro: { mode: 'ro' }, rw: { mode: 'rw' }, rwc: { mode: 'rwc' }, memory: { mode: 'memory' } }),
   cache: noEffect('each database has one connection'),

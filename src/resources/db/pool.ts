@@ -1,168 +1,149 @@
-import { CompiledQuery, type Driver, type QueryCompiler, type TransactionSettings } from 'kysely';
-import { uncommitted } from './connection-scope.js';
-import { type Connector, destroyed } from './connector.js';
+import type { ResourceContext } from '../../contract/definition.js';
+import type { ConnectionQueue, Slot } from './connection-queue.js';
+import { Connector, isUnreachable } from './connector.js';
+import { connectionLost, destroyed } from './errors.js';
 import { TERMINATE_MS } from './liveness.js';
-import { GRACE_MS, settlesWithin } from './patience.js';
-import { PooledConnection } from './pooled-connection.js';
+import type { ConnectionOptions } from './options.js';
+import { settlesWithin } from './patience.js';
+import { type Home, PooledConnection } from './pooled-connection.js';
 import { RawTransactions } from './raw-transactions.js';
-import { connectionLost } from './session.js';
+import type { ClientPool } from './server.js';
+import type { Session } from './session.js';
+import type { Backend, Source } from './source.js';
+import type { Target } from './target.js';
 
-/** How long a shutdown tries to reach the server, to end the statements that it has cut off. */
+/** How long a shutdown tries to reach the server: to say goodbye, and to end the statements that it has cut off. */
 const REACH_MS = 2000;
 
-type Savepoint = [connection: PooledConnection, name: string, compile: QueryCompiler['compileQuery']];
-
-/** The drivers' own pools cannot be told to drop one connection, and lose count of those that die at a bad moment. */
-export class Pool implements Driver {
-  readonly #connector: Connector;
-  readonly #lent = new Set<PooledConnection>();
-  /** The most recently used is last. */
-  #idle: PooledConnection[] = [];
+/**
+ * The driver's pool opens connections, stores them and drops those that die. This adds what it lacks: a ping before
+ * an idle one is used, the connection of a raw transaction for the next call, and the end of a lost session's statement.
+ */
+class Pool implements Source, Home {
+  readonly connector: Connector;
+  readonly size: number;
+  readonly raw = new RawTransactions<PooledConnection>();
+  readonly #clients: ClientPool;
+  /** All whose sessions have not ended. */
+  readonly #connections = new Map<Session, PooledConnection>();
+  readonly #lent = new Map<PooledConnection, Slot>();
+  /** Those with a raw transaction, which do not go back to the driver between calls. The most recently used is last. */
+  readonly #kept = new Set<PooledConnection>();
   /** Those that have ended here, and may live on in the server. */
   readonly #strays = new Set<PooledConnection>();
-  readonly #raw = new RawTransactions<PooledConnection>();
-  readonly #queue = new Set<{ resolve(): void; reject(error: unknown): void }>();
-  /** One for each connection that is lent, or is being found for a caller. */
-  #slotsTaken = 0;
-  #onDrained = (): void => {};
-  #destroying?: Promise<void>;
   #isOver = false;
 
-  constructor(connector: Connector) {
-    this.#connector = connector;
+  constructor(connector: Connector, clients: ClientPool) {
+    this.connector = connector;
+    this.size = connector.endpoint.poolSize;
+    this.#clients = clients;
   }
 
-  async init(): Promise<void> {}
+  countKept(): number {
+    return this.#kept.size;
+  }
 
-  async acquireConnection(): Promise<PooledConnection> {
-    const { poolSize, connectTimeoutMs } = this.#connector.endpoint;
-    if (this.#destroying) throw destroyed();
-    if (this.#slotsTaken < poolSize) this.#slotsTaken++;
-    else await new Promise<void>((resolve, reject) => this.#queue.add({ resolve, reject }));
-    const began = performance.now();
-    try {
-      const connection = (await this.#revive()) ?? (await this.#connect());
+  async lend(slot: Slot, { isApart, queue }: { isApart?: boolean; queue: ConnectionQueue }): Promise<PooledConnection> {
+    for (;;) {
       if (this.#isOver) throw destroyed();
-      if (connection.session.end) throw connection.session.end.reason;
-      this.#lent.add(connection);
-      connection.lend();
-      return connection;
-    } catch (error) {
-      // Or each caller in the queue would wait out the time limit of all those before it.
-      if (this.#lent.size === 0 && performance.now() - began > connectTimeoutMs - 10) this.#rejectQueue(error);
-      this.#freeSlot();
-      throw error;
+      const connection = (!isApart && this.#takeKept()) || (await this.#takeFromDriver(queue));
+      if (await this.#isUsable(connection)) {
+        this.#lent.set(connection, slot);
+        connection.lend(isApart);
+        return connection;
+      }
+      connection.session.cut(connectionLost('was closed'));
+      connection.session.client.release();
     }
   }
 
-  async #revive(): Promise<PooledConnection | undefined> {
-    // What follows a raw `begin` belongs to its transaction.
-    const [connection] = this.#idle.splice(
-      this.#idle.findLastIndex((idle) => this.#raw.has(idle)),
-      1,
-    );
-    try {
-      await connection?.revive();
-      return connection;
-    } catch {
-      // The others have been idle for longer still, and to ping each could take as long again.
-      const others = this.#idle.filter((idle) => !this.#raw.has(idle));
-      for (const dead of [connection, ...others]) dead?.session.cut(connectionLost('was closed'));
-      return undefined;
-    }
-  }
-
-  async #connect(): Promise<PooledConnection> {
-    if (this.#isOver) throw destroyed();
-    const connection = new PooledConnection(this.#connector, await this.#connector.connect(), this.#raw);
-    void connection.session.ended.then(async () => {
-      this.#idle = this.#idle.filter((other) => other !== connection);
-      this.#raw.onEnd(connection);
-      const wasLent = this.#lent.delete(connection);
-      if (wasLent) this.#freeSlot();
-      if (!wasLent && !connection.mayBeRunning) return;
-      this.#strays.add(connection);
-      if (await connection.terminate()) this.#strays.delete(connection);
-    });
+  #takeKept(): PooledConnection | undefined {
+    const connection = [...this.#kept].at(-1);
+    if (connection) this.#kept.delete(connection);
     return connection;
   }
 
-  #freeSlot(): void {
-    const [next] = this.#queue;
-    if (next && this.#queue.delete(next)) next.resolve();
-    else if (--this.#slotsTaken === 0) this.#onDrained();
+  async #takeFromDriver(queue: ConnectionQueue): Promise<PooledConnection> {
+    const session = await this.connector.connect(this.#clients.acquire).catch((error: Error) => {
+      // Or each caller in the queue would wait out the time limit of all those before it.
+      if (this.#lent.size === 0 && isUnreachable(error.cause)) queue.refuseAll(error);
+      throw error;
+    });
+    const known = this.#connections.get(session);
+    if (known) return known;
+    const connection = new PooledConnection(session, this);
+    this.#connections.set(session, connection);
+    void session.ended.then(() => this.#onEnd(connection, queue));
+    return connection;
   }
 
-  #rejectQueue(error: unknown): void {
-    for (const { reject } of this.#queue) reject(error);
-    this.#queue.clear();
+  async #isUsable(connection: PooledConnection): Promise<boolean> {
+    if (connection.isRetired) return false;
+    try {
+      await connection.revive();
+      return !this.#isOver && !connection.session.end;
+    } catch {
+      // The others have been idle for longer still, and to ping each could take as long again.
+      this.retireAll();
+      return false;
+    }
   }
 
-  async releaseConnection(connection: PooledConnection): Promise<void> {
+  retireAll(): void {
+    for (const connection of this.#connections.values()) connection.retires ??= 'after-transaction';
+  }
+
+  takeBack(connection: PooledConnection): void {
     const { session } = connection;
-    // Kysely has given its transaction up without a rollback.
-    if (connection.transaction?.isManaged) await this.rollbackTransaction(connection);
-    if (!session.end) this.#raw.onRelease(connection);
-    if (connection.isSpoiled) session.cut(connectionLost('was closed'));
-    if (session.end || !this.#lent.delete(connection)) return;
-    // The driver would close it after a while.
-    if (!connection.transaction) await session.park();
-    if (!session.end) this.#idle.push(connection);
-    this.#freeSlot();
+    if (session.end) return;
+    this.raw.onRelease(connection);
+    this.#lent.delete(connection);
+    if (connection.isRetired) session.cut(connectionLost('was closed'));
+    if (connection.transaction && !session.end) this.#kept.add(connection);
+    else session.client.release();
   }
 
-  async beginTransaction(connection: PooledConnection, settings: TransactionSettings): Promise<void> {
-    // Its commit or rollback would end the outer one too.
-    if (connection.transaction && connection.session.status !== 'manual')
-      throw uncommitted('a transaction cannot begin while one from a raw begin is open');
-    await connection.session.driver.beginTransaction(connection, settings);
-    connection.transaction = { isManaged: true };
+  async #onEnd(connection: PooledConnection, queue: ConnectionQueue): Promise<void> {
+    const slot = this.#lent.get(connection);
+    this.#connections.delete(connection.session);
+    this.raw.onEnd(connection);
+    if (this.#lent.delete(connection) || this.#kept.delete(connection)) connection.session.client.release();
+    // Its holder may never give it back.
+    slot?.free();
+    queue.advance();
+    if (!slot && !connection.mayBeRunning) return;
+    this.#strays.add(connection);
+    if (await connection.terminate()) this.#strays.delete(connection);
   }
 
-  async commitTransaction(connection: PooledConnection): Promise<void> {
-    await connection.session.driver.commitTransaction(connection);
+  stopRetrying(): void {
+    this.connector.stopRetrying();
   }
 
-  /** It never fails, which would hide the error that led to it: a session that ends is rolled back too. */
-  async rollbackTransaction(connection: PooledConnection): Promise<void> {
-    connection.transaction = undefined;
-    await connection
-      .executeQuery(CompiledQuery.raw('rollback'))
-      .catch(() => connection.session.cut(connectionLost('was closed')));
-  }
-
-  async savepoint(...call: Savepoint): Promise<void> {
-    await call[0].session.driver.savepoint?.(...call);
-  }
-
-  async rollbackToSavepoint(...call: Savepoint): Promise<void> {
-    await call[0].session.driver.rollbackToSavepoint?.(...call);
-  }
-
-  async releaseSavepoint(...call: Savepoint): Promise<void> {
-    await call[0].session.driver.releaseSavepoint?.(...call);
-  }
-
-  destroy(): Promise<void> {
-    this.#destroying ??= this.#drain();
-    return this.#destroying;
-  }
-
-  async #drain(): Promise<void> {
-    this.#connector.stopRetrying();
-    if (this.#slotsTaken > 0)
-      await settlesWithin(GRACE_MS, new Promise<void>((drained) => (this.#onDrained = drained)));
+  async close(queue: ConnectionQueue): Promise<void> {
     this.#isOver = true;
-    const loss = this.#raw.loss();
-    this.#rejectQueue(destroyed());
-    const unfinished = [...this.#lent, ...this.#idle.filter(({ mayBeRunning }) => mayBeRunning)];
+    queue.refuseAll(destroyed());
+    const loss = this.raw.loss();
+    const all = [...this.#connections.values()];
+    const unfinished = all.filter((connection) => this.#lent.has(connection) || connection.mayBeRunning);
     for (const { session } of unfinished) session.cut(connectionLost('was cut off by the shutdown'));
+    for (const { session } of this.#kept) session.client.release();
+    this.#kept.clear();
+    this.#clients.end();
     const terminating = [...unfinished, ...this.#strays].map((connection) => connection.terminate());
-    const closing = this.#idle.map(({ session }) => session.close());
-    const ending = Promise.all([...terminating, ...closing]);
+    const ending = Promise.all([...terminating, ...all.map(({ session }) => session.ended)]);
     // Once it is reached, a server may need a while to roll back.
-    if (!(await settlesWithin(REACH_MS, ending)) && this.#connector.hasAside) await settlesWithin(TERMINATE_MS, ending);
-    await this.#connector.close();
+    if (!(await settlesWithin(REACH_MS, ending)) && this.connector.hasAside) await settlesWithin(TERMINATE_MS, ending);
+    await this.connector.close();
     if (loss) throw loss;
   }
+}
+
+export async function serverBackend(target: Target, context: ResourceContext<ConnectionOptions>): Promise<Backend> {
+  const connector = new Connector(target, context);
+  const driver = await connector.driver();
+  // The start may have been given up during the imports, and then no event is to come.
+  if (context.signal.aborted) await connector.close();
+  context.signal.addEventListener('abort', () => connector.close());
+  return { dialect: driver.dialect, source: new Pool(connector, driver.createPool()) };
 }

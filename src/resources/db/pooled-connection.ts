@@ -1,46 +1,74 @@
-import { AbortedTransactionError, type CompiledQuery, type QueryResult } from 'kysely';
+import type { CompiledQuery, QueryResult } from 'kysely';
 import { codeOf } from '../../standalone/values.js';
-import type { ScopedConnection } from './connection-scope.js';
 import type { Connector } from './connector.js';
 import { type Cover, coversOf } from './covers.js';
+import { abortedTransaction, connectionLost } from './errors.js';
 import { terminate, watched } from './liveness.js';
 import { GRACE_MS, settlesWithin } from './patience.js';
 import type { RawTransactions } from './raw-transactions.js';
 import { isAnswer, type Session } from './session.js';
-import { endingOf, mayBegin, mayWrite, type Transaction } from './transactions.js';
+import type { Lease } from './source.js';
+import { asksToCommit, endingOf, mayBegin, mayWrite, type Transaction } from './transactions.js';
 
 /** A connection that has lain idle for longer may have been dropped without our having heard of it yet. */
 const TRUSTED_MS = 5;
 
+/** What a connection needs of its pool. */
+export interface Home {
+  readonly connector: Connector;
+  readonly raw: RawTransactions<PooledConnection>;
+  takeBack(connection: PooledConnection): void;
+  /** Has each connection replaced as soon as no transaction is open on it. */
+  retireAll(): void;
+}
+
 /** A session as Kysely uses it. It knows whether a statement of the application may still be running in the server. */
-export class PooledConnection implements ScopedConnection {
+export class PooledConnection implements Lease {
+  readonly buffersStreams = false;
   readonly connector: Connector;
   readonly session: Session;
-  /** Keeps it from going back into the pool. */
-  isSpoiled = false;
+  /** Keeps it from being lent again: at once, or once its transaction has ended. */
+  retires?: 'now' | 'after-transaction';
   transaction?: Transaction;
-  readonly #raw: RawTransactions<PooledConnection>;
+  readonly #home: Home;
   /** Since it was last lent: the statements that were asked for, and the transaction that it came with. */
-  #use: { statements: number; readonly inherited?: Transaction } = { statements: 0 };
+  #use: { statements: number; readonly inherited?: Transaction; readonly isApart?: boolean } = { statements: 0 };
   readonly #covers: Set<Cover<PooledConnection>>;
   #last: 'done' | 'failed' | 'unanswered' = 'done';
   #answeredAt = Date.now();
   #turn: Promise<void> = Promise.resolve();
   #terminating?: Promise<boolean>;
 
-  constructor(connector: Connector, session: Session, raw: RawTransactions<PooledConnection>) {
-    this.#raw = raw;
-    this.connector = connector;
+  constructor(session: Session, home: Home) {
+    this.#home = home;
+    this.connector = home.connector;
     this.session = session;
-    this.#covers = coversOf(connector.context.app);
+    this.#covers = coversOf(home.connector.context.app);
+  }
+
+  get isRetired(): boolean {
+    return this.retires === 'now' || (this.retires === 'after-transaction' && !this.transaction);
+  }
+
+  get isInTransaction(): boolean {
+    return this.transaction !== undefined && this.session.status !== 'manual';
   }
 
   get mayBeRunning(): boolean {
     return this.#last === 'unanswered';
   }
 
-  lend(): void {
-    this.#use = { statements: 0, inherited: this.transaction };
+  lend(isApart?: boolean): void {
+    this.#use = { statements: 0, inherited: this.transaction, isApart };
+  }
+
+  discard(): void {
+    this.transaction = undefined;
+    this.session.cut(connectionLost('was closed'));
+  }
+
+  async release(): Promise<void> {
+    this.#home.takeBack(this);
   }
 
   /** Gives the function that ends the turn. */
@@ -86,8 +114,10 @@ export class PooledConnection implements ScopedConnection {
 
   async #trackFailure(sql: string, error: unknown): Promise<void> {
     const { session, transaction, connector } = this;
+    // After a failover the address leads to another server, which takes writes.
+    if (connector.server.readOnly.test(codeOf(error))) this.#home.retireAll();
     if (!isAnswer(error) || !(transaction || mayBegin(sql))) return;
-    await session.ask(connector.queries.askStatus).catch(() => (this.isSpoiled = true));
+    await session.ask(connector.queries.askStatus).catch(() => (this.retires = 'now'));
     if (transaction && session.status !== 'open' && connector.queries.endsTransaction?.test(codeOf(error)))
       transaction.failure = error;
     else this.#track(sql);
@@ -99,7 +129,8 @@ export class PooledConnection implements ScopedConnection {
   }
 
   #route(sql: string): PooledConnection {
-    return (this.#use.statements++ === 0 && this.#raw.route(sql, this)) || this;
+    const isFirst = this.#use.statements++ === 0;
+    return (isFirst && !this.#use.isApart && this.#home.raw.route(sql, this)) || this;
   }
 
   #done(): void {
@@ -114,11 +145,11 @@ export class PooledConnection implements ScopedConnection {
 
   async #execute<Row>(query: CompiledQuery): Promise<QueryResult<Row>> {
     const ending = endingOf(query.sql);
-    const { failure, isManaged } = this.transaction ?? {};
-    if (failure && ending === 'commit' && !isManaged) await this.#rollBack();
+    const failure = this.transaction?.failure;
+    if (failure && ending === 'commit') await this.#rollBack();
     if (failure && ending !== 'rollback') throw failure;
     // PostgreSQL takes such a `commit` for a rollback, and gives no error.
-    const isInVain = ending === 'commit' && this.session.status === 'failed';
+    const isInVain = this.session.status === 'failed' && asksToCommit(query.sql);
     await this.#begin();
     const result = await this.#await(() => this.session.connection.executeQuery<Row>(query)).catch(async (error) => {
       await this.#trackFailure(query.sql, error);
@@ -126,7 +157,7 @@ export class PooledConnection implements ScopedConnection {
     });
     this.#done();
     this.#track(query.sql);
-    if (isInVain) throw new AbortedTransactionError();
+    if (isInVain) throw abortedTransaction();
     return result;
   }
 
@@ -143,7 +174,7 @@ export class PooledConnection implements ScopedConnection {
     if (!isLeftOpen() || !(hasFailed || this.#use.statements > 1 || transaction?.mayHaveWritten)) return false;
     const isLost = session.status !== 'manual' || Boolean(transaction?.failure);
     if (isIdle) await this.inTurn(() => this.#rollBack()).catch(() => {});
-    this.isSpoiled ||= !isIdle || session.status !== 'none';
+    if (!isIdle || session.status !== 'none') this.retires = 'now';
     this.transaction = undefined;
     return isLost;
   }
@@ -176,10 +207,10 @@ export class PooledConnection implements ScopedConnection {
     }
   }
 
-  /** Takes it out of the pool's store. Rejects unless it is known to be alive. */
+  /** Rejects unless it is known to be alive. */
   revive(): Promise<void> {
     return this.inTurn(async () => {
-      await this.session.unpark();
+      if (this.session.end) throw this.session.end.reason;
       if (this.#last === 'done' && Math.abs(Date.now() - this.#answeredAt) <= TRUSTED_MS) return;
       const { queries, endpoint } = this.connector;
       // In a transaction that has failed, PostgreSQL would refuse a `select`.

@@ -1,14 +1,15 @@
-import { isIP } from 'node:net';
+import { isIP, type Socket } from 'node:net';
 import { basename, dirname } from 'node:path';
-import { PostgresDialect, type PostgresPool } from 'kysely';
+import { promisify } from 'node:util';
+import { PostgresDialect } from 'kysely';
 import type Pg from 'pg';
 import { codeOf } from '../../standalone/values.js';
 import { missingDriver } from '../servers.js';
 import { numberIfExact } from './database.js';
-import { fallbackOf } from './fallback.js';
 import { cursorClassOf } from './postgres-cursor.js';
-import type { Server } from './server.js';
+import { type Client, connectionOf, type Server, type Wiring } from './server.js';
 import type { Endpoint } from './target.js';
+import type { TransactionStatus } from './transactions.js';
 
 const TEXT_ARRAY = 1009;
 const INT8 = 20;
@@ -21,18 +22,22 @@ const ARRAYS = [
   [NUMERIC, 1231],
 ] as const;
 
-function typesOf(pg: typeof Pg): Pg.CustomTypesConfig {
-  const types = new pg.TypeOverrides();
-  const parserOf = (id: number) => types.getTypeParser(id) as unknown as (text: unknown) => unknown;
-  // So that `count(*)` is a number on every database.
-  types.setTypeParser(INT8, numberIfExact);
-  // As a Date, a day would be midnight in this process's zone, and another day in UTC.
-  types.setTypeParser(DATE, String);
+type Parser = (text: unknown) => unknown;
+
+function typesOf({ types }: typeof Pg): Pg.CustomTypesConfig {
+  const own = new Map<number, Parser>([
+    // So that `count(*)` is a number on every database.
+    [INT8, numberIfExact as Parser],
+    // As a Date, a day would be midnight in this process's zone, and another day in UTC.
+    [DATE, String],
+  ]);
+  const parserOf = (id: number, format: 'text' | 'binary' = 'text'): Parser =>
+    (format === 'text' && own.get(id)) || types.getTypeParser(id, format);
   for (const [element, array] of ARRAYS) {
     const each = (item: unknown): unknown => (Array.isArray(item) ? item.map(each) : item && parserOf(element)(item));
-    types.setTypeParser(array, (text) => each(parserOf(TEXT_ARRAY)(text)));
+    own.set(array, (text) => each(parserOf(TEXT_ARRAY)(text)));
   }
-  return types;
+  return { getTypeParser: parserOf };
 }
 
 const SESSION = ['search_path', 'statement_timeout', 'lock_timeout', 'idle_in_transaction_session_timeout'] as const;
@@ -65,65 +70,105 @@ function requireChannelBinding(client: Pg.Client): void {
   refuseUnless('readyForQuery', () => isBound);
 }
 
+function configOf(endpoint: Endpoint, ssl: Endpoint['ssl']): Pg.ClientConfig {
+  const { unix_socket: socket = '', channelBinding = 'disable' } = endpoint;
+  // pg wants the folder of a socket, and finds the file by the port.
+  const socketPort = /^\.s\.PGSQL\.(\d+)$/.exec(basename(socket))?.[1];
+  return {
+    host: socketPort ? dirname(socket) : socket || endpoint.host,
+    port: socketPort ? Number(socketPort) : endpoint.port,
+    user: endpoint.username,
+    password: endpoint.password,
+    database: endpoint.dbname || endpoint.database,
+    options: commandLineOf(endpoint),
+    application_name: endpoint.application_name,
+    fallback_application_name: endpoint.fallback_application_name,
+    // Where these two are left out, pg reads the variables again, and in its own way.
+    ssl: ssl ? { ...ssl, servername: isIP(ssl.servername) ? undefined : ssl.servername } : false,
+    sslnegotiation: (ssl && endpoint.sslnegotiation) ?? 'postgres',
+    enableChannelBinding: Boolean(ssl) && channelBinding !== 'disable',
+  };
+}
+
+interface OwnClient extends Pg.Client {
+  /** Gives the same object at each call. */
+  wrap(): Promise<Client>;
+}
+
+function clientClassOf(pg: typeof Pg, endpoint: Endpoint, wiring: Wiring): new () => OwnClient {
+  const types = typesOf(pg);
+  const cursor = cursorClassOf(pg);
+  return class extends pg.Client {
+    /** The pool sets it at each loan. */
+    declare release?: (isBroken: boolean) => void;
+    readonly #socket: Socket;
+    #status: TransactionStatus = 'none';
+    #wrapped?: Client;
+
+    constructor() {
+      const socket = wiring.createSocket();
+      super({ ...configOf(endpoint, wiring.ssl()), stream: () => socket, types });
+      this.#socket = socket;
+      // Heard first, so that it is known when the query resolves.
+      this.connection.prependListener('readyForQuery', ({ status }: { status: string }) => {
+        this.#status = status === 'T' ? 'open' : status === 'E' ? 'failed' : 'none';
+      });
+      if (endpoint.channelBinding === 'require') requireChannelBinding(this);
+      // A dropped connection fails its query and leaves the pool; unheard, its event would end the process.
+      this.on('error', () => {});
+    }
+
+    /** pg leaves the socket open where it gives up a login by itself, as for want of a password. */
+    override connect(done?: unknown): never {
+      let isAnswered = false;
+      return super.connect((error: Error) => {
+        if (error) this.connection.stream.destroy();
+        // What the server had already sent is still read after a refusal, and would be reported as a success.
+        if (!isAnswered) (done as (error: Error) => void)(error);
+        isAnswered = true;
+      }) as never;
+    }
+
+    async wrap(): Promise<Client> {
+      this.#wrapped ??= {
+        socket: this.#socket,
+        connection: await connectionOf(new PostgresDialect({ pool: { connect: async () => this } as never, cursor })),
+        status: () => this.#status,
+        release: () => this.release?.(this.#socket.destroyed),
+        end: () => void this.end().catch(() => {}),
+      };
+      return this.#wrapped;
+    }
+  };
+}
+
 export const postgres: Server = {
   title: 'PostgreSQL',
   defaultPort: 5432,
   badLogin: /^28/,
   badDatabase: /^(?:3D000|42501)$/,
   notReady: /^(?:57P0[13]|53300)$/,
+  readOnly: /^25006$/,
+  // pg_hba.conf has its own lines for connections with and without TLS.
+  isRefusedWay: (error) => codeOf(error) === '28000',
 
-  async createDialect(endpoint, sockets, onStatus) {
+  async load(endpoint, wiring) {
     const { default: pg } = await import('pg').catch(missingDriver('pg'));
-    const { unix_socket: socket = '', channelBinding = 'disable' } = endpoint;
-    // pg wants the folder of a socket, and finds the file by the port.
-    const socketPort = /^\.s\.PGSQL\.(\d+)$/.exec(basename(socket))?.[1];
-    const types = typesOf(pg);
-    // pg_hba.conf has its own lines for connections with and without TLS.
-    const fallback = fallbackOf(endpoint, (error) => codeOf(error) === '28000');
-
-    // The time limit is the client's alone: on the pool it would also fail a query that only waits its turn.
-    class Client extends pg.Client {
-      constructor() {
-        const ssl = fallback.ssl();
-        super({
-          host: socketPort ? dirname(socket) : socket || endpoint.host,
-          port: socketPort ? Number(socketPort) : endpoint.port,
-          user: endpoint.username,
-          password: endpoint.password,
-          database: endpoint.dbname || endpoint.database,
-          options: commandLineOf(endpoint),
-          application_name: endpoint.application_name,
-          fallback_application_name: endpoint.fallback_application_name,
-          // Where these two are left out, pg reads the variables again, and in its own way.
-          ssl: ssl ? { ...ssl, servername: isIP(ssl.servername) ? undefined : ssl.servername } : false,
-          sslnegotiation: (ssl && endpoint.sslnegotiation) ?? 'postgres',
-          enableChannelBinding: Boolean(ssl) && channelBinding !== 'disable',
-          connectionTimeoutMillis: endpoint.connectTimeoutMs,
-          stream: () => sockets.create(),
-          types,
-        });
-        // Heard first, so that it is known when the query resolves.
-        this.connection.prependListener('readyForQuery', ({ status }: { status: string }) =>
-          onStatus(status === 'T' ? 'open' : status === 'E' ? 'failed' : 'none'),
-        );
-        if (channelBinding === 'require') requireChannelBinding(this);
-        // A dropped connection fails its query and leaves the pool; unheard, its event would end the process.
-        this.on('error', () => {});
-      }
-
-      /** pg leaves the socket open where it gives up a login by itself, as for want of a password. */
-      override connect(done?: unknown): never {
-        let isAnswered = false;
-        return super.connect((error: Error) => {
-          if (error) this.connection.stream.destroy();
-          // What the server had already sent is still read after a refusal, and would be reported as a success.
-          if (!isAnswered) (done as (error: Error) => void)(error);
-          isAnswered = true;
-        }) as never;
-      }
-    }
-    const pool = new pg.Pool({ Client, max: endpoint.poolSize }).on('error', () => {});
-    const withFallback: PostgresPool = { connect: () => fallback.acquire(() => pool.connect()), end: () => pool.end() };
-    return new PostgresDialect({ pool: withFallback, cursor: cursorClassOf(pg) });
+    const OwnClient = clientClassOf(pg, endpoint, wiring);
+    return {
+      dialect: new PostgresDialect({} as never),
+      createPool() {
+        const pool = new pg.Pool({ Client: OwnClient, max: endpoint.poolSize }).on('error', () => {});
+        return {
+          acquire: async () => ((await pool.connect()) as Pg.ClientBase as OwnClient).wrap(),
+          end: () => void pool.end().catch(() => {}),
+        };
+      },
+      async connect() {
+        const client = new OwnClient();
+        await promisify(client.connect.bind(client))();
+        return client.wrap();
+      },
+    };
   },
 };

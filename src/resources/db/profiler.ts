@@ -1,10 +1,7 @@
-import type { CompiledQuery, LogEvent } from 'kysely';
+import type { LogEvent } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { codeOf } from '../../standalone/values.js';
 import type { Log } from '../log/levels.js';
-
-/** A compiled query with `profile: false` is left out, so that the log's own inserts make no further entries. */
-export type MarkedQuery = CompiledQuery & { readonly profile?: boolean };
 
 /** A quoted name, which stays, or a text written into the SQL, which is a value too. */
 const QUOTED = /"[^"]*"|`[^`]*`|'(?:[^'\\]|\\.|'')*'|'.*/gs;
@@ -13,7 +10,6 @@ const QUOTED = /"[^"]*"|`[^`]*`|'(?:[^'\\]|\\.|'')*'|'.*/gs;
 export function createProfiler({ app, name }: OptionsContext): (event: LogEvent) => Promise<void> {
   let starting: Promise<unknown> | undefined;
   return async (event) => {
-    if ((event.query as MarkedQuery).profile === false) return;
     // Only once: a log that is gone later has been shut down, and must stay so.
     starting ??= app.resource('log').catch(() => {});
     await starting;

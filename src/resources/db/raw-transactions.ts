@@ -1,5 +1,4 @@
-import { uncommitted } from './connection-scope.js';
-import { connectionLost } from './session.js';
+import { connectionLost, neverCommitted } from './errors.js';
 import { endingOf, mayBegin, type Transaction } from './transactions.js';
 
 interface Holder {
@@ -47,6 +46,6 @@ export class RawTransactions<Connection extends Holder> {
   loss(): Error | undefined {
     const all = [this.#lost, ...[...this.#open.keys()].map(({ transaction }) => transaction)];
     if (!all.some((transaction) => transaction?.mayHaveWritten)) return undefined;
-    return uncommitted('a transaction was never committed, and its writes were rolled back');
+    return neverCommitted();
   }
 }

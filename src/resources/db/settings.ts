@@ -22,6 +22,10 @@ export interface Settings {
   readonly database?: string;
   readonly poolSize?: number;
   readonly connectTimeoutMs?: number;
+  /** How long a caller may wait for a connection that others hold. 0 is no limit. */
+  readonly poolTimeoutMs?: number;
+  /** As in node-postgres, this is the default of both time limits. */
+  readonly connectionTimeoutMillis?: number;
 
   /** How SQLite opens its file: to read, to write, or also to create it, which is the default. */
   readonly mode?: 'ro' | 'rw' | 'rwc' | 'memory';

@@ -1,44 +1,43 @@
 import { Socket } from 'node:net';
+import { after } from './patience.js';
 
-/** The sockets of one connection, which may try several. The drivers wait for ever on a dead one. */
+export function whenClosed(socket: Socket): Promise<unknown> {
+  return socket.closed ? Promise.resolve() : new Promise((resolve) => socket.once('close', resolve));
+}
+
+/** Changes whenever bytes come or go. Only the handle knows how much of one large write is left. */
+export function trafficOf(socket: Socket & { _handle?: { writeQueueSize?: number } }): string {
+  return `${socket.bytesRead} ${socket._handle?.writeQueueSize}`;
+}
+
+/** The sockets of one database. They are ours to close, since the drivers wait for ever on a dead one. */
 export class Sockets {
-  readonly #open = new Map<Socket, Promise<unknown>>();
-  readonly #onCreate: () => void;
+  readonly #loginMs: number;
+  /** Each with the function that cancels the time limit of its login. */
+  readonly #open = new Map<Socket, () => void>();
   #isOver = false;
-  /** The newest: once the connection stands, its own. */
-  last?: Socket;
 
-  constructor(onCreate = (): void => {}) {
-    this.#onCreate = onCreate;
+  constructor(loginMs: number) {
+    this.#loginMs = loginMs;
   }
 
   create(): Socket {
     const socket = new Socket().setNoDelay(true).setKeepAlive(true, 30_000);
-    const closed = new Promise((resolve) => socket.once('close', resolve));
-    this.#open.set(
-      socket,
-      closed.then(() => this.#open.delete(socket)),
-    );
     // A driver that is cut off may still try again.
-    if (this.#isOver) process.nextTick(() => socket.destroy());
-    this.last = socket;
-    this.#onCreate();
-    return socket;
+    const cancelLimit = after(this.#isOver ? 0 : this.#loginMs, () => socket.destroy());
+    this.#open.set(socket, cancelLimit);
+    return socket.once('close', () => {
+      cancelLimit();
+      this.#open.delete(socket);
+    });
   }
 
-  /** Changes whenever bytes come or go. Only the handle knows how much of one large write is left. */
-  traffic(): string {
-    const socket = this.last as (Socket & { _handle?: { writeQueueSize?: number } }) | undefined;
-    return `${socket?.bytesRead} ${socket?._handle?.writeQueueSize}`;
+  onLogin(socket: Socket): void {
+    this.#open.get(socket)?.();
   }
 
-  /** Resolves when all that are open now have closed. */
-  closed(): Promise<unknown> {
-    return Promise.all(this.#open.values());
-  }
-
-  destroy(): void {
+  async destroy(): Promise<void> {
     this.#isOver = true;
-    for (const socket of this.#open.keys()) socket.destroy();
+    await Promise.all([...this.#open.keys()].map((socket) => whenClosed(socket.destroy())));
   }
 }

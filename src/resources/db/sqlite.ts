@@ -1,11 +1,9 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { setImmediate } from 'node:timers/promises';
 import {
   CompiledQuery,
   type DatabaseConnection,
   type Dialect,
-  type Driver,
   type QueryResult,
   SqliteAdapter,
   SqliteDialect,
@@ -14,11 +12,14 @@ import {
 } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
-import type { ScopedConnection } from './connection-scope.js';
+import type { ConnectionQueue, Slot } from './connection-queue.js';
+import { destroyed, neverCommitted } from './errors.js';
+import { nextTurn } from './patience.js';
+import type { Backend, Lease, Source } from './source.js';
 import { loadBinding, type NativeDatabase, releaseClosedFiles } from './sqlite/binding.js';
 import { withSqliteCode } from './sqlite/errors.js';
 import { addFunctions } from './sqlite/functions.js';
-import { type Lease, Session } from './sqlite/session.js';
+import { Session, type Use } from './sqlite/session.js';
 import { fileOf, type Target } from './target.js';
 
 async function open(file: string | undefined, target: Target, context: OptionsContext): Promise<Session> {
@@ -42,23 +43,28 @@ async function open(file: string | undefined, target: Target, context: OptionsCo
   }
 }
 
-class Connection implements ScopedConnection, Lease {
-  readonly #session: Session;
-  /** Lets the next caller in. */
-  readonly done: () => void;
+class SqliteLease implements Lease, Use {
+  readonly buffersStreams = true;
+  readonly slot: Slot;
   queries = 0;
+  isReleased = false;
+  readonly #session: Session;
 
-  constructor(session: Session, done: () => void) {
+  constructor(session: Session, slot: Slot) {
     this.#session = session;
-    this.done = done;
+    this.slot = slot;
+  }
+
+  get transaction(): Lease['transaction'] {
+    return this.#session.transaction;
+  }
+
+  get isInTransaction(): boolean {
+    return this.transaction !== undefined;
   }
 
   executeQuery<Row>({ sql, parameters }: CompiledQuery): Promise<QueryResult<Row>> {
     return this.#session.query(this, sql, parameters) as Promise<QueryResult<Row>>;
-  }
-
-  async endScope(hasFailed: boolean): Promise<boolean> {
-    return this.#session.endScope(this, hasFailed);
   }
 
   /** Reads all rows first: an open cursor would keep other processes from writing for as long as the reader takes. */
@@ -68,59 +74,69 @@ class Connection implements ScopedConnection, Lease {
       yield { rows: [row as Row] };
     }
   }
+
+  async endScope(hasFailed: boolean): Promise<boolean> {
+    return this.#session.endScope(this, hasFailed);
+  }
+
+  discard(): void {
+    this.#session.endScope(this, true);
+  }
+
+  async release(): Promise<void> {
+    this.isReleased = true;
+    this.#session.endScope(this, false);
+  }
 }
 
-/** Lends the one connection to callers in the order in which they ask. Kysely's driver gives the SQL of savepoints. */
-class QueueingDriver extends SqliteDriver implements Driver {
+/** The one connection, which is opened for the first caller. */
+class SqliteSource implements Source {
+  readonly size = 1;
   readonly #file: string | undefined;
   readonly #open: () => Promise<Session>;
-  #session!: Session;
-  #queue: Promise<void> = Promise.resolve();
-  #holder: Connection | undefined;
+  #session?: Session;
+  #latest?: SqliteLease;
+  #isOver = false;
 
   constructor(file: string | undefined, open: () => Promise<Session>) {
-    super(undefined as never);
     this.#file = file;
     this.#open = open;
   }
 
-  override async init(): Promise<void> {
-    this.#session = await this.#open();
+  countKept(): number {
+    return this.#session?.transaction ? 1 : 0;
   }
 
-  override async acquireConnection(): Promise<DatabaseConnection> {
-    const before = this.#queue;
-    let done!: () => void;
-    this.#queue = new Promise((resolve) => (done = resolve));
-    await before;
-    this.#holder = new Connection(this.#session, done);
+  async lend(slot: Slot): Promise<Lease> {
+    if (this.#isOver) throw destroyed();
+    this.#session ??= await this.#open();
+    this.#latest = new SqliteLease(this.#session, slot);
     // No transaction can begin any more, so nobody needs the connection alone.
-    if (this.#session.turns.isStopping) done();
-    return this.#holder;
+    if (this.#session.turns.isStopping) slot.free();
+    return this.#latest;
   }
 
+  async close(queue: ConnectionQueue): Promise<void> {
+    const holder = this.#latest?.isReleased ? undefined : this.#latest;
+    const open = this.#session?.transaction;
+    const raw = open?.owner === holder ? undefined : open;
+    // The calls in the queue belong to that transaction.
+    if (raw) queue.refuseCalls(destroyed());
+    this.#session?.stop(holder);
+    holder?.slot.free();
+    // What is left in the queue still runs, unless it would have to wait.
+    queue.advance();
+    await nextTurn();
+    this.#isOver = true;
+    this.#session?.close();
+    if (this.#session && this.#file !== undefined) await releaseClosedFiles(this.#file);
+    if (raw?.mayHaveWritten) throw neverCommitted();
+  }
+}
+
+class SqliteSyntax extends SqliteDriver {
   override async beginTransaction(connection: DatabaseConnection, settings?: TransactionSettings): Promise<void> {
     await connection.executeQuery(CompiledQuery.raw(settings?.accessMode === 'read only' ? 'begin deferred' : 'begin'));
-  }
-
-  override async releaseConnection(released?: DatabaseConnection): Promise<void> {
-    const connection = released as Connection;
-    if (this.#holder === connection) this.#holder = undefined;
-    try {
-      this.#session.endScope(connection, false);
-    } finally {
-      connection.done();
-    }
-  }
-
-  override async destroy(): Promise<void> {
-    const failure = this.#session.stop(this.#holder);
-    this.#holder?.done();
-    // The queries in the queue still run, unless they would have to wait.
-    await setImmediate();
-    this.#session.close();
-    if (this.#file !== undefined) await releaseClosedFiles(this.#file);
-    if (failure) throw failure;
   }
 }
 
@@ -129,10 +145,10 @@ class QueueingAdapter extends SqliteAdapter {
   readonly supportsMultipleConnections = true;
 }
 
-export function sqliteDialect(target: Target, context: OptionsContext): Dialect {
+export function sqliteBackend(target: Target, context: OptionsContext): Backend {
   const file = target.mode === 'memory' ? undefined : fileOf(target, context);
   const dialect: Dialect = new SqliteDialect(undefined as never);
-  dialect.createDriver = () => new QueueingDriver(file, () => open(file, target, context));
+  dialect.createDriver = () => new SqliteSyntax(undefined as never);
   dialect.createAdapter = () => new QueueingAdapter();
-  return dialect;
+  return { dialect, source: new SqliteSource(file, () => open(file, target, context)) };
 }

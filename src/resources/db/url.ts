@@ -1,3 +1,4 @@
+import { sep } from 'node:path';
 import { Choices } from '../choices.js';
 import type { Engine } from './settings.js';
 import { unfold, type Written } from './written.js';
@@ -45,6 +46,10 @@ function queryOf(search: string, option: readonly string[]): Written[] {
   });
 }
 
+/** A URL has a slash before the letter of a drive, which Windows would take for the root of the current one. */
+const fileAt = (urlPath: string): string =>
+  sep === '\\' ? decoded(urlPath).replace(/^\/(?=[a-z]:)/i, '') : decoded(urlPath);
+
 const IN_QUERY: Readonly<Record<string, string>> = { user: 'username', database: 'dbname', db: 'dbname' };
 
 export function parseUrl(url: string, option: readonly string[]): ParsedUrl | undefined {
@@ -55,7 +60,7 @@ export function parseUrl(url: string, option: readonly string[]): ParsedUrl | un
   if (engine === 'sqlite') {
     const literal = rest.replace(/^\/\//, '');
     const [path = '', ...query] = rest.replace(/^\/\/(?:localhost(?=\/))?/, '').split('?');
-    return { engine, literal, written: [...address({ dbname: decoded(path) }), ...queryOf(query.join('&'), option)] };
+    return { engine, literal, written: [...address({ dbname: fileAt(path) }), ...queryOf(query.join('&'), option)] };
   }
   // libpq lets a URL with a socket in its query leave the host out.
   const whole = `db:${rest.replace(/^(\/\/[^/]*@)\//, '$1localhost/')}`;

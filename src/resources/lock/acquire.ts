@@ -1,11 +1,10 @@
 import { createHash } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { OptionsContext } from '../../contract/definition.js';
 import type { Lock, LockOptions } from '../../contract/lock.js';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { ConnectionOptions } from '../db/options.js';
-import { GRACE_MS, settlesWithin } from '../db/patience.js';
+import { GRACE_MS, settlesWithin, sleep } from '../db/patience.js';
 import { fileOf, type Target, targetOf } from '../db/target.js';
 import { defaultNameOf } from '../multidb/resource.js';
 import type { Latch } from './latch.js';
@@ -64,7 +63,7 @@ async function take(latch: Latch, title: string, waitMs: number, signal: AbortSi
       throw new BootwrightError({ code: 'lock-taken', message, hint: 'try later, or wait with --wait or waitMs' });
     }
     // Uneven, so that those who began together do not all ask at once.
-    await sleep(Math.min(left, POLL_MS * (0.5 + Math.random())), undefined, { signal });
+    await sleep(Math.min(left, POLL_MS * (0.5 + Math.random())), signal);
   }
 }
 

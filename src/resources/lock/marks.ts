@@ -1,10 +1,9 @@
 // A statement can outlive its process, and so its lock. The marks tell the next holder which sessions to end.
-import { setTimeout } from 'node:timers/promises';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Connector } from '../db/connector.js';
 import { type Cover, coversOf } from '../db/covers.js';
-import { GRACE_MS } from '../db/patience.js';
+import { GRACE_MS, sleep } from '../db/patience.js';
 import type { PooledConnection } from '../db/pooled-connection.js';
 import type { Session } from '../db/session.js';
 import type { Latch } from './latch.js';
@@ -44,8 +43,7 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
     const isOver = await connector
       .aside(async (aside) => {
         // Once the lock is lost, the marks may be those of the next holder.
-        while (covers.has(cover) && !lost.aborted && !(await isDrained(connector, aside, key)))
-          await setTimeout(POLL_MS);
+        while (covers.has(cover) && !lost.aborted && !(await isDrained(connector, aside, key))) await sleep(POLL_MS);
         return true;
       })
       .catch(() => false);
@@ -83,7 +81,7 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
     const slot = marks.get(connection)?.slot;
     if (slot === undefined) return;
     const query = lockQueriesOf(connection.connector.endpoint).unmark(key, slot);
-    await connection.session.ask(query, GRACE_MS).catch(() => (connection.isSpoiled = true));
+    await connection.session.ask(query, GRACE_MS).catch(() => (connection.retires = 'now'));
   }
 
   async function remove(): Promise<void> {

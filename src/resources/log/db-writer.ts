@@ -1,12 +1,14 @@
 import { type Compilable, type Kysely, MysqlAdapter, sql } from 'kysely';
 import { codeOf } from '../../standalone/values.js';
-import type { AnyTables } from '../db/database.js';
-import type { MarkedQuery } from '../db/profiler.js';
+import { type AnyTables, DRIVERS } from '../db/database.js';
+import { settlesWithin } from '../db/patience.js';
 import { batchWriter } from './batch-writer.js';
 import type { Entry, Rescue, Writer } from './entry.js';
 import type { WriterParams } from './options.js';
 
 const ZEND_FIELDS = ['timestamp', 'priority', 'priorityName', 'message'];
+/** How long a flush waits for a connection. */
+const HELD_UP_MS = 1000;
 
 export function dbWriter(
   db: Kysely<AnyTables>,
@@ -18,8 +20,9 @@ export function dbWriter(
   const isMysql = db.getExecutor().adapter instanceof MysqlAdapter;
   // A DATETIME column of MySQL refuses an offset.
   const timestamp = timestampOr(isMysql ? 'Y-m-d H:i:s' : 'c');
+  const driver = DRIVERS.get(db);
   const run = (query: Compilable): Promise<unknown> =>
-    db.executeQuery({ ...query.compile(), profile: false } as MarkedQuery);
+    driver ? driver.executeApart(query.compile()) : db.executeQuery(query.compile());
 
   const rowOf = (entry: Entry): Record<string, unknown> =>
     Object.fromEntries(
@@ -52,5 +55,14 @@ export function dbWriter(
       for (const entry of entries) await insert([entry]).catch((again: unknown) => rescue([entry], again));
     }
   }
-  return batchWriter({ delayMs: 0, size: 100, send }, rescue);
+
+  const { write, flush } = batchWriter({ delayMs: 0, size: 100, send }, rescue);
+  return {
+    write,
+    async flush() {
+      const sending = flush();
+      // The caller's own transaction may have the only connection. The entries then follow when that has ended.
+      while (!(await settlesWithin(HELD_UP_MS, sending))) if (driver?.isHeldUp) return;
+    },
+  };
 }

@@ -3,6 +3,7 @@ import { existsSync, realpathSync } from 'node:fs';
 import { commandStage } from '../../../standalone/command-stage.js';
 import { loadCommonJs } from '../../../standalone/common-js.js';
 import { missingDriver } from '../../servers.js';
+import { after, nextTurn } from '../patience.js';
 
 export type Value = null | number | bigint | string | Uint8Array;
 
@@ -43,17 +44,17 @@ export async function releaseClosedFiles(file: string): Promise<void> {
   // The collection takes long, and an exit closes the file as well. But only a real close folds a WAL into it.
   if (commandStage() === 'ending' && !existsSync(`${existsSync(file) ? realpathSync(file) : file}-wal`)) return;
   // A call to the inspector does not keep the process alive.
-  const alive = setInterval(() => {}, 1000);
+  const cancelKeepAlive = after(Infinity, () => {});
   try {
     const session = new (await import('node:inspector/promises')).Session();
     session.connect();
     await session.post('HeapProfiler.collectGarbage');
     // Finalizers run in the next turn, and the inspector must not be left from within its own callback.
-    await (await import('node:timers/promises')).setImmediate();
+    await nextTurn();
     session.disconnect();
   } catch {
     // Node's permission model forbids the inspector. The locks are free, and a later collection closes the file.
   } finally {
-    clearInterval(alive);
+    cancelKeepAlive();
   }
 }

@@ -1,6 +1,6 @@
 import { BootwrightError } from '../../../diagnostics/errors.js';
 import { codeOf } from '../../../standalone/values.js';
-import { abortedTransaction, markAborted } from './aborted.js';
+import { abortedTransaction, markAborted } from '../errors.js';
 import type { NativeDatabase } from './binding.js';
 import { isBusy } from './errors.js';
 import { type Result, Statements } from './statements.js';
@@ -8,17 +8,17 @@ import { READS, type Syntax, WRITES, wordsOf } from './syntax.js';
 import { Turns } from './turns.js';
 
 /** One caller's use of the connection: for a query, a transaction or a `db.connection()`. */
-export interface Lease {
+export interface Use {
   queries: number;
   /** Why its transaction was rolled back under it. Its further statements would each commit alone. */
   lostTo?: unknown;
 }
 
 interface Transaction {
-  readonly owner: Lease;
+  readonly owner: Use;
   readonly isDeferred: boolean;
   hasRead?: boolean;
-  hasWritten?: boolean;
+  mayHaveWritten?: boolean;
 }
 
 const CHANGES = new Set([...WRITES, 'create', 'alter', 'drop']);
@@ -56,31 +56,31 @@ export class Session {
     }
   }
 
-  async query(lease: Lease, sql: string, parameters: readonly unknown[]): Promise<Result> {
+  async query(use: Use, sql: string, parameters: readonly unknown[]): Promise<Result> {
     const syntax = this.#statements.syntaxOf(sql);
     const { verb, tokens } = syntax;
     // Queries that were in the queue at the shutdown must all be done within one turn.
-    if (lease.queries++ > 0 || !this.turns.isStopping) await this.turns.yieldIfDue();
-    if (verb === 'rollback' && (this.#isUndone || lease.lostTo) && !tokens.some(({ word }) => word === 'to')) {
+    if (use.queries++ > 0 || !this.turns.isStopping) await this.turns.yieldIfDue();
+    if (verb === 'rollback' && (this.#isUndone || use.lostTo) && !tokens.some(({ word }) => word === 'to')) {
       this.#isUndone = false;
-      if (!this.turns.isStopping) lease.lostTo = undefined;
+      if (!this.turns.isStopping) use.lostTo = undefined;
       return NO_ROWS;
     }
-    if (verb === 'begin' && !this.turns.isStopping) lease.lostTo = undefined;
-    if (lease.lostTo) throw abortedTransaction(lease.lostTo);
+    if (verb === 'begin' && !this.turns.isStopping) use.lostTo = undefined;
+    if (use.lostTo) throw abortedTransaction(use.lostTo);
     const isWrite = !READS.has(verb);
     if (isWrite && this.isShared && !this.#transaction) await this.turns.beforeWriting();
     try {
       if (this.#state === 'new') await this.#whenFree(() => this.#setUp());
-      const result = await this.#dispatch(lease, sql, parameters, syntax);
+      const result = await this.#dispatch(use, sql, parameters, syntax);
       if (CHANGES.has(verb)) this.#isUndone = false;
       if (this.#transaction) {
         this.#transaction.hasRead ||= READS.has(verb);
-        this.#transaction.hasWritten ||= CHANGES.has(verb);
+        this.#transaction.mayHaveWritten ||= CHANGES.has(verb);
       }
       return result;
     } catch (error) {
-      this.#recover(lease, verb, error);
+      this.#recover(use, verb, error);
       throw error;
     } finally {
       if (verb === 'rollback') this.#statements.forget();
@@ -88,25 +88,22 @@ export class Session {
     }
   }
 
+  get transaction(): Readonly<Transaction> | undefined {
+    return this.#transaction;
+  }
+
   /** A raw `begin` may outlast its query. One that outlasts a `db.connection()` would swallow the writes of others. */
-  endScope(lease: Lease, hasFailed: boolean): boolean {
-    const isLeftOpen = this.#transaction?.owner === lease && (hasFailed || lease.queries > 1);
+  endScope(use: Use, hasFailed: boolean): boolean {
+    const isLeftOpen = this.#transaction?.owner === use && (hasFailed || use.queries > 1);
     if (isLeftOpen) this.#undo();
     return isLeftOpen;
   }
 
-  /** Ends all waits and the open transaction. Gives the failure if writes are lost that `holder` will not hear of. */
-  stop(holder: Lease | undefined): Error | undefined {
+  /** Ends all waits and the open transaction. The further statements of `holder`, which were part of it, fail. */
+  stop(holder: Use | undefined): void {
     this.turns.stop();
-    const transaction = this.#transaction;
-    if (!transaction) return undefined;
-    const error = shutDown('and its open transaction was rolled back');
+    if (this.#transaction && holder) holder.lostTo = shutDown('and its open transaction was rolled back');
     this.#undo();
-    if (holder) holder.lostTo = error;
-    if (transaction.owner === holder) return undefined;
-    // What is still in the queue belongs to that transaction.
-    this.close();
-    return transaction.hasWritten ? error : undefined;
   }
 
   close(): void {
@@ -123,7 +120,7 @@ export class Session {
     this.#state = 'ready';
   }
 
-  async #dispatch(lease: Lease, sql: string, parameters: readonly unknown[], syntax: Syntax): Promise<Result> {
+  async #dispatch(use: Use, sql: string, parameters: readonly unknown[], syntax: Syntax): Promise<Result> {
     const { verb, tokens } = syntax;
     const run = (): Result => this.#statements.run(sql, parameters, syntax);
     const transaction = this.#transaction;
@@ -136,25 +133,25 @@ export class Session {
     if (verb === 'begin' || verb === 'savepoint') {
       const isPlain = /^begin(?: transaction)?$/.test(wordsOf(tokens));
       const isDeferred = !isPlain && !/^begin (?:immediate|exclusive)/.test(wordsOf(tokens));
-      return this.#begin({ owner: lease, isDeferred }, isPlain ? undefined : run);
+      return this.#begin({ owner: use, isDeferred }, isPlain ? undefined : run);
     }
-    return CHANGES.has(verb) ? this.#writeAlone(lease, run) : this.#whenFree(run);
+    return CHANGES.has(verb) ? this.#writeAlone(use, run) : this.#whenFree(run);
   }
 
-  async #writeAlone(lease: Lease, run: () => Result): Promise<Result> {
+  async #writeAlone(use: Use, run: () => Result): Promise<Result> {
     try {
       return this.#now(run);
     } catch (error) {
       if (!isBusy(error)) throw error;
     }
     // Only a `commit` keeps new readers out while it waits for the present ones, and keeps the work that was done.
-    const transaction = { owner: lease, isDeferred: false };
+    const transaction = { owner: use, isDeferred: false };
     await this.#begin(transaction);
     try {
       return await this.#whenFree(() => this.#tracking(transaction, run));
     } finally {
       // Also after a failure, which has undone as much as its conflict clause says.
-      await this.#commitOwn(lease);
+      await this.#commitOwn(use);
     }
   }
 
@@ -178,10 +175,10 @@ export class Session {
     }
   }
 
-  async #commitOwn(lease: Lease): Promise<void> {
+  async #commitOwn(use: Use): Promise<void> {
     try {
       await this.#whenFree(() => {
-        if (lease.lostTo) throw lease.lostTo;
+        if (use.lostTo) throw use.lostTo;
         if (this.#database.isTransaction) this.#statements.run('commit');
       });
       this.#transaction = undefined;
@@ -199,11 +196,11 @@ export class Session {
     return result;
   }
 
-  #recover(lease: Lease, verb: string, error: unknown): void {
+  #recover(use: Use, verb: string, error: unknown): void {
     if (!this.#transaction) return;
     if (!this.#database.isTransaction) {
       this.#undo();
-      lease.lostTo = error;
+      use.lostTo = error;
       markAborted(error);
     } else if (COMMITS.has(verb) && codeOf(error) !== 'SQLITE_ERROR') {
       // SQLite leaves it open, and later writes would resolve without ever being committed.

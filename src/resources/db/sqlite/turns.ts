@@ -1,4 +1,4 @@
-import { setImmediate, setTimeout } from 'node:timers/promises';
+import { nextTurn, sleep } from '../patience.js';
 
 /** How long queries may keep timers and signals waiting. */
 const EVENT_LOOP_MS = 10;
@@ -27,7 +27,7 @@ export class Turns {
   /** SQLite answers at once, so a loop of awaited queries would otherwise never leave the microtask queue. */
   async yieldIfDue(): Promise<void> {
     if (performance.now() - this.#yieldedAt < EVENT_LOOP_MS) return;
-    await this.#pause(setImmediate(undefined, { signal: this.#signal() }));
+    await this.#pause(nextTurn());
   }
 
   /** A random time, so that waiters do not keep in step. */
@@ -48,12 +48,8 @@ export class Turns {
     this.#wroteAt = performance.now();
   }
 
-  #signal(): AbortSignal | undefined {
-    return this.isStopping ? undefined : this.#stopping.signal;
-  }
-
   #sleep(ms: number): Promise<void> {
-    return this.#pause(setTimeout(ms, undefined, { signal: this.#stopping.signal }));
+    return this.#pause(sleep(ms, this.#stopping.signal));
   }
 
   async #pause(pause: Promise<void>): Promise<void> {

@@ -1,0 +1,48 @@
+// The older drivers that package.json allows pass over the settings that they do not know.
+import type { OptionsContext } from '../../contract/definition.js';
+import { formatOrigin } from '../../diagnostics/diagnostic.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import { loadCommonJs } from '../../standalone/common-js.js';
+import type { Settings } from './settings.js';
+import type { Endpoint } from './target.js';
+
+const MANIFESTS = {
+  pg: () => import('pg/package.json', { with: { type: 'json' } }),
+  mysql2: () => import('mysql2/package.json', { with: { type: 'json' } }),
+};
+
+interface Feature {
+  readonly setting: keyof Settings;
+  /** The one value that needs it, if not all do. */
+  readonly value?: string;
+  readonly since: string;
+}
+
+const FEATURES: Record<keyof typeof MANIFESTS, readonly Feature[]> = {
+  pg: [
+    { setting: 'channelBinding', value: 'require', since: '8.14.0' },
+    { setting: 'sslnegotiation', value: 'direct', since: '8.22.0' },
+  ],
+  mysql2: [
+    { setting: 'crl', since: '3.25.0' },
+    { setting: 'crlpath', since: '3.25.0' },
+    { setting: 'pfx', since: '3.25.0' },
+  ],
+};
+
+/** Rejects if the config asks something of TLS that the installed driver would not do. */
+export async function checkDriverVersion(endpoint: Endpoint, context: OptionsContext): Promise<void> {
+  const name = endpoint.engine === 'postgres' ? 'pg' : 'mysql2';
+  for (const { setting, value, since } of endpoint.ssl ? FEATURES[name] : []) {
+    if (value ? endpoint[setting] !== value : !endpoint[setting]) continue;
+    const { version } = await loadCommonJs<{ version: string }>(`${name}/package.json`, MANIFESTS[name]);
+    if (version.localeCompare(since, 'en', { numeric: true }) >= 0) continue;
+    const origin = formatOrigin(context.originOf(endpoint.optionOf(setting)));
+    const message = `${context.name}: ${name} ${version} would ignore the TLS setting ${setting}, which needs ${since}`;
+    throw new BootwrightError({
+      code: 'unsupported',
+      message: origin ? `${message}\n  --> ${origin}` : message,
+      hint: `npm install ${name}@latest`,
+    });
+  }
+}

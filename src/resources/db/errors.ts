@@ -1,0 +1,34 @@
+import * as kysely from 'kysely';
+import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+
+/** The application's kysely may be from before these were added. */
+const { AbortedTransactionError, markAsAbortedTransactionErrorOrThrow }: Partial<typeof kysely> = kysely;
+
+/** For a statement in a transaction that the database has rolled back, because of `cause` if that is known. */
+export function abortedTransaction(cause?: unknown): Error {
+  if (AbortedTransactionError) return new AbortedTransactionError({ cause });
+  return new Error(`Transaction was aborted${cause ? `: ${messageOf(cause)}` : ''}`, { cause });
+}
+
+/** Tells Kysely that the transaction in which `error` arose is over. */
+export function markAborted(error: unknown): void {
+  markAsAbortedTransactionErrorOrThrow?.(error);
+}
+
+/** It has Kysely's words, since a caller may get either. */
+export const destroyed = (): Error => new Error('driver has already been destroyed');
+
+export function connectionLost(why: string): BootwrightError {
+  const hint = 'a write that was under way may have taken effect; look before you repeat it';
+  return new BootwrightError({ code: 'connection-lost', message: `the connection to the database ${why}`, hint });
+}
+
+export function uncommitted(
+  message: string,
+  hint = 'commit it on every path, or use db.transaction()',
+): BootwrightError {
+  return new BootwrightError({ code: 'uncommitted', message, hint });
+}
+
+export const neverCommitted = (hint?: string): BootwrightError =>
+  uncommitted('a transaction was never committed, and its writes were rolled back', hint);
