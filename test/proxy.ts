@@ -56,6 +56,8 @@ export async function proxyTo(target: URL) {
   return {
     url,
     close,
+    /** Refuses new connections, and goes on serving those that are open. */
+    stopListening: () => void server.close(),
     reopen: () => once(server.listen(Number(url.port), '127.0.0.1'), 'listening'),
     /** How many connections it has ever accepted. */
     accepted: () => accepted,

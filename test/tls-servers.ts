@@ -84,7 +84,7 @@ export async function startTlsServers(engine: 'postgres' | 'mysql') {
     const params = { unix_socket: socket, username: engine === 'mysql' ? 'root' : 'admin', dbname: engine, ssl: false };
     const app = createApplication('test', { resources: { db: { adapter: engine, params } } });
     const db = await vi.waitFor(() => app.resource('db'), { timeout: 60_000, interval: 100 });
-    const grants = ['create user admin', 'grant all on *.* to admin, secure, certified'];
+    const grants = ['create user admin', 'grant all on *.* to admin, secure, certified with grant option'];
     for (const text of [...USERS[engine], ...(engine === 'mysql' ? grants : [])]) await sql.raw(text).execute(db);
     await app.shutdown();
     return { port, socket };

@@ -98,6 +98,18 @@ describe.for(['postgres', 'mysql'])('%s', (engine) => {
     expect(await ids()).toEqual([1]);
   });
 
+  test('and it is left alone if its proxy takes no new connection, but goes on serving', async (context) => {
+    const { db, proxy, insert, running, open, ids } = await setUp(context, 'db.params.connectTimeoutMs = 1000');
+    const inserting = insert(1).execute(db);
+    await expect.poll(running, WAIT).toBe(1);
+    proxy.stopListening();
+    // There is a look every 500 ms, and two in vain would end it.
+    expect(await Promise.race([inserting, setTimeout(2500, 'waiting')])).toBe('waiting');
+    await open();
+    await inserting;
+    expect(await ids()).toEqual([1]);
+  });
+
   test('a shutdown ends all that is running, streaming or queued, and nothing connects afterwards', async (context) => {
     const { app, db, proxy, server, insert, gated, running, open, ids } = await setUp(
       context,

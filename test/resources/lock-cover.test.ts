@@ -149,6 +149,25 @@ describe.for(['postgres', 'mysql'])('a lock in %s', (engine) => {
     await app().lock('job');
   });
 
+  test('the connection that has had its mark does not keep a released lock in memory', async (context) => {
+    const script = `export default async ({ app }) => {
+      const db = await app.resource('db');
+      async function use() {
+        const lock = await app.lock('job');
+        await db.selectFrom('notes').selectAll().execute();
+        await lock.release();
+        return new WeakRef(lock.signal);
+      }
+      const first = await use();
+      await use();
+      gc();
+      console.log(first.deref() ? 'kept' : 'collected');
+    };`;
+    const { root, write } = await setUp(context);
+    const { done } = spawnCli(['run', write('twice.mjs', script)], root, { NODE_OPTIONS: '--expose-gc' });
+    expect(await done).toEqual({ code: 0, stdout: 'collected\n', stderr: '' });
+  });
+
   test('a statement that cannot be confirmed to have ended fails the release', async (context) => {
     const { server, insert, running } = await setUp(context);
     const proxy = await proxyTo(server.url);

@@ -376,7 +376,8 @@ test('a loop of awaited queries lets a timer through, also in a transaction', as
 
 test('the mode is honoured', async () => {
   const { db, path } = await shared();
-  const open = (file: string, mode: string) => withResources(`db.url = "file:${file}?mode=${mode}"`).app().resource('db');
+  const open = (file: string, mode: string) =>
+    withResources(`db.url = "file:${file}?mode=${mode}"`).app().resource('db');
   await run(db, 'insert into t values (1)');
   const file = path('application/a.db');
   const before = readFileSync(file);

@@ -57,7 +57,8 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
     const { connector, session } = connection;
     const mark = marks.get(connection) ?? {};
     if (mark.isConfirmed) return;
-    if (!marks.has(connection)) void session.ended.then(() => connection.mayBeRunning || marks.delete(connection));
+    // Those that have ended are swept out here: a listener on a session would keep each lock for as long as that lives.
+    for (const other of marks.keys()) if (other.session.end && !other.mayBeRunning) marks.delete(other);
     marks.set(connection, mark);
     // A mark would stay behind in a session that the pooler lends to others.
     if (session.identity && !(await connector.isMultiplexed(session))) {

@@ -53,6 +53,7 @@ const slotOf = (key: Buffer, slot: number): string => `'bootwright.${key.toStrin
 /** Held by each session that tries for a former key. */
 const badgeOf = (id: string): string => `concat('bootwright.session.', coalesce(${id}, 0))`;
 
+/** Each column has a name: mysql2 keeps a parser for every name that it has seen, and one with a key in it is always new. */
 const mysql: LockQueries = {
   tryLock: (key, id) => `
     select case when connection_id() = ${id} and not (is_used_lock(${nameOf(key)}) <=> ${id})
@@ -62,11 +63,11 @@ const mysql: LockQueries = {
     select case when not get_lock(${badgeOf('connection_id()')}, 0) then 0 when get_lock(${nameOf(key)}, 0) then 1
       when is_used_lock(${badgeOf(`is_used_lock(${nameOf(key)})`)}) is not null then 2
       else coalesce(get_lock(${nameOf(key)}, 0), 0) end as taken`,
-  unlock: (key) => `select release_lock(${nameOf(key)})`,
+  unlock: (key) => `select release_lock(${nameOf(key)}) as freed`,
   holder: (key) => `select is_used_lock(${nameOf(key)}) as id`,
   mark: (key) =>
     `select case ${SLOTS.map((slot) => `when get_lock(${slotOf(key, slot)}, 0) then ${slot}`).join(' ')} end as slot`,
-  unmark: (key, slot) => `select release_lock(${slotOf(key, slot)})`,
+  unmark: (key, slot) => `select release_lock(${slotOf(key, slot)}) as freed`,
   marked: (key) => `
     select marks.id, case when command = 'Sleep' then time end as idle
     from (${SLOTS.map((slot) => `select is_used_lock(${slotOf(key, slot)}) as id`).join(' union ')}) marks

@@ -1,0 +1,124 @@
+import { execFile } from 'node:child_process';
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout } from 'node:timers/promises';
+import { pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
+import { describe, expect, test, vi } from 'vitest';
+import { ENGINES, insert, run, withTable } from '../database.js';
+import { faultsOf, INI, ROOT, rejection } from '../project.js';
+
+describe.for(ENGINES)('%s', (engine) => {
+  test('a stream may be written beside', async (context) => {
+    const { db, stored } = await withTable(engine, context);
+    await run(db, insert(1), insert(2));
+    for await (const { n } of db.selectFrom('t').select('n').stream())
+      await db.transaction().execute((trx) => run(trx, `update t set n = ${n * 10} where n = ${n}`));
+    expect(await stored()).toEqual([10, 20]);
+  });
+
+  test('a stream keeps its transaction, also if it is left early', async (context) => {
+    const { db, stored } = await withTable(engine, context, 'db.params.poolSize = 1');
+    const many = Array.from({ length: 5000 }, (_, n) => ({ n: n + 10 }));
+    let outside: Promise<void> | undefined;
+    const transaction = db.transaction().execute(async (trx) => {
+      await trx.insertInto('t').values(many).execute();
+      outside = run(db, insert(1));
+      for await (const _ of trx.selectFrom('t').select('n').stream()) break;
+      await run(trx, insert(2));
+      throw new Error('own');
+    });
+    await expect(transaction).rejects.toThrow('own');
+    await outside;
+    expect(await stored()).toEqual([1]);
+  });
+
+  test.for(['pool_timeout = 1', 'connectionTimeoutMillis = 1000'])('%s limits the wait', async (limit, context) => {
+    const { db, stored } = await withTable(engine, context, `db.params.poolSize = 1\ndb.params.${limit}`);
+    const error = await rejection(db.transaction().execute(() => run(db, insert(1))));
+    expect(error).toMatchObject({ code: 'pool-timeout', message: expect.stringMatching(/1000 ms.*trx/s) });
+    await run(db, insert(2));
+    expect(await stored()).toEqual([2]);
+  });
+
+  test('a reload that restarts db lets the transaction of a task finish', async (context) => {
+    const { project, stored } = await withTable(engine, context);
+    const steps = { hasBegun: false, isReloading: false };
+    const write = async (trx) => {
+      await run(trx, insert(1));
+      steps.hasBegun = true;
+      await vi.waitUntil(() => steps.isReloading);
+      await setTimeout(300);
+      await run(trx, insert(2));
+    };
+    const init = ({ task, resource }) => task(async () => (await resource('db')).transaction().execute(write));
+    const app = await project.app('production', { resources: [{ type: 'worker', init }] }).bootstrap();
+    await vi.waitUntil(() => steps.hasBegun, 20_000);
+    project.write(INI, `${readFileSync(project.path(INI))}resources.db.params.connectTimeoutMs = 9000\n`);
+    steps.isReloading = true;
+    expect(await app.reload()).toEqual(['db']);
+    expect([(await app.health()).filter(({ ok }) => !ok), await stored()]).toEqual([[], [1, 2]]);
+  });
+
+  test('queries, a lock and the shutdown finish under the mock timers of node:test', async (context) => {
+    const { project, stored } = await withTable(engine, context, '', {
+      'main.mjs': `import { mock } from 'node:test';
+        import { createApplication } from '${pathToFileURL(join(ROOT, 'dist/index.js'))}';
+        mock.timers.enable();
+        const app = createApplication('production', '${INI}');
+        const db = await app.resource('db');
+        await app.lock('job');
+        await app.lock('job', { waitMs: 50 }).catch(() => {});
+        await db.insertInto('t').values({ n: 0 }).execute();
+        // Long enough for SQLite to give way to the event loop, and to other writers.
+        for (const end = performance.now() + 400; performance.now() < end; )
+          await db.transaction().execute((trx) => trx.updateTable('t').set({ n: 1 }).execute());
+        await app.shutdown();
+        console.log('done');`,
+    });
+    const { stdout } = await promisify(execFile)(process.execPath, ['main.mjs'], {
+      cwd: project.root,
+      timeout: 60_000,
+    });
+    expect([stdout, await stored()]).toEqual(['done\n', [1]]);
+  });
+});
+
+describe('a wait of 10 seconds', () => {
+  function spyOnWarnings(context) {
+    const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});
+    context.onTestFinished(() => warn.mockRestore());
+    return warn.mock.calls;
+  }
+
+  test('for db within a transaction is warned of and fails the health, until it ends', async (context) => {
+    const warnings = spyOnWarnings(context);
+    const { app, db, stored } = await withTable('sqlite', context);
+    const trx = await db.startTransaction().execute();
+    const waiting = run(db, insert(1));
+    const unhealthy = [{ ok: false, error: expect.stringContaining('in place of trx') }];
+    expect([await app.health(), await app.health()]).toMatchObject([unhealthy, unhealthy]);
+    expect(warnings).toEqual([[expect.stringMatching(/^db: .*in place of trx/), { code: 'pool-stalled' }]]);
+    await trx.commit().execute();
+    await waiting;
+    expect([await app.health(), await stored()]).toMatchObject([[{ ok: true }], [1]]);
+  });
+
+  test('is warned of if one holder is idle and the other waits for its row, and not if all are busy', async (context) => {
+    const warnings = spyOnWarnings(context);
+    const busy = await withTable('postgres', context, 'db.params.poolSize = 1');
+    const slow = Promise.all([run(busy.db, 'select pg_sleep(11)'), run(busy.db, insert(1))]);
+    const { app, db } = await withTable('postgres', context, 'db.params.poolSize = 2');
+    const trx = await db.startTransaction().execute();
+    await run(trx, insert(1));
+    const waiting = Promise.all([run(db, insert(1)), run(db, insert(2))]);
+    expect(await app.health()).toMatchObject([{ ok: false }]);
+    await trx.rollback().execute();
+    await Promise.all([waiting, slow]);
+    expect(warnings).toHaveLength(1);
+  });
+});
+
+test.each(['sqlite:a.db', 'postgres://h/a', 'mysql://h/a'])('%s takes 0 for no limit', async (url) =>
+  expect(await faultsOf(`db.url = "${url}?pool_timeout=0&connectionTimeoutMillis=0"`)).toEqual([]),
+);
