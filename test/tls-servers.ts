@@ -47,8 +47,16 @@ host all admin all trust
 `;
 
 const USERS = {
-  postgres: ['secure', 'clear', 'certified', 'scram', 'asked'].map((name) => `create user ${name} password 'pw'`),
-  mysql: ['create user secure require ssl', 'create user certified require x509'],
+  postgres: [
+    ...['secure', 'clear', 'certified', 'scram', 'asked'].map((name) => `create user ${name} password 'pw'`),
+    'grant all on schema public to secure',
+  ],
+  mysql: [
+    'create user admin',
+    'create user secure require ssl',
+    'create user certified require x509',
+    'grant all on *.* to admin, secure, certified with grant option',
+  ],
 };
 
 /**
@@ -84,8 +92,7 @@ export async function startTlsServers(engine: 'postgres' | 'mysql') {
     const params = { unix_socket: socket, username: engine === 'mysql' ? 'root' : 'admin', dbname: engine, ssl: false };
     const app = createApplication('test', { resources: { db: { adapter: engine, params } } });
     const db = await vi.waitFor(() => app.resource('db'), { timeout: 60_000, interval: 100 });
-    const grants = ['create user admin', 'grant all on *.* to admin, secure, certified with grant option'];
-    for (const text of [...USERS[engine], ...(engine === 'mysql' ? grants : [])]) await sql.raw(text).execute(db);
+    for (const text of USERS[engine]) await sql.raw(text).execute(db);
     await app.shutdown();
     return { port, socket };
   };

@@ -12,6 +12,7 @@ const MANIFESTS = {
 };
 
 interface Feature {
+  readonly title: string;
   readonly setting: keyof Settings;
   /** The one value that needs it, if not all do. */
   readonly value?: string;
@@ -20,25 +21,25 @@ interface Feature {
 
 const FEATURES: Record<keyof typeof MANIFESTS, readonly Feature[]> = {
   pg: [
-    { setting: 'channelBinding', value: 'require', since: '8.14.0' },
-    { setting: 'sslnegotiation', value: 'direct', since: '8.22.0' },
+    { title: 'channel binding', setting: 'channelBinding', value: 'require', since: '8.14.0' },
+    { title: 'direct TLS', setting: 'sslnegotiation', value: 'direct', since: '8.22.0' },
   ],
   mysql2: [
-    { setting: 'crl', since: '3.25.0' },
-    { setting: 'crlpath', since: '3.25.0' },
-    { setting: 'pfx', since: '3.25.0' },
+    { title: 'a list of revoked certificates', setting: 'crl', since: '3.25.0' },
+    { title: 'a list of revoked certificates', setting: 'crlpath', since: '3.25.0' },
+    { title: 'a PKCS #12 file', setting: 'pfx', since: '3.25.0' },
   ],
 };
 
 /** Rejects if the config asks something of TLS that the installed driver would not do. */
 export async function checkDriverVersion(endpoint: Endpoint, context: OptionsContext): Promise<void> {
   const name = endpoint.engine === 'postgres' ? 'pg' : 'mysql2';
-  for (const { setting, value, since } of endpoint.ssl ? FEATURES[name] : []) {
+  for (const { title, setting, value, since } of endpoint.ssl ? FEATURES[name] : []) {
     if (value ? endpoint[setting] !== value : !endpoint[setting]) continue;
     const { version } = await loadCommonJs<{ version: string }>(`${name}/package.json`, MANIFESTS[name]);
     if (version.localeCompare(since, 'en', { numeric: true }) >= 0) continue;
     const origin = formatOrigin(context.originOf(endpoint.optionOf(setting)));
-    const message = `${context.name}: ${name} ${version} would ignore the TLS setting ${setting}, which needs ${since}`;
+    const message = `${context.name} needs ${name} ${since} or later for ${title}, and ${version} is installed`;
     throw new BootwrightError({
       code: 'unsupported',
       message: origin ? `${message}\n  --> ${origin}` : message,

@@ -1,14 +1,13 @@
 import { isIP, type Socket } from 'node:net';
-import type { Readable } from 'node:stream';
 import { promisify } from 'node:util';
 import { MysqlDialect } from 'kysely';
-import type { Connection, ConnectionOptions, Pool, PoolConnection, Query, ResultSetHeader, SslOptions } from 'mysql2';
-import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import type { Connection, ConnectionOptions, Pool, SslOptions } from 'mysql2';
+import { messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../standalone/values.js';
 import { missingDriver } from '../servers.js';
-import { type Client, connectionOf, type Server, type Wiring } from './server.js';
+import { clientOf } from './mysql-client.js';
+import type { Client, Server, Wiring } from './server.js';
 import type { Endpoint } from './target.js';
-import type { TransactionStatus } from './transactions.js';
 
 /** MySQL's own `utf8` has no four-byte characters, and would refuse or cut off a text with an emoji in it. */
 const widened = (charset: string): string => charset.replace(/\butf-?8(?![a-z\d])/gi, 'utf8mb4');
@@ -25,74 +24,6 @@ export class InitCommandError extends Error {
     super(`the init command failed: ${messageOf(cause)}`);
     this.code = codeOf(cause);
   }
-}
-
-/** The driver writes values into the SQL itself: a list as its items, and what it does not know as `String` does. */
-function checkValue(value: unknown): void {
-  if (Array.isArray(value) || value instanceof Set) {
-    for (const item of value) checkValue(item);
-    return;
-  }
-  const isSound =
-    value instanceof Date
-      ? !Number.isNaN(value.getTime())
-      : typeof value === 'object' && value !== null
-        ? value instanceof Uint8Array ||
-          'toSqlString' in value ||
-          ('toString' in value && !/^\[object \w+\]$/.test(String(value)))
-        : typeof value !== 'function' && typeof value !== 'symbol';
-  if (isSound) return;
-  throw new BootwrightError({
-    code: 'invalid-value',
-    message: `MySQL cannot store ${value instanceof Date ? 'an invalid Date' : `a value of the type ${typeof value}`}`,
-    hint: 'pass text, a number, a boolean, a Date or a Buffer; JSON.stringify an object first',
-  });
-}
-
-const [IN_TRANSACTION, AUTOCOMMIT] = [1, 2];
-
-/** Only a result without rows has the server's flags. Several statements give a list of results. */
-function statusIn(result: unknown): TransactionStatus | undefined {
-  const isHeader = (item: unknown): item is ResultSetHeader => Object(item).constructor?.name === 'ResultSetHeader';
-  const flags = (Array.isArray(result) ? result : [result]).findLast(isHeader)?.serverStatus;
-  if (flags === undefined) return undefined;
-  return flags & IN_TRANSACTION ? 'open' : flags & AUTOCOMMIT ? 'none' : 'manual';
-}
-
-function streamOf(connection: Connection, running: Query): Readable {
-  const stream = running.stream({ objectMode: true });
-  // The driver tells only queries with a callback of a lost connection, and a stream would wait for ever.
-  const fail = (error: Error): unknown => stream.destroy(error);
-  connection.once('error', fail);
-  running.once('end', () => connection.off('error', fail));
-  return stream.once('close', () => {
-    // Older releases leave the connection paused when a reader stops early.
-    running.removeAllListeners('result').removeAllListeners('error');
-    running.on('error', () => {});
-    connection.resume();
-  });
-}
-
-async function clientOf(connection: Connection, socket: Socket): Promise<Client> {
-  let status: TransactionStatus = 'none';
-  // The pool hears only the first error of a connection; a second one, unheard, would end the process.
-  connection.on('error', () => {});
-  const query = (sql: string, values: unknown[], done?: (error: unknown, result: unknown) => void): unknown => {
-    checkValue(values);
-    if (!done) return { stream: () => streamOf(connection, connection.query(sql, values)) };
-    return connection.query(sql, values, (error, result) => {
-      status = statusIn(result) ?? status;
-      done(error, result);
-    });
-  };
-  const pool = { getConnection: (done: (error: unknown, lent: object) => void) => done(undefined, { query }) };
-  return {
-    socket,
-    connection: await connectionOf(new MysqlDialect({ pool: pool as never })),
-    status: () => status,
-    release: () => (socket.destroyed ? connection.destroy() : (connection as Partial<PoolConnection>).release?.()),
-    end: () => void connection.end(() => {}),
-  };
 }
 
 const DRIVER_OPTIONS = [

@@ -1,0 +1,87 @@
+// One connection of mysql2 as Kysely may use it, in every release of that driver which package.json allows.
+import type { Socket } from 'node:net';
+import type { Readable } from 'node:stream';
+import { MysqlDialect } from 'kysely';
+import type { Connection, PoolConnection, Query, ResultSetHeader } from 'mysql2';
+import { BootwrightError } from '../../diagnostics/errors.js';
+import { type Client, connectionOf } from './server.js';
+import type { TransactionStatus } from './transactions.js';
+
+/** The driver writes values into the SQL itself: a list as its items, and what it does not know as `String` does. */
+function writable(value: unknown): unknown {
+  // Older releases know neither a Set nor bytes that are no Buffer.
+  if (Array.isArray(value) || value instanceof Set) return Array.from(value, writable);
+  if (value instanceof Uint8Array) return Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+  const isSound =
+    value instanceof Date
+      ? !Number.isNaN(value.getTime())
+      : typeof value === 'object' && value !== null
+        ? 'toSqlString' in value || ('toString' in value && !/^\[object \w+\]$/.test(String(value)))
+        : typeof value !== 'function' && typeof value !== 'symbol';
+  if (isSound) return value;
+  throw new BootwrightError({
+    code: 'invalid-value',
+    message: `MySQL cannot store ${value instanceof Date ? 'an invalid Date' : `a value of the type ${typeof value}`}`,
+    hint: 'pass text, a number, a boolean, a Date or a Buffer; JSON.stringify an object first',
+  });
+}
+
+const [IN_TRANSACTION, AUTOCOMMIT, NO_BACKSLASH_ESCAPES] = [1, 2, 512];
+
+/** Only a result without rows has the server's flags. Several statements give a list of results. */
+function flagsIn(result: unknown): number | undefined {
+  const isHeader = (item: unknown): item is ResultSetHeader => Object(item).constructor?.name === 'ResultSetHeader';
+  return (Array.isArray(result) ? result : [result]).findLast(isHeader)?.serverStatus;
+}
+
+function statusOf(flags: number): TransactionStatus {
+  if (flags & IN_TRANSACTION) return 'open';
+  return flags & AUTOCOMMIT ? 'none' : 'manual';
+}
+
+/** Older releases escape a quote with a backslash in every mode, and a user's text could then end its string. */
+function checkEscaping(connection: Connection, flags: number): void {
+  if (!(flags & NO_BACKSLASH_ESCAPES) || !connection.escape("'").includes('\\')) return;
+  throw new BootwrightError({
+    code: 'unsupported',
+    message: 'under the sql_mode NO_BACKSLASH_ESCAPES, mysql2 cannot pass values safely before version 3.25.0',
+    hint: 'npm install mysql2@latest',
+  });
+}
+
+function streamOf(connection: Connection, running: Query): Readable {
+  const stream = running.stream({ objectMode: true });
+  // The driver tells only queries with a callback of a lost connection, and a stream would wait for ever.
+  const fail = (error: Error): unknown => stream.destroy(error);
+  connection.once('error', fail);
+  running.once('end', () => connection.off('error', fail));
+  return stream.once('close', () => {
+    // Older releases leave the connection paused when a reader stops early.
+    running.removeAllListeners('result').removeAllListeners('error');
+    running.on('error', () => {});
+    connection.resume();
+  });
+}
+
+export async function clientOf(connection: Connection, socket: Socket): Promise<Client> {
+  let flags = AUTOCOMMIT;
+  // The pool hears only the first error of a connection; a second one, unheard, would end the process.
+  connection.on('error', () => {});
+  const query = (sql: string, given: unknown[], done?: (error: unknown, result: unknown) => void): unknown => {
+    if (given.length > 0) checkEscaping(connection, flags);
+    const values = given.map(writable);
+    if (!done) return { stream: () => streamOf(connection, connection.query(sql, values)) };
+    return connection.query(sql, values, (error, result) => {
+      flags = flagsIn(result) ?? flags;
+      done(error, result);
+    });
+  };
+  const pool = { getConnection: (done: (error: unknown, lent: object) => void) => done(undefined, { query }) };
+  return {
+    socket,
+    connection: await connectionOf(new MysqlDialect({ pool: pool as never })),
+    status: () => statusOf(flags),
+    release: () => (socket.destroyed ? connection.destroy() : (connection as Partial<PoolConnection>).release?.()),
+    end: () => void connection.end(() => {}),
+  };
+}
