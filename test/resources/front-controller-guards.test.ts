@@ -342,28 +342,89 @@ describe('a dispatch before a Bootstrap has run', () => {
     [
       `_initRules() { return 1; } _initAcl() { this.getResource('rules'); this.getResource('frontController').${DENY}; }`,
     ],
-  ])('runs the method that registers a plugin, and no later one: %s', async (methods) => {
-    const { open, attempt } = setUp(LAZY, { 'Bootstrap.js': bootstrap(`${methods} _initServer() { return 1; }`) });
+    [`async _initAcl() { (await import('./install.js')).default(await this.resource('frontController')); }`],
+    [`async _initAcl() { (await this.resource('frontController'))['register' + 'Plugin'](globalThis.deny); }`],
+  ])('runs every method first, and no plugin that they do not ask for: %s', async (methods) => {
+    vi.stubGlobal('deny', { preDispatch: () => Promise.reject(new Error('denied')) });
+    onTestFinished(() => void vi.unstubAllGlobals());
+    const { open, attempt } = setUp(`${LAZY}\nresources.locale =`, {
+      'Bootstrap.js': bootstrap(`${methods} _initLast() { return 1; }`),
+      'install.js': `export default (front) => front.${DENY};`,
+    });
     for (const entry of [bare, (app) => (request) => app.module('blog').run(request)]) {
       const app = open();
       const ends = await Promise.all([1, 2].map(() => attempt({ ...SECRET, module: 'blog' }, {}, entry(app))));
-      expect([...ends.map(({ end }) => end), app.hasResource('server')]).toEqual(['denied', 'denied', false]);
+      expect(ends.map(({ end }) => end)).toEqual(['denied', 'denied']);
+      expect([app.hasResource('last'), app.hasResource('locale')]).toEqual([true, false]);
     }
   });
 
-  test.each([
-    [
-      LAZY,
-      { 'Bootstrap.js': bootstrap("async _initAcl() { install(await this.resource('frontController')); }") },
-      'acl',
-    ],
-    ['', {}, 'module user-admin'],
-    [LAZY, { [`${MODULE}/Bootstrap.js`]: bootstrap(`_initAcl() { this.getApplication().x.${DENY}; }`) }, 'user-admin'],
-  ])('warns once of what else may register one (%#)', async (lines, files, what) => {
-    const warn = spyOnWarnings();
-    const { app, attempt } = setUp(lines, files);
-    for (const _ of [1, 2]) await attempt({}, {}, bare(app));
-    expect(warn.mock.calls).toEqual([[expect.stringContaining(what), { code: 'not-started' }]]);
+  const GUARDS_ALL = `async _initAcl() { (await this.getApplication().resource('frontController')).${DENY}; }`;
+
+  test("runs a module's methods after the modules that it depends on, unless it is lazy", async () => {
+    const { app, attempt, configure } = setUp(LAZY, {
+      'modules/blog/configs/module.ini': 'dependsOn = user-admin',
+      'modules/blog/Bootstrap.js': bootstrap(
+        `_initFirst() { this.getApplication().module('user-admin').getResource('locale'); } ${GUARDS_ALL}`,
+      ),
+      [MODULE_INI]: 'resources.locale =',
+    });
+    expect([(await attempt({}, {}, bare(app))).end, app.hasResource('blog:acl')]).toEqual([undefined, false]);
+    configure('');
+    await app.reload();
+    expect((await attempt({}, {}, bare(app))).end).toBe('denied');
+  });
+
+  test('a dispatch waits for the end of a method that has registered its first plugin', async () => {
+    const { app, attempt } = setUp(LAZY, {
+      'Bootstrap.js': bootstrap(`async _initAcl() {
+        const front = (await this.resource('frontController')).registerPlugin({ postDispatch() {} });
+        await globalThis.meanwhile();
+        front.${DENY};
+      }`),
+    });
+    const paused = new Promise<() => void>((reached) => vi.stubGlobal('meanwhile', () => new Promise<void>(reached)));
+    onTestFinished(() => void vi.unstubAllGlobals());
+    const first = attempt({}, {}, bare(app));
+    const resume = await paused;
+    const second = attempt({}, {}, bare(app));
+    await new Promise((resolve) => setTimeout(resolve, 50));
+    resume();
+    expect([(await first).end, (await second).end]).toEqual(['denied', 'denied']);
+  });
+
+  test.each(['Bootstrap.js', 'modules/blog/Bootstrap.js'])(
+    'a method in %s that fails fails the dispatch, and the next one tries again',
+    async (file) => {
+      const { app, attempt } = setUp('', {
+        [file]: bootstrap(`tries = 0; _initRules() { if (++this.tries < 3) throw new Error('down'); } ${GUARDS_ALL}`),
+      });
+      const front = await app.resource('frontController');
+      for (const _ of [1, 2]) await expect(front.dispatch()).rejects.toThrow(/rules.*down/);
+      expect((await attempt({}, {}, bare(app))).end).toBe('denied');
+    },
+  );
+
+  test('after a shutdown it starts nothing and runs no action; after a restart the methods run again', async () => {
+    const { app, attempt } = setUp(LAZY, { 'Bootstrap.js': bootstrap(GUARDS_ALL) });
+    const old = await app.resource('frontController');
+    await app.shutdown();
+    expect([(await attempt({}, {}, (request) => old.dispatch(request))).end, app.state]).toEqual([
+      'aborted',
+      'stopped',
+    ]);
+    for (const _ of [1, 2]) {
+      expect((await attempt({}, {}, bare(app))).end).toBe('denied');
+      await app.shutdown();
+    }
+  });
+
+  test('a plugin whose hook is a field counts as having one, however the field is named', async () => {
+    const { app } = setUp(`${FRONT}.plugins[] = plugins/Field.js\n${FRONT}.plugins[] = plugins/Comment.js`, {
+      'plugins/Field.js': "export default class { ['pre' + 'Dispatch'] = () => {}; }",
+      'plugins/Comment.js': "export default class { before() { return 'preDispatch'; } }",
+    });
+    expect(await app.validate()).toMatchObject([{ message: expect.stringContaining('Comment.js has no hook') }]);
   });
 
   test('a method may dispatch, and is warned of a guard that comes after it', async () => {
@@ -537,6 +598,7 @@ describe('the lifecycle', () => {
   });
 
   test('during a stop, a dispatch is served by what runs, with its guard, and starts nothing', async () => {
+    spyOnWarnings();
     const { open, attempt } = setUp(LAZY, {
       [MODULE_INI]: `guarded = 1\n${FRONT}.a = 1`,
       'modules/blog/configs/module.ini': 'resources.locale =',

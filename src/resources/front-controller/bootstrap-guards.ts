@@ -1,82 +1,121 @@
-// A dispatch may come before a Bootstrap has registered its plugins. Running all of it would start what the caller has
-// not asked for, so the methods that register one are told from the others by their source.
-import { readFileSync } from 'node:fs';
+// Any method of a Bootstrap may register a guard, and only running it tells. So a dispatch waits for them all.
 import type { Scope } from '../../contract/scope.js';
+import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Bootstrap } from '../../plugins/bootstrap.js';
 import { findCodeFile, loosely } from '../../standalone/find-file.js';
-import { bootstrapOf, type Method, methodsOf, REGISTERS, withoutComments } from './bootstraps.js';
-import type { Front } from './front.js';
+import { bootstrapOf, type Front } from './front.js';
 import { registeredIn } from './registrations.js';
 import { isOn } from './settings.js';
 import { warner } from './warnings.js';
 
-/** It has the front controller, or hands the Bootstrap to code that cannot be read from here. */
-const MAY_REGISTER = /frontController|(?<!\.bind)\(\s*this\s*[,)]|\bregisterPlugin\b/i;
-/** It takes for granted what the methods before it have started. */
-const RELIES_ON_ORDER = /\bgetResource\s*\(/;
+/** What has happened in one lifetime of an application. */
+interface Progress {
+  /** The Bootstraps whose methods have all run. A reload runs them again by itself, where it must. */
+  readonly finished: Set<Bootstrap | undefined>;
+  /** Whether a dispatch has found them all finished. */
+  isGuarded: boolean;
+}
 
-/** The methods that have not run. What one has registered stays while it is stopped or starts again. */
-function pendingIn(scope: Scope, bootstrap: Bootstrap): Method[] {
+const progresses = new WeakMap<AbortSignal, Progress>();
+
+function progressIn(lifetime: AbortSignal): Progress {
+  const progress = progresses.get(lifetime) ?? { finished: new Set(), isGuarded: false };
+  progresses.set(lifetime, progress);
+  return progress;
+}
+
+/** Gives the modules that are not lazy, unless the `modules` resource has started them. */
+function unstartedModules(app: Scope): Scope[] {
+  const names = app.hasResource('modules') ? [] : app.getModuleNames();
+  if (names.length === 0 || isOn(app.getOption('resources.modules.lazy'))) return [];
+  return names.map((name) => app.module(name) as Scope);
+}
+
+/** Gives the methods of a scope's Bootstrap that have not run, except the one that is dispatching. */
+function pendingIn(scope: Scope): string[] {
   const module = scope.getModuleName();
-  const registrations = [scope, scope.getApplication()].flatMap((owner) => registeredIn(owner, scope.lifetime));
-  const callers = [scope.getCaller(), ...registrations.map(({ by }) => by)];
-  return methodsOf(bootstrap).filter(
-    ({ name }) => !scope.hasResource(name) && !callers.some((by) => by?.name === name && by.module === module),
+  // While a reload runs a method again, what that method registered before stays in force.
+  const owners = scope.state === 'reloading' ? [scope, scope.getApplication()] : [];
+  const registrars = owners.flatMap((owner) => registeredIn(owner, scope.lifetime).map(({ by }) => by));
+  const excused = [scope.getCaller(), ...registrars.filter((by) => by?.state === 'stopped')];
+  return (bootstrapOf(scope)?.getClassResourceNames() ?? []).filter(
+    (name) => !scope.hasResource(name) && !excused.some((by) => by?.name === name && by.module === module),
   );
 }
 
-async function runRegistering(app: Scope, bootstrap: Bootstrap): Promise<void> {
-  const pending = pendingIn(app, bootstrap);
-  const last = pending.findLastIndex(({ source }) => REGISTERS.test(source) && RELIES_ON_ORDER.test(source));
-  for (const [index, { name, source }] of pending.entries())
-    if (index < last || REGISTERS.test(source)) await app.bootstrap(name, { restart: false });
+/** Runs them in their order. The runtime runs each once, however many dispatches ask, and tries a failed one again. */
+async function runMethods(scope: Scope, lifetime: AbortSignal): Promise<void> {
+  const { finished } = progressIn(lifetime);
+  if (finished.has(bootstrapOf(scope))) return;
+  const start = async (owner: Scope, name?: string): Promise<void> => {
+    lifetime.throwIfAborted();
+    await owner.bootstrap(name, { restart: false });
+  };
+  lifetime.throwIfAborted();
+  await scope.load();
+  const pending = pendingIn(scope);
+  if (pending.length > 0) for (const needed of neededModules(scope)) await start(needed);
+  for (const name of pending) await start(scope, name);
+  const bootstrap = bootstrapOf(scope);
+  if (bootstrap) finished.add(bootstrap);
 }
 
-/** A lazy module is meant to guard others only if it reaches for the application's front controller. */
-function mayGuardOthers(module: Scope, isLazy: boolean): boolean {
-  const bootstrap = bootstrapOf(module);
-  const file = bootstrap ? undefined : findCodeFile(module.getPath(), 'Bootstrap');
-  const sources = bootstrap ? pendingIn(module, bootstrap).map(({ source }) => source) : [];
-  if (file) sources.push(withoutComments(readFileSync(file, 'utf8')));
-  return sources.some((source) => REGISTERS.test(source) && (!isLazy || source.includes('getApplication')));
+/** A module's methods may rely on everything in the modules that its `dependsOn` names. */
+function neededModules(scope: Scope): Scope[] {
+  const written: unknown = scope.getModuleName() === undefined ? undefined : scope.getOption('dependsOn');
+  const names: unknown[] = typeof written === 'object' ? Object.values(written ?? {}) : [written];
+  return names.filter(Boolean).map((name) => scope.module(String(name)) as Scope);
 }
 
-function warnOfRest({ context }: Front, bootstrap: Bootstrap, entered: string | undefined): void {
-  const app = context.app.getApplication();
-  const warn = (what: string, hint: string): void => {
+/** Says what has not run, for a dispatch that cannot wait for it. The module that it enters is started in any case. */
+function unfinished(app: Scope, entered: string | undefined): { what: string; hint: string }[] {
+  const names = pendingIn(app);
+  const own = { what: `the Bootstrap's ${names.join(', ')}`, hint: `await app.bootstrap('${names[0]}') first` };
+  const mayHavePending = (module: Scope): boolean =>
+    bootstrapOf(module) ? pendingIn(module).length > 0 : findCodeFile(module.getPath(), 'Bootstrap') !== undefined;
+  const ofModules = unstartedModules(app)
+    .filter((module) => loosely(String(module.getModuleName())) !== loosely(String(entered)) && mayHavePending(module))
+    .map((module) => ({
+      what: `the Bootstrap of the module ${module.getModuleName()}`,
+      hint: `await app.module('${module.getModuleName()}').bootstrap() first`,
+    }));
+  return names.length > 0 ? [own, ...ofModules] : ofModules;
+}
+
+function warnOfUnfinished({ context }: Front, entered: string | undefined): void {
+  for (const { what, hint } of unfinished(context.app.getApplication(), entered)) {
     const message = `a dispatch has come before ${what}, and runs without any plugin that is registered there`;
     warner(context)([], { severity: 'warning', code: 'not-started', message, hint });
-  };
-  const names = pendingIn(app, bootstrap).flatMap(({ name, source }) => (MAY_REGISTER.test(source) ? name : []));
-  if (names.length > 0) warn(`the Bootstrap's ${names.join(', ')}`, `await app.bootstrap('${names[0]}') first`);
-  const isLazy = isOn(app.getOption('resources.modules.lazy'));
-  if (!isLazy && app.hasResource('modules')) return;
-  for (const name of app.getModuleNames())
-    if (loosely(name) !== loosely(String(entered)) && mayGuardOthers(app.module(name) as Scope, isLazy))
-      warn(`the Bootstrap of the module ${name}`, `await app.module('${name}').bootstrap() first`);
+  }
 }
 
-/** By the application's lifetime. */
-const prepared = new WeakMap<AbortSignal, { readonly bootstrap: Bootstrap; readonly work: Promise<void> }>();
+/** During a stop, this call starts nothing, and succeeds only if everything had been started. */
+function hadStartedFully(app: Scope): Promise<boolean> {
+  return app.bootstrap(undefined, { restart: false }).then(
+    () => true,
+    () => false,
+  );
+}
 
-/** Runs the methods of the application's Bootstrap that register a plugin, and warns of what else may. */
-export function awaitBootstrapGuards(front: Front, module: string | undefined): Promise<void> | undefined {
+/** Runs the methods of the application's Bootstrap, and of each module that is not lazy. It rejects if one fails. */
+export async function awaitBootstrapGuards(front: Front, entered: string | undefined): Promise<void> {
   const app = front.scope.getApplication();
   const { state, lifetime } = app;
-  const bootstrap = bootstrapOf(app);
-  if (!bootstrap || state === 'stopping' || state === 'stopped') return undefined;
-  const known = prepared.get(lifetime);
-  // A method may need the `init` that is dispatching, so that cannot wait for one.
+  const progress = progressIn(lifetime);
   if (app.getCaller()) {
-    if (state !== 'reloading' && !known) warnOfRest(front, bootstrap, module);
-    return undefined;
+    // A method may need the `init` that is dispatching, so that cannot wait for one.
+    if (!progress.isGuarded && state !== 'reloading') warnOfUnfinished(front, entered);
+  } else if (state === 'stopping') {
+    // The stop has ended some methods already, so they look as if they had never run.
+    if (!progress.isGuarded && !(await hadStartedFully(app))) warnOfUnfinished(front, entered);
+  } else if (state === 'stopped') {
+    // A late request must not start the application again.
+    if (progressIn(front.lifetime).isGuarded || unfinished(app, entered).length === 0) return;
+    const [message, hint] = ['the application has shut down before its first dispatch', 'await app.bootstrap() first'];
+    throw new BootwrightError({ code: 'aborted', message, hint });
+  } else {
+    await runMethods(app, lifetime);
+    for (const module of unstartedModules(app)) await runMethods(module, lifetime);
+    progress.isGuarded = true;
   }
-  if (known?.bootstrap === bootstrap) return known.work;
-  const work = runRegistering(app, bootstrap).then(() => {
-    if (app.state !== 'reloading' && app.state !== 'stopping' && !lifetime.aborted)
-      warnOfRest(front, bootstrap, module);
-  });
-  prepared.set(lifetime, { bootstrap, work });
-  work.catch(() => prepared.delete(lifetime));
-  return work;
 }

@@ -12,7 +12,7 @@ import { Areas, extendArea, ownControllerFolder } from './areas.js';
 import { HOOKS } from './dispatch.js';
 import { entriesAt, keysOf } from './keys.js';
 import { type FrontOptions, isWrittenIn, isZendPlugin, type PluginEntry, pluginsOf } from './options.js';
-import { loadPlugin, type Plugin } from './plugins.js';
+import { instanceOf, loadPlugin, type Plugin } from './plugins.js';
 import type { Report } from './warnings.js';
 
 type Context = CheckContext<FrontOptions>;
@@ -42,12 +42,15 @@ function isStray({ app, originOf }: OptionsContext<FrontOptions>, { path, keys }
   return isPrefixed || configFilesOf(app.getPath()).indexOf(originOf(path)?.file ?? '') > 0;
 }
 
-/** A hook may be a field, which only the source of a class shows. */
-function hasHook(source: object): boolean {
-  const texts: string[] = [];
-  for (let owner = source; typeof owner === 'function'; owner = Object.getPrototypeOf(owner)) texts.push(String(owner));
-  const prototype: object = Reflect.get(source, 'prototype') ?? {};
-  return HOOKS.some((hook) => hook in source || hook in prototype || texts.some((text) => text.includes(hook)));
+function hasHook(plugin: Plugin): boolean {
+  const isIn = (holder: object): boolean => HOOKS.some((hook) => hook in holder);
+  try {
+    // A hook may be a field, which only an instance has.
+    return isIn(Reflect.get(plugin.source, 'prototype') ?? {}) || isIn(instanceOf(plugin));
+  } catch {
+    // A constructor may need what has not started yet. If it fails in a dispatch too, that says so.
+    return true;
+  }
 }
 
 /** Reports those that are skipped or do nothing, and rejects for one that is broken. */
@@ -62,7 +65,7 @@ export async function loadPlugins(
       const plugin = await loadPlugin(context.app, entry);
       plugins.push(plugin);
       const [message, hint] = [`${entry.name} has no hook, so it does nothing`, `the hooks are: ${HOOKS.join(', ')}`];
-      if (!hasHook(plugin.source)) report(entry.path, { severity: 'warning', code: 'invalid-plugin', message, hint });
+      if (!hasHook(plugin)) report(entry.path, { severity: 'warning', code: 'invalid-plugin', message, hint });
     } catch (error) {
       if (!(error instanceof BootwrightError)) throw error;
       if (error.code !== 'php-only' && !(error.code === 'class-not-found' && isStray(context, entry))) throw error;

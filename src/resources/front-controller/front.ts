@@ -2,10 +2,11 @@
 // controller adds those that apply to the module's actions.
 import type { ResourceContext } from '../../contract/definition.js';
 import type { Caller, Scope } from '../../contract/scope.js';
+import type { Bootstrap } from '../../plugins/bootstrap.js';
+import { codeOf } from '../../standalone/values.js';
 import { requireReturned } from '../view/returned.js';
 import type { View } from '../view/view.js';
 import { Areas } from './areas.js';
-import { bootstrapOf } from './bootstraps.js';
 import { checkAreas, loadPlugins } from './check.js';
 import { type FrontOptions, paramsOf, pluginsOf } from './options.js';
 import type { Plugin } from './plugins.js';
@@ -69,6 +70,16 @@ export async function loopFrontOf(front: Front): Promise<Front> {
   const outer = latest.get(root);
   if (!outer || (hasStopped(outer) && root.state !== 'stopping')) await root.resource(NAME);
   return outerOf(front);
+}
+
+/** Returns `undefined` for a module that has not been loaded. */
+export function bootstrapOf(scope: Scope): Bootstrap | undefined {
+  try {
+    return (scope as Scope & { getBootstrap(): Bootstrap }).getBootstrap();
+  } catch (error) {
+    if (codeOf(error) !== 'not-loaded') throw error;
+    return undefined;
+  }
 }
 
 /** Whether a module's Bootstrap has a method in place of a plugin for which the module has options. */

@@ -1,5 +1,5 @@
-import { type ControllerPlugin, HOOKS, type Hook, STARTUP } from './dispatch.js';
-import type { Plugin } from './plugins.js';
+import { type ControllerPlugin, type Hook, STARTUP } from './dispatch.js';
+import { instanceOf, type Plugin } from './plugins.js';
 import type { Settings } from './settings.js';
 
 /** A plugin as it takes part in one dispatch. */
@@ -11,12 +11,6 @@ export interface Member {
 }
 
 const byIndex = (a: Member, b: Member): number => a.index - b.index;
-
-function instanceOf({ source, options }: Plugin): ControllerPlugin {
-  // A class that is given in place of an instance may also have its hooks as static methods.
-  const isClass = typeof source === 'function' && !HOOKS.some((hook) => hook in source);
-  return isClass ? new (source as new (options: unknown) => ControllerPlugin)(options ?? {}) : source;
-}
 
 /** The plugins of one dispatch. Each joins when the first request comes that it applies to. */
 export class Members {

@@ -5,6 +5,7 @@ import { BootwrightError } from '../../diagnostics/errors.js';
 import { importDefault } from '../../plugins/import-file.js';
 import { findCodeFile, kindOf } from '../../standalone/find-file.js';
 import { codeOf } from '../../standalone/values.js';
+import { type ControllerPlugin, HOOKS } from './dispatch.js';
 import type { PluginEntry } from './options.js';
 
 export interface Plugin {
@@ -12,6 +13,12 @@ export interface Plugin {
   readonly source: object;
   readonly options?: unknown;
   readonly stackIndex?: number;
+}
+
+export function instanceOf({ source, options }: Plugin): ControllerPlugin {
+  // A class that is given in place of an instance may also have its hooks as static methods.
+  const isClass = typeof source === 'function' && !HOOKS.some((hook) => hook in source);
+  return isClass ? new (source as new (options: unknown) => ControllerPlugin)(options ?? {}) : source;
 }
 
 const phpOnly = (file: string): BootwrightError =>
