@@ -19,7 +19,11 @@ const isToken = (parent: string, key: string): boolean =>
   /secret|likely/.test(meaningOf(parent) ?? '') &&
   (looksRandom(key) || (isDistinctive(key) && /\d\d[a-z]|\d{5}/i.test(key)) || likelySpans(key).length > 0);
 
+/** `sid=zq85ee` is a cookie itself, where `sid` would be only its name. */
+const holdsCookie = (name: string, text: string): boolean => /cookies?$/i.test(name) && /^[\w.%-]+=[^=]/.test(text);
+
 function byMeaning(meaning: Meaning | undefined, name: string, { text, value }: Leaf): Guess {
+  if (holdsCookie(name, text)) return 'secret';
   const isNumber = /^[\d.-]+$/.test(text);
   // `password = no` is a password, and `showPassword = no` a switch.
   if (typeof value === 'boolean' || value === null)
@@ -43,6 +47,7 @@ function byParents(path: readonly string[], own: Meaning | undefined, { text, va
   });
   const isNumber = /^[\d.-]+$/.test(text);
   const [around = '', key = ''] = [path.at(-2), path.at(-1)];
+  if (/^\d+$/.test(key) && holdsCookie(around, text)) return 'secret';
   // `auth: [user, password]`
   if (key === '1' && /auth$/i.test(around) && (index >= 0 || isDistinctive(text))) return 'secret';
   if (index < 0 || typeof value === 'boolean' || own === 'public') return undefined;

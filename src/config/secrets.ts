@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
 import { isCut, maskedExcerpt, secretStart, valueStart } from '../diagnostics/excerpt.js';
-import { isDistinctive, likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
+import { cookieValuesIn, isDistinctive, likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
 import { SecretSearch } from '../diagnostics/secret-search.js';
 import { MASK, type Mask } from '../diagnostics/secrets.js';
 import { didYouMean } from '../standalone/spelling.js';
@@ -72,11 +72,12 @@ function decoded(text: string): string {
   }
 }
 
-/** A secret, and what a library may take out of it: the token of `Bearer x`, the password of a login. */
+/** A secret, and what a library may take out of it: the token of `Bearer x`, the password of a login, a cookie. */
 function partsOf(secret: string): string[] {
   const token = /^(?:Bearer|Basic|Token) (\S+)$/i.exec(secret)?.[1] ?? secret;
   const login = (/^[A-Za-z\d+/]{8,}={0,2}$/.test(token) && loginIn(token)) || token;
-  return [...new Set([secret, decoded(secret), token, /^[\w.@-]+:(?!\/\/)(\S+)$/.exec(login)?.[1] ?? token])];
+  const password = /^[\w.@-]+:(?!\/\/)(\S+)$/.exec(login)?.[1] ?? token;
+  return [...new Set([secret, decoded(secret), token, password, ...cookieValuesIn(secret)])];
 }
 
 /**

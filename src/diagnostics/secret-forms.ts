@@ -61,6 +61,12 @@ export function loginIn(base64: string): string | undefined {
   return /^[!-~]+:[ -~\u00A0-\uFFFC]*$/.test(login) ? login : undefined;
 }
 
+/** Gives the values in `sid=zq85ee; lang=en` that may be a login, since a client sends and logs them one by one. */
+export function cookieValuesIn(text: string): string[] {
+  const pairs = text.matchAll(/(?:^|; *)(?!domain=|path=|expires=|max-age=)[\w.%-]+="?([^\s;"]{6,})/gi);
+  return [...pairs].flatMap(({ 1: value = '' }) => (/\d/.test(value) || isDistinctive(value) ? value : []));
+}
+
 /** What can only be a secret, in any text. */
 export function certainSpans(text: string): Span[] {
   const spans: Span[][] = [];
@@ -96,6 +102,8 @@ const ISSUED =
   /(^|[^\w-])((?:[sr]k_(?:live|test)_|sk-(?=[\w-]{20})|whsec_|gh[pousr]_|github_pat_|glpat-|xox[a-z]-|A[KS]IA(?=[A-Z\d]{16})|AIza|SG\.(?=[\w-]{16})|hvs\.|eyJ[\w-]{8,2048}\.|\$(?:2[aby]|argon2\w*)\$)[\w./+$=,-]{8,})/g;
 const WEBHOOK =
   /(hooks\.slack\.com\/\w+\/|\/api\/webhooks\/|api\.telegram\.org\/bot|\.webhook\.office\.com\/)([^\s"']+)/g;
+/** A `Cookie` or `Set-Cookie` header in a line of any format, or in a command. A cookie's bare name is no match. */
+const COOKIES = /(cookies?(?:[\s"'\\[\]:=>]{1,12}| value=["']))(?!value=["'])([\w.%-]{1,256}=\\?"?[^"'<\n]+)/gi;
 const URL_PIECE = /([/=])([\w-]{20,})(?=[/?&#"'\s]|$)/g;
 
 /** The values of `password=x host=y`, `?key=x`, `"token": "x"` and `--password x`. */
@@ -129,6 +137,7 @@ export function likelySpans(text: string): Span[] {
   if (!/[=:@ _.$-]|[\w+/]{16}/.test(text) || text.length < 6) return [];
   const spans = [certainSpans(text), spansOf(text, ISSUED)];
   if (/[=:]|--/.test(text)) spans.push(namedSpans(text));
+  if (text.includes('=')) spans.push(spansOf(text, COOKIES));
   if (/[: ]/.test(text)) {
     const isSlip = (value: string, lead: string): boolean =>
       lead[0] === ':'

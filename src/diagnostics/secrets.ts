@@ -48,8 +48,12 @@ export function meaningOf(name: string): Meaning | undefined {
   return POSSIBLE.test(joined) ? 'possible' : undefined;
 }
 
+/** Among HTTP headers these carry a login. Elsewhere `cookie`, `session` and `auth` mostly hold settings. */
+const LOGIN_HEADER = /(?:cookie|auth|authentication|session(?:[-_]?id)?|signature)$/i;
+
 /** `api.key` is read as `apiKey`, and `cache.key` as `cacheKey`. */
 export function meaningUnder(parent: string, key: string): Meaning | undefined {
+  if (/headers$|^header$/i.test(parent) && LOGIN_HEADER.test(key)) return 'secret';
   return meaningOf(/^keys?$/i.test(key) ? `${parent}.${key}` : key);
 }
 
