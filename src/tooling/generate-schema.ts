@@ -7,6 +7,7 @@ import { BUILT_INS } from '../resources/built-ins.js';
 import { tableOf } from '../resources/tables.js';
 import { describeApplication } from './describe.js';
 import { loosen, SWITCH } from './loosen.js';
+import { strictSchema } from './strict-schema.js';
 import type { ValidateOptions } from './survey.js';
 import { withTable } from './with-table.js';
 
@@ -93,7 +94,8 @@ async function optionsSchema(definition: ResourceDefinition, base: string, uses?
 
 /** The JSON Schema of what may stand under `resources.<name>` in one section of a file. */
 export async function generateResourceSchema(definition: ResourceDefinition): Promise<JsonSchema> {
-  return { $schema: DRAFT, title: `resources.${definition.type}`, ...(await optionsSchema(definition, '#')) };
+  const options = await optionsSchema(definition, '#');
+  return strictSchema({ $schema: DRAFT, title: `resources.${definition.type}`, ...options });
 }
 
 export async function generateSchema(configPaths: ConfigPaths, options: ValidateOptions): Promise<JsonSchema> {
@@ -114,7 +116,7 @@ export async function generateSchema(configPaths: ConfigPaths, options: Validate
     anyOf: ['resources', 'pluginPaths', 'phpSettings'].map((key) => ({ required: [key], properties: { [key]: true } })),
   };
 
-  return {
+  return strictSchema({
     $schema: DRAFT,
     title: 'Bootwright application config',
     type: 'object',
@@ -152,5 +154,5 @@ export async function generateSchema(configPaths: ConfigPaths, options: Validate
         ),
       ),
     },
-  };
+  });
 }
