@@ -1,10 +1,11 @@
-import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
-import { circleOf } from '../diagnostics/errors.js';
+import { type Diagnostic, distinctFaults, type Severity } from '../diagnostics/diagnostic.js';
+import { ConfigError, circleOf } from '../diagnostics/errors.js';
 import { formatChain } from '../standalone/names.js';
 import { closest } from '../standalone/spelling.js';
+import { Budget } from './budget.js';
 import { fill, unsetLeaf } from './fill.js';
 import type { Inputs } from './inputs.js';
-import { MAX_ALIASED_VALUES, MAX_REFERENCE_DEPTH } from './limits.js';
+import { MAX_REFERENCE_DEPTH } from './limits.js';
 import { listIn, NOT_A_LIST } from './lists.js';
 import { markerOf } from './markers.js';
 import { replacing } from './merge.js';
@@ -43,6 +44,8 @@ interface Query {
   warn(warning: Warning): void;
 }
 
+const MOST_SPELLING_SEARCHES = 100;
+
 const isSwitch = (path: readonly string[]): boolean => path.length === 2 && path[0]?.toLowerCase() === 'resources';
 
 function secretLeaf(place: Place, text: string, supplier: Supplier): Leaf {
@@ -68,21 +71,34 @@ function faultOfStore(store: string, name: string, answer: Answer | undefined): 
   return { code: 'resolver-failed', message: `the resolver ${store} failed for ${name}: ${answer.failure}`, hint };
 }
 
+/**
+ * - `trial` shares the maps that `${config:…}` names, so that it costs no memory to find out that they are too many.
+ * - `full` copies them, and notes on each value where it came from.
+ * - `with answers` also takes what resolvers have given. The others leave that unset, so that the tree does not depend
+ *   on what was asked before.
+ */
+type Pass = 'trial' | 'full' | 'with answers';
+
 /** One pass over a tree. Each value is filled once, however many others refer to it. */
 class Expansion {
+  hasSharedMaps = false;
   readonly #surroundings: Surroundings;
   readonly #diagnostics: Diagnostic[];
-  /** A first pass leaves all that resolvers give unset, so that the tree does not depend on what was asked before. */
-  readonly #usesAnswers: boolean;
+  readonly #pass: Pass;
   readonly #filled = new Map<Leaf, ConfigNode>();
   /** The values that are being filled, each with its path. */
   readonly #open = new Map<Leaf, string>();
-  #copied = 0;
+  readonly #budget = new Budget();
+  #spellingSearches = 0;
 
-  constructor(surroundings: Surroundings, diagnostics: Diagnostic[], usesAnswers = false) {
+  constructor(surroundings: Surroundings, diagnostics: Diagnostic[], pass: Pass) {
     this.#surroundings = surroundings;
     this.#diagnostics = diagnostics;
-    this.#usesAnswers = usesAnswers;
+    this.#pass = pass;
+  }
+
+  get #usesAnswers(): boolean {
+    return this.#pass === 'with answers';
   }
 
   node(node: ConfigNode, path: string[]): ConfigNode {
@@ -137,6 +153,7 @@ class Expansion {
     const filled = fill(parts, {
       place,
       environment,
+      budget: this.#budget,
       knows: (source) => BUILT_IN_SOURCES.includes(source) || inputs.stores.has(source),
       find: (reference, name, shown) => this.#find({ reference, name, shown, place, warn }),
       warn,
@@ -150,7 +167,7 @@ class Expansion {
       const message = `the variable ${filled.variables[0]} is empty, which switches the resource on`;
       warn({ code: 'empty-variable', message, hint: `set it to on or off, or write \${${filled.variables[0]}:-off}` });
     }
-    const refill = (): ConfigNode => new Expansion(this.#surroundings, [], true).node(leaf, [...path]);
+    const refill = (): ConfigNode => new Expansion(this.#surroundings, [], 'with answers').node(leaf, [...path]);
     return { ...filled, place, replaced, unset: filled.unset?.request ? { ...filled.unset, refill } : filled.unset };
   }
 
@@ -166,7 +183,7 @@ class Expansion {
       const message = `the quotes in the variable ${name} are kept as part of its items`;
       query.warn({ code: 'quotes-in-value', message, hint: NOT_A_LIST.hint });
     }
-    return listIn(variable, `the variable ${name}`);
+    return listIn(variable, `the variable ${name}`, this.#budget);
   }
 
   #file({ reference, name, shown, place, warn }: Query): Leaf {
@@ -206,18 +223,25 @@ class Expansion {
       const found = findPath(root, keys, open);
       if (!found) continue;
       const target = this.node(found.node, [...found.keys]);
-      if (target.kind === 'branch') eachLeaf(target, () => this.#copied++);
-      if (target.kind === 'branch' && this.#copied > MAX_ALIASED_VALUES) {
-        const message = `\${config:…} copies more than the limit of ${MAX_ALIASED_VALUES} values`;
-        return this.#refuse({ place, text: reference.written }, { code: 'limit-exceeded', message, hint: 'copy less' });
+      if (target.kind === 'branch' && this.#pass === 'trial') {
+        this.hasSharedMaps = true;
+        return target;
       }
       return mapLeaves(target, (leaf, inner) => copyOf(leaf, [...found.keys, ...inner]));
     }
-    const siblings = roots.flatMap((root) => [...childrenOf(nodeAt(root, keys.slice(0, -1))).keys()]);
-    const meant = closest(keys.at(-1) as string, siblings);
+    // With a default, a missing key is no fault.
+    const meant = reference.operator ? undefined : this.#keyLike(keys);
     const hint = meant ? `did you mean ${keys.with(-1, meant).join('.')}?` : 'set it, or write ${config:KEY:-default}';
     const unset = { code: 'unknown-path', message: `the key ${shown} is not set`, hint };
     return unsetLeaf(place, reference.written, { ...unset, isMissing: true, isMistake: true });
+  }
+
+  /** Gives the key that the last of `keys` may misspell. Each search reads all keys beside it, so their number is limited. */
+  #keyLike(keys: readonly string[]): string | undefined {
+    if (++this.#spellingSearches > MOST_SPELLING_SEARCHES) return undefined;
+    const maps = this.#surroundings.roots.map((root) => nodeAt(root, keys.slice(0, -1)));
+    const siblings = maps.flatMap((map) => [...childrenOf(map).keys()]);
+    return closest(keys.at(-1) as string, siblings);
   }
 }
 
@@ -238,7 +262,16 @@ export function expand(
   surroundings: Surroundings,
   diagnostics: Diagnostic[],
 ): ConfigNode {
-  return new Expansion(surroundings, diagnostics).node(node, [...path]);
+  try {
+    const trial = new Expansion(surroundings, diagnostics, 'trial');
+    const expanded = trial.node(node, [...path]);
+    // The trial has reported all that there is to report.
+    return trial.hasSharedMaps ? new Expansion(surroundings, [], 'full').node(node, [...path]) : expanded;
+  } catch (error) {
+    if (!(error instanceof ConfigError)) throw error;
+    // What was found before the budget ran out, such as a circle, may be why it did.
+    throw new ConfigError(distinctFaults([...diagnostics, ...error.diagnostics]));
+  }
 }
 
 /** One diagnostic for each value under `node` that could not be filled. `severity` is for what a server may yet have. */

@@ -1,5 +1,7 @@
 // Fills the placeholders of one value, as a shell does, from whatever a lookup finds.
-import { MAX_COPIED_TEXT } from './limits.js';
+import { ConfigError } from '../diagnostics/errors.js';
+import type { Budget } from './budget.js';
+import { MAX_COPIED_TEXT, overLimit } from './limits.js';
 import { listIn } from './lists.js';
 import { type ConfigNode, createLeaf, type Leaf, type Part, type Reference, type Unset } from './node.js';
 import { notAPlaceholder } from './placeholders.js';
@@ -8,6 +10,7 @@ import type { Place, Warning } from './source.js';
 export interface Filling {
   readonly place: Place;
   readonly environment: string;
+  readonly budget: Budget;
   /** Whether `${source:…}` is a placeholder here. */
   knows(source: string): boolean;
   /** What a reference stands for, or a leaf that is `unset`. `shown` is its name as a message may give it. */
@@ -26,14 +29,13 @@ function distinct<Item>(lists: readonly (readonly Item[] | undefined)[]): Item[]
 
 function join(place: Place, leaves: readonly Leaf[]): Leaf {
   if (leaves.reduce((length, { text, originals }) => length + (originals ? text.length : 0), 0) > MAX_COPIED_TEXT) {
-    const [message, hint] = [
-      'the text that it joins from other keys is over the limit of 1 MiB',
-      'refer to fewer or shorter values',
-    ];
-    return unsetLeaf(place, '${…}', { code: 'limit-exceeded', message, hint, isMistake: true });
+    const message = 'the text that this value joins from other keys is over the limit of 1 MiB';
+    throw new ConfigError([overLimit(place, message, 'refer to fewer or shorter values')]);
   }
+  // Unlike `join`, `+` copies no characters, so a text that is refused later has cost no memory.
+  const joined = leaves.reduce((start, { text }) => start + text, '');
   return {
-    ...createLeaf(place, leaves.map(({ text }) => text).join('')),
+    ...createLeaf(place, joined),
     unset: (leaves.find(({ unset }) => unset?.isMistake) ?? leaves.find(({ unset }) => unset))?.unset,
     secrets: distinct(leaves.map(({ secrets }) => secrets)),
     variables: distinct(leaves.map(({ variables }) => variables)),
@@ -50,11 +52,13 @@ function fillText(parts: readonly Part[], filling: Filling): Leaf {
       filling.warn(notAPlaceholder('a list or a map cannot be part of a text', 'make it the whole value'));
     leaves.push(node.kind === 'leaf' ? node : createLeaf(filling.place, (part as Reference).written));
   }
-  return join(filling.place, leaves);
+  const joined = join(filling.place, leaves);
+  filling.budget.spendText(joined.text, filling.place);
+  return joined;
 }
 
 function fillPart(part: Part, filling: Filling): ConfigNode {
-  const { place } = filling;
+  const { place, budget } = filling;
   if (typeof part === 'string') return createLeaf(place, part);
   if (part.kind === 'environment') return createLeaf(place, filling.environment);
   const { source, argument, operator, word, written } = part;
@@ -69,10 +73,11 @@ function fillPart(part: Part, filling: Filling): ConfigNode {
   const isEmpty = found.kind === 'leaf' ? !found.unset && found.text === '' : found.children.size === 0;
   const isMissing = found.kind === 'leaf' && found.unset?.isMissing;
   // With a colon, what is set but empty counts as not set.
-  if (!operator || !(isMissing || (isEmpty && operator[0] === ':'))) return found;
+  if (!operator || !(isMissing || (isEmpty && operator[0] === ':'))) return budget.spend(found, place);
   if (operator.endsWith('-')) {
     const fallback = fill(word, filling);
-    return source === 'list' && fallback.kind === 'leaf' ? listIn(fallback, 'the default') : fallback;
+    if (source !== 'list' || fallback.kind !== 'leaf') return fallback;
+    return budget.spend(listIn(fallback, 'the default', budget), place);
   }
   const subject = source === undefined || source === 'list' ? `the variable ${shown}` : `${source}:${shown}`;
   const lack = (isMissing && found.unset) || { code: 'unset-variable', message: `${subject} is empty` };

@@ -9,8 +9,8 @@ export const MAX_PLACEHOLDER_DEPTH = 1000;
 export const MAX_REFERENCE_DEPTH = 250;
 /** What one text may join from other keys, each of which could double the one before. */
 export const MAX_COPIED_TEXT = 1024 * 1024;
-/** How many values the aliases of one YAML file, or the maps that `${config:…}` copies, may stand for. */
-export const MAX_ALIASED_VALUES = 200_000;
+/** What placeholders or aliases may give in all, as budget.ts counts it. */
+export const MAX_COPIED_SIZE = 64 * 1024 * 1024;
 
 export function overLimit(place: Place | undefined, message: string, hint: string): Diagnostic {
   return faultAt(place, { severity: 'error', code: 'limit-exceeded', message, hint });

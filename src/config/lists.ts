@@ -1,3 +1,4 @@
+import { Budget } from './budget.js';
 import { MAX_DEPTH } from './limits.js';
 import { type Branch, type ConfigNode, createBranch, type Leaf } from './node.js';
 import { bareValue } from './scalars.js';
@@ -16,8 +17,10 @@ function markScalars(json: string): string {
 }
 
 /** The list in a variable's text: a JSON array, or values between commas. Nothing, for an array that is broken. */
-export function splitList(leaf: Leaf): Branch | undefined {
+export function splitList(leaf: Leaf, budget = new Budget()): Branch | undefined {
   const text = leaf.text.trim();
+  let commas = 0;
+  for (let at = text.indexOf(','); at >= 0; at = text.indexOf(',', at + 1)) budget.requireRoom(++commas, leaf.place);
   const item = (written: string, value: unknown): Leaf => ({ ...leaf, replaced: undefined, text: written, value });
   const read = (data: unknown, depth: number): ConfigNode => {
     if (typeof data === 'string') {
@@ -48,9 +51,12 @@ export function splitList(leaf: Leaf): Branch | undefined {
 }
 
 /** As `splitList`, with a value that is `unset` for a broken array. `what` names the text in that error. */
-export function listIn(leaf: Leaf, what: string): ConfigNode {
+export function listIn(leaf: Leaf, what: string, budget?: Budget): ConfigNode {
   if (leaf.unset) return leaf;
   return (
-    splitList(leaf) ?? { ...leaf, unset: { ...NOT_A_LIST, message: `${what} ${NOT_A_LIST.message}`, isMistake: true } }
+    splitList(leaf, budget) ?? {
+      ...leaf,
+      unset: { ...NOT_A_LIST, message: `${what} ${NOT_A_LIST.message}`, isMistake: true },
+    }
   );
 }

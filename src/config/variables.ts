@@ -1,5 +1,6 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import { Budget } from './budget.js';
 import { decode } from './decode.js';
 import { fill, unsetLeaf } from './fill.js';
 import { type Assignment, readAssignments } from './formats/dotenv.js';
@@ -21,7 +22,8 @@ function warningAt(place: Place, warning: Warning, name?: string): Diagnostic {
   };
 }
 
-function readFile(file: string, diagnostics: Diagnostic[]): Assignment[] {
+/** Returns `undefined` if the file is missing. */
+function readFile(file: string, diagnostics: Diagnostic[]): Assignment[] | undefined {
   try {
     const bytes = readBounded(file);
     if (!bytes) throw new Error('it is over the limit of 16 MiB');
@@ -30,7 +32,7 @@ function readFile(file: string, diagnostics: Diagnostic[]): Assignment[] {
     const warn = (place: Place, warning: Warning): number => diagnostics.push(warningAt(place, warning));
     return readAssignments(new Source(file, decoded.text), decoded.guessedLines, warn);
   } catch (error) {
-    if (isAbsent(error)) return [];
+    if (isAbsent(error)) return undefined;
     const [message, hint] = [`cannot read ${file}: ${messageOf(error)}`, 'name a text file that this user may read'];
     throw new ConfigError([{ severity: 'error', code: 'unreadable-file', message, hint, file }]);
   }
@@ -39,15 +41,22 @@ function readFile(file: string, diagnostics: Diagnostic[]): Assignment[] {
 /** The variables that are really set, over those of `.env` files. */
 export class Variables {
   readonly diagnostics: Diagnostic[] = [];
+  /** The files that exist, each with whether it sets a variable. */
+  readonly files = new Map<string, boolean>();
   readonly #env: Env;
+  readonly #budget = new Budget();
   /** Each name's values in the files, the winner last. */
   readonly #written = new Map<string, Leaf[]>();
   readonly #filled = new Map<Leaf, Leaf>();
 
   constructor(env: Env, files: readonly string[]) {
     this.#env = env;
-    for (const { name, leaf } of files.flatMap((file) => readFile(file, this.diagnostics)))
-      this.#written.set(name, [...(this.#written.get(name) ?? []), leaf]);
+    for (const file of files) {
+      const assignments = readFile(file, this.diagnostics);
+      if (assignments) this.files.set(file, assignments.length > 0);
+      for (const { name, leaf } of assignments ?? [])
+        this.#written.set(name, [...(this.#written.get(name) ?? []), leaf]);
+    }
     for (const name of this.#written.keys()) this.read(name, {});
   }
 
@@ -99,6 +108,7 @@ export class Variables {
     const filled = fill(parts, {
       place,
       environment: '',
+      budget: this.#budget,
       knows: () => false,
       find: ({ written }, other) => this.read(other, place, written),
       warn,

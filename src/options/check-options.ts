@@ -1,7 +1,7 @@
 import type { ConfigNode } from '../config/node.js';
 import { isPlainData } from '../config/plain.js';
 import { isStandardSchema, type Schema } from '../contract/standard-schema.js';
-import { messageOf } from '../diagnostics/errors.js';
+import { ConfigError, messageOf } from '../diagnostics/errors.js';
 import { Coercion } from './coerce.js';
 import { issuesOf, type Verdict } from './issues.js';
 import type { OptionReport } from './option-report.js';
@@ -62,11 +62,10 @@ export async function checkOptions(node: ConfigNode | undefined, rules: Rules, r
         ? { issues: misfits }
         : { value: input };
   } catch (error) {
-    report.add([], {
-      code: 'invalid-schema',
-      message: `its schema threw: ${messageOf(error)}`,
-      hint: 'a schema must report a bad value, not throw',
-    });
+    const [message, hint] = [`its schema threw: ${messageOf(error)}`, 'a schema must report a bad value, not throw'];
+    // A variable's list is split only here, and may be over the limit.
+    const faults = error instanceof ConfigError ? error.diagnostics : [{ code: 'invalid-schema', message, hint }];
+    for (const fault of faults) report.add([], fault);
     return { valid: false, options: input };
   }
   report.nearMisses = coercion.nearMisses;

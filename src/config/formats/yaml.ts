@@ -12,9 +12,10 @@ import {
   type YAMLMap,
 } from 'yaml';
 import { ConfigError } from '../../diagnostics/errors.js';
+import { Budget } from '../budget.js';
 import { type Constants, interpolate } from '../constants.js';
 import { type ConfigDocument, type ReadOptions, syntaxError } from '../document.js';
-import { MAX_ALIASED_VALUES, MAX_DEPTH, overLimit, tooDeep } from '../limits.js';
+import { MAX_DEPTH, tooDeep } from '../limits.js';
 import { type Branch, type ConfigNode, createBranch, createLeaf, type Leaf } from '../node.js';
 import { withWarnings } from '../placeholders.js';
 import { bareValue } from '../scalars.js';
@@ -92,10 +93,9 @@ function readScalar(scalar: Scalar, place: Place, constants: Constants): Leaf {
 
 export function readYaml(source: Source, { constants, flat }: ReadOptions): ConfigDocument {
   const builder = new TreeBuilder();
-  const anchors = new Map<string, { node: ConfigNode; size: number }>();
+  const anchors = new Map<string, ConfigNode>();
   const zendLines: ZendLines = new Map();
-  let values = 0;
-  let aliased = 0;
+  const budget = new Budget('aliases');
   const placeOf = (node: unknown, fallback: Place): Place => {
     const offset = (node as Scalar | null)?.range?.[0];
     return offset === undefined ? fallback : { source, offset };
@@ -127,18 +127,7 @@ export function readYaml(source: Source, { constants, flat }: ReadOptions): Conf
         'define the anchor above, or quote the value if it is text',
       );
     }
-    values += target.size;
-    aliased += target.size;
-    if (aliased > MAX_ALIASED_VALUES) {
-      throw new ConfigError([
-        overLimit(
-          place,
-          `aliases stand for more than the limit of ${MAX_ALIASED_VALUES} values`,
-          'inherit with _extends instead',
-        ),
-      ]);
-    }
-    return target.node;
+    return budget.spend(target, place);
   };
 
   const readMap = (map: YAMLMap, place: Place): Branch => {
@@ -201,9 +190,8 @@ export function readYaml(source: Source, { constants, flat }: ReadOptions): Conf
         message: 'this YAML tag is not supported, and the value may not be what it says',
         hint: 'remove it, or put the value in quotes',
       });
-    const before = values++;
     const result = readValue(node, place);
-    if (anchor) anchors.set(anchor, { node: result, size: values - before });
+    if (anchor) anchors.set(anchor, result);
     return result;
   };
 
