@@ -1,35 +1,16 @@
-import { emptyTree } from '../config/compose.js';
-import type { ConfigDocument } from '../config/document.js';
-import { type BootstrapError, ConfigError, messageOf, ShutdownError } from '../diagnostics/errors.js';
+import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
 import { Call } from '../runtime/call.js';
 import { type Grant, type Instance, isModuleStart, keyOf, type Want } from '../runtime/instance.js';
 import { reconfigure } from '../runtime/reconfigure.js';
 import { type Comparison, compare } from './compare.js';
 import type { Kernel } from './kernel.js';
+import { refuseLosses } from './reload-losses.js';
 import { Setup } from './setup.js';
-
-/** The files that set anything at all. */
-function filledFiles({ config }: Setup): string[] {
-  const isFilled = ({ common, sections }: ConfigDocument): boolean =>
-    [common, ...sections.values()].some((section) => section.applyTo(emptyTree(), []).children.size > 0);
-  return config.documents.flatMap((document) => (document.source && isFilled(document) ? document.source.file : []));
-}
-
-/** An editor or a deployment empties a file before it writes it, and that must not stop everything. */
-function refuseEmptied(before: Setup, after: Setup): void {
-  const [was, is] = [filledFiles(before), filledFiles(after)];
-  const file = was.find((file) => is.length === 0 || (file === after.configSet.firstFile && !is.includes(file)));
-  if (!file) return;
-  const [message, hint] = [`${file} is now empty`, 'reload when it has been written; to stop everything, shut down'];
-  throw new ConfigError([
-    { severity: 'error', code: 'empty-file', message, hint, file, environment: after.config.environment },
-  ]);
-}
 
 async function readAgain(kernel: Kernel, before: Setup): Promise<Setup> {
   const after = await Setup.read(kernel.given, kernel.openConfig());
-  refuseEmptied(before, after);
   for (const name of before.loaded.keys()) if (after.modules.find(name)) await after.load(name);
+  await refuseLosses(before, after);
   return after;
 }
 

@@ -36,6 +36,7 @@ import { readDocument } from './read-file.js';
 import { faultAt, type Place } from './source.js';
 import type { Stores } from './stores.js';
 import { treeWarnings } from './tree-warnings.js';
+import type { Variables } from './variables.js';
 import type { Version } from './versions.js';
 
 export type { LoadOptions };
@@ -71,6 +72,7 @@ export class ConfigSet {
   /** For `validate`, which reports the variable itself and checks what it can. */
   skipsUnsetIncludes = false;
   #inputs: Inputs;
+  #isOfModule = false;
   readonly #layers: readonly ConfigLayer[];
   readonly #options: LoadOptions;
   readonly #workingFolder: string;
@@ -106,6 +108,17 @@ export class ConfigSet {
     return this.#inputs.stores;
   }
 
+  get variables(): Variables {
+    return this.#inputs.variables;
+  }
+
+  /** Whether emptying a file is a way to do without it. That holds for an optional layer and a module's own file. */
+  mayBeEmptied(file: string): boolean {
+    if (file === this.firstFile) return this.#isOfModule;
+    const layers = this.#layers.flatMap((layer) => asFile(layer) ?? []);
+    return layers.some(({ path, optional }) => optional && absolute(path, this.#workingFolder) === file);
+  }
+
   /** Gives the files that `find` chooses in a folder. The reading then depends on that choice too. */
   choose(folder: string, find: (folder: string) => string[]): string[] {
     this.#inputs.note(folder, () => find(folder).join('\0'));
@@ -122,6 +135,7 @@ export class ConfigSet {
     );
     configSet.skipsUnsetIncludes = this.skipsUnsetIncludes;
     configSet.#inputs = this.#inputs;
+    configSet.#isOfModule = true;
     return configSet;
   }
 
