@@ -37,10 +37,11 @@ export class Source {
     return { line: low + 1, column: offset - (starts[low] as number) + 1 };
   }
 
-  lineAt(line: number): string {
+  /** It is bound, since what has been found in the lines is remembered by this function. */
+  readonly lineAt = (line: number): string => {
     const starts = this.#starts();
     return this.#text.slice(starts[line - 1], (starts[line] ?? this.#text.length + 1) - 1);
-  }
+  };
 }
 
 /** The origin of a value in its cheap form. */
@@ -76,5 +77,5 @@ export function faultAt(place: Place | undefined, fault: Fault): Diagnostic {
   if (!source) return fault;
   if (place.offset === undefined) return { ...fault, file: source.file };
   const { line, column } = source.position(place.offset);
-  return withExcerpt({ ...fault, file: source.file, line, column }, (n) => source.lineAt(n), line, column);
+  return withExcerpt({ ...fault, file: source.file, line, column }, source.lineAt, line, column);
 }

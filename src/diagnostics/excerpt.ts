@@ -2,12 +2,13 @@ import { isKeyMaterial, likelySpans, looksRandom, maskSpans, type Span } from '.
 import { isSecretPath, MASK } from './secrets.js';
 
 const WIDTH = 160;
-/** Of a longer line, such as minified JSON, only this much before the fault is searched for a secret key. */
+/** Of a longer line, such as minified JSON, only one or two blocks of this size before the fault are searched for a secret key. */
 const LOOK_BEHIND = 8192;
 const LINES_BEHIND = 200;
 const KEY = /[\w.-]+/g;
 const STARTS_WITH_KEY = /^\s*(?:[<[]|(?:[-{] *)?["']?[\w.$\\[\]-]+["']?\s*(?::|=(?!=|\s*$)))/;
 
+type LineAt = (line: number) => string;
 type NamesSecret = (path: readonly string[]) => boolean;
 
 /** Where the value of the line's first secret key begins. It works on bare text, so also where no tree could be read. */
@@ -30,11 +31,12 @@ export function valueStart(line: string): number {
 }
 
 /** Whether the line is nested under a secret key, or goes on with a secret value of several lines. */
-function liesUnderSecret(above: readonly string[], line: string): boolean {
+function liesUnderSecret(lineAt: LineAt, number: number, line: string): boolean {
   let indent = STARTS_WITH_KEY.test(line) ? indentOf(line) : Infinity;
   // What follows a secret at once, with no key of its own, is more of it.
   let goesOn = indent === Infinity && !/^\s*[\w-]+\.[\w.-]+(?:\s|$)/.test(line);
-  for (const earlier of above.toReversed()) {
+  for (let above = number - 1; above >= Math.max(1, number - LINES_BEHIND) && indent > 0; above--) {
+    const earlier = lineAt(above).slice(0, WIDTH);
     goesOn &&= earlier.trim() !== '';
     if (indentOf(earlier) >= indent || !STARTS_WITH_KEY.test(earlier)) continue;
     const start = secretStart(earlier);
@@ -79,31 +81,49 @@ export function isCut({ excerptColumn }: Excerpt, column: number): boolean {
   return excerptColumn === WIDTH / 2 && column !== excerptColumn;
 }
 
-/** The line of a fault, masked from its first secret on, and what was masked. */
-function frameOf(
-  lineAt: (line: number) => string,
-  line: number,
-  column: number,
-  secretValue: boolean,
-): Excerpt & { readonly hidden: string } {
-  const dropped = Math.max(0, column - LOOK_BEHIND);
-  const text = lineAt(line).slice(dropped, column + LOOK_BEHIND);
-  const first = Math.max(1, line - LINES_BEHIND);
-  const above = Array.from({ length: line - first }, (_, index) => lineAt(first + index).slice(0, WIDTH));
+/** A line, or of a long one the part around some faults, with its secrets found. */
+interface Stretch {
+  readonly text: string;
+  /** How many characters of the line lie before it. */
+  readonly dropped: number;
+  readonly spans: readonly Span[];
+  readonly hidesAny: boolean;
+  /** What the spans cover, without the names of variables, constants and files, which a message is there to give. */
+  readonly hiddenValues: string;
+}
+
+/** Masks from the first secret on. */
+function readStretch(lineAt: LineAt, line: number, block: number, secretValue: boolean): Stretch {
+  const dropped = Math.max(0, (block - 1) * LOOK_BEHIND);
+  const text = lineAt(line).slice(dropped, (block + 2) * LOOK_BEHIND);
   let start = secretStart(text) ?? Infinity;
   if (isKeyMaterial(lineAt, line)) start = indentOf(text);
-  else if (secretValue || liesUnderSecret(above, text)) start = Math.min(start, valueStart(text));
+  else if (secretValue || liesUnderSecret(lineAt, line, text)) start = Math.min(start, valueStart(text));
   const random = [...text.matchAll(/(?<=[=:>]\s?["']?)[\w+/-]{16,}=*(?=["'<,;\s]|$)/g)]
     .filter(([run]) => !run.startsWith('/') && looksRandom(run))
     .map(({ index, 0: run }) => ({ start: index, end: index + run.length }));
-  const spans = [...likelySpans(text), ...random, ...(start < text.length ? [{ start, end: text.length }] : [])];
+  const found = [...likelySpans(text), ...random].filter((span) => span.start < start);
+  const spans = start < text.length ? [...found, { start, end: text.length }] : found;
   const hidden = spans.map((span) => text.slice(span.start, span.end)).join('\n');
-  return { ...maskedExcerpt(text, column - dropped, spans), hidden };
+  const hiddenValues = hidden.replace(/\$\{(?:file:[^}]*|(?:\w+:)?[\w.]+)|\b[A-Z]+_[A-Z\d_]+\b/g, ' ');
+  return { text, dropped, spans, hidesAny: hidden !== '', hiddenValues };
 }
 
-export function excerptOf(...place: Parameters<typeof frameOf>): Excerpt {
-  const { excerpt, excerptColumn } = frameOf(...place);
-  return { excerpt, excerptColumn };
+/** One line may have thousands of faults, as in minified JSON, so each stretch of a file is searched once. */
+const stretches = new WeakMap<LineAt, Map<string, Stretch>>();
+
+function stretchAt(lineAt: LineAt, line: number, column: number, secretValue: boolean): Stretch {
+  const block = Math.floor(column / LOOK_BEHIND);
+  const key = `${line} ${block} ${secretValue}`;
+  const known = stretches.get(lineAt) ?? new Map<string, Stretch>();
+  const stretch = known.get(key) ?? readStretch(lineAt, line, block, secretValue);
+  stretches.set(lineAt, known.set(key, stretch));
+  return stretch;
+}
+
+export function excerptOf(lineAt: LineAt, line: number, column: number, secretValue: boolean): Excerpt {
+  const { text, dropped, spans } = stretchAt(lineAt, line, column, secretValue);
+  return maskedExcerpt(text, column - dropped, spans);
 }
 
 interface Wording {
@@ -115,18 +135,18 @@ interface Wording {
 /** Adds its line to a fault. What the line hides, the fault's own words do not give away. */
 export function withExcerpt<Fault extends Wording>(
   fault: Fault,
-  lineAt: (line: number) => string,
+  lineAt: LineAt,
   line: number,
   column: number,
 ): Fault & Excerpt {
-  const { hidden, ...excerpt } = frameOf(lineAt, line, column, isSecretPath(fault.path?.split('.') ?? []));
-  if (hidden === '') return { ...fault, ...excerpt };
+  const secretValue = isSecretPath(fault.path?.split('.') ?? []);
+  const excerpt = excerptOf(lineAt, line, column, secretValue);
+  const { hidesAny, hiddenValues } = stretchAt(lineAt, line, column, secretValue);
+  if (!hidesAny) return { ...fault, ...excerpt };
   const isStray = isKeyMaterial(lineAt, line);
-  // The names of variables, constants and files are what such a message is there to give.
-  const values = hidden.replace(/\$\{(?:file:[^}]*|(?:\w+:)?[\w.]+)|\b[A-Z]+_[A-Z\d_]+\b/g, ' ');
   const isQuoted = (word: string): boolean =>
-    values.includes(word) &&
-    (isStray ? /[A-Z\d]/.test(word) : /\d/.test(word) && /[a-z]/i.test(word) && !fault.path?.includes(word));
+    (isStray ? /[A-Z\d]/.test(word) : /\d/.test(word) && /[a-z]/i.test(word) && !fault.path?.includes(word)) &&
+    hiddenValues.includes(word);
   const { message, hint, path } = fault;
   const stray = strayKeyAt(lineAt(line), column);
   const key = stray && `.${path}`.endsWith(`.${stray.key}`) && stray.key.replace(/\W/g, '\\$&');

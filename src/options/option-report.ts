@@ -1,5 +1,5 @@
 import { looseKey } from '../config/formats/variables.js';
-import { type ConfigNode, childOf, type Leaf } from '../config/node.js';
+import { type Branch, type ConfigNode, childOf, type Leaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { OptionFault, OptionPath } from '../contract/definition.js';
@@ -30,6 +30,14 @@ const keysOf = (option: OptionPath): readonly PropertyKey[] =>
   typeof option === 'string' ? option.split('.').filter(Boolean) : option;
 const idOf = (path: readonly PropertyKey[]): string => path.map(String).join('.').toLowerCase();
 
+/** A long list may have a fault in each item, and is put in order once for them all. */
+const orderedItems = new WeakMap<Branch, ConfigNode[] | undefined>();
+
+function itemsIn(branch: Branch): ConfigNode[] | undefined {
+  if (!orderedItems.has(branch)) orderedItems.set(branch, itemsOf(branch));
+  return orderedItems.get(branch);
+}
+
 /** The node that an option was read from or, if it was not set, the nearest map around it. */
 export function locate(root: ConfigNode | undefined, option: OptionPath): { node?: ConfigNode; isSet: boolean } {
   let node = root;
@@ -37,7 +45,7 @@ export function locate(root: ConfigNode | undefined, option: OptionPath): { node
     const name = String(key).toLowerCase();
     const branch = node?.kind === 'branch' ? node : undefined;
     const child =
-      (branch && typeof key === 'number' ? itemsOf(branch)?.[key] : undefined) ??
+      (branch && typeof key === 'number' ? itemsIn(branch)?.[key] : undefined) ??
       childOf(node, String(key)) ??
       [...(branch?.children ?? [])].findLast(([written]) => written.toLowerCase() === name)?.[1] ??
       [...(branch?.children ?? [])].find(

@@ -1,6 +1,7 @@
 // The one rule for which definition and which options a name stands for.
 import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
+import type { ResourceDefinition } from '../contract/definition.js';
 import { splitOptions, useIn, withoutUse } from '../options/split-options.js';
 import { didYouMean } from '../standalone/spelling.js';
 import {
@@ -151,8 +152,10 @@ function findIn(catalog: Catalog, key: string, place: Place | undefined, lookups
   }
   if ('reason' in found ? found.reason === 'broken' : found.kind === 'file') return found;
   if ('reason' in found && !useIn(entryNamed(catalog, key)?.node)) lookUpTypes(catalog, lookups);
-  const files = [catalog, catalog.parent ?? catalog].flatMap(({ findings }) => [...findings.plugins.values()]);
-  const referenced = referencedBy(files.flatMap((file) => (file && 'definition' in file ? file.definition : [])));
+  const loaded: ResourceDefinition[] = [];
+  for (const { findings } of catalog.parent ? [catalog, catalog.parent] : [catalog])
+    for (const file of findings.plugins.values()) if (file && 'definition' in file) loaded.push(file.definition);
+  const referenced = referencedBy(loaded);
   const [definition, other] = [...referenced].filter(({ type }) => type.toLowerCase() === key.toLowerCase());
   if (other) {
     const [message, hint] = [`plugins depend on two definitions of ${key}`, 'give one of them another type'];

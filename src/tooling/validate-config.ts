@@ -44,7 +44,7 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
       const key = keyOf(diagnostic);
       const known = faults.get(key)?.environments;
       if (!known) faults.set(key, { ...diagnostic, environments: [environment] });
-      else if (!known.includes(environment)) known.push(environment);
+      else if (known.at(-1) !== environment) known.push(environment);
     }
   }
   // What a base section leaves out is said once: as the error, if some child leaves it out too.
@@ -52,12 +52,14 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
     (found) => !worseThan(found).some((severity) => faults.has(keyOf({ ...found, severity }))),
   );
   // So may it leave the `pluginPaths` of a resource to them.
-  const unknown = diagnostics.filter((found) => found.code === 'unknown-resource' && isError(found));
+  const isUnknown = (found: Diagnostic): boolean => found.code === 'unknown-resource' && isError(found);
   const stillUnknown = new Set(
-    unknown.filter((fault) => fault.environments.some((name) => !bases.has(name))).map(({ path }) => path),
+    diagnostics
+      .filter((fault) => isUnknown(fault) && fault.environments.some((name) => !bases.has(name)))
+      .map(({ path }) => path),
   );
   const judged = diagnostics.map((fault) =>
-    unknown.includes(fault) && !stillUnknown.has(fault.path) ? leftToChildren(fault) : fault,
+    isUnknown(fault) && !stillUnknown.has(fault.path) ? leftToChildren(fault) : fault,
   );
   return { environments, diagnostics: foldConstants(judged).sort(byPlace) };
 }

@@ -34,6 +34,3 @@ export function isUnder(path: string | undefined, outer: string | undefined): bo
 }
 
 export const isSamePath = (a: string | undefined, b: string | undefined): boolean => isUnder(a, b) && isUnder(b, a);
-
-export const isSameLine = (a: Diagnostic, b: Diagnostic): boolean =>
-  a.line === undefined ? b.line === undefined && isSamePath(a.path, b.path) : a.file === b.file && a.line === b.line;
