@@ -84,7 +84,6 @@ const USED = { streamed: [1, 2, 4, 5], rows: [{ count: 4 }] };
 const failure = (reason: RegExp) => expect.stringMatching(new RegExp(`^failed: .*(?:${reason.source})`, 's'));
 
 const COMMANDS = [
-  'init',
   'validate --strict',
   'run scripts/hello.ts',
   'bootstrap',
@@ -146,5 +145,7 @@ test.for([
 
   const made = join(root, 'made');
   mkdirSync(made);
+  // Its stdout is the list of the files, so its advice goes here.
+  expect((await bootwright('init', made)).stderr).toMatch(/^\nNext: .*\n$/);
   for (const line of COMMANDS) expect((await bootwright(line, made)).stderr, line).toBe('');
 });

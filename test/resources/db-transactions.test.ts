@@ -49,6 +49,21 @@ describe.for(ENGINES)('%s', (engine) => {
     expect([await project.cli('run', 'commits.mjs'), await stored()]).toMatchObject([{ code: 0, stderr: '' }, [1]]);
   });
 
+  test('a process that exits within a transaction says so', async (context) => {
+    const script = `export default async ({ app, args: [how] }) => {
+      const db = await app.resource('db');
+      if (how === 'raw') await db.executeQuery({ sql: 'begin', parameters: [] });
+      const trx = how === 'raw' ? db : await db.startTransaction().execute();
+      await trx.insertInto('t').values({ n: 1 }).execute();
+      if (how === 'commit') await trx.commit().execute();
+      process.exit(0);
+    };`;
+    const { project, stored } = await withTable(engine, context, '', { 'job.mjs': script });
+    for (const how of ['raw', 'forget'])
+      expect((await project.cli('run', 'job.mjs', how)).stderr).toMatch(/^warning\[uncommitted\]: db: /);
+    expect([(await project.cli('run', 'job.mjs', 'commit')).stderr, await stored()]).toEqual(['', [1]]);
+  });
+
   test('one that has only read loses nothing, and a callback that is cut off is warned of', async (context) => {
     const { app, db, project, stored } = await withTable(engine, context);
     const warn = vi.spyOn(process, 'emitWarning').mockImplementation(() => {});

@@ -1,15 +1,19 @@
 import { CompiledQuery, type Driver, type QueryCompiler, type TransactionSettings } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import type { BootwrightError } from '../../diagnostics/errors.js';
-import { warner } from '../front-controller/warnings.js';
+import { atExit, cancelAtExit } from '../log/at-exit.js';
+import { warner } from '../warnings.js';
 import { ConnectionQueue, type Request } from './connection-queue.js';
-import { destroyed, neverCommitted, uncommitted } from './errors.js';
+import { destroyed, uncommitted } from './errors.js';
 import { Loan } from './loan.js';
 import { GRACE_MS, settlesWithin } from './patience.js';
 import type { Source } from './source.js';
 import type { Target } from './target.js';
 
 type Savepoint = [loan: Loan, name: string, compile: QueryCompiler['compileQuery']];
+
+const neverCommitted = (hint?: string): Error =>
+  uncommitted('a transaction was never committed, and its writes were rolled back', hint);
 
 /** What Kysely calls, on every database: it lends connections in turn, and lets no transaction end unnoticed. */
 export class LendingDriver implements Driver {
@@ -38,6 +42,13 @@ export class LendingDriver implements Driver {
     warner(this.#context)([], { severity: 'warning', code, message, hint });
   }
 
+  /** For a process that ends without a shutdown. A process warning would come too late by then. */
+  readonly #warnAtExit = (): void => {
+    if (!this.#source.hasUnsavedWrites() && ![...this.#loans].some((loan) => loan.hasUnsavedWrites)) return;
+    const message = `${this.#context.name}: the process has ended within a transaction, so its writes are lost`;
+    process.stderr.write(`warning[uncommitted]: ${message}\n  hint: commit it first, and await that\n`);
+  };
+
   async init(): Promise<void> {}
 
   async acquireConnection(): Promise<Loan> {
@@ -49,7 +60,10 @@ export class LendingDriver implements Driver {
     const slot = await this.#queue.enter(request);
     try {
       const lease = await this.#source.lend(slot, { isApart: request.isApart, queue: this.#queue });
-      const loan: Loan = new Loan(lease, slot, () => this.#loans.delete(loan));
+      const loan: Loan = new Loan(lease, slot, {
+        onUnsavedWrite: () => atExit(this.#warnAtExit),
+        onRelease: () => this.#loans.delete(loan),
+      });
       this.#loans.add(loan);
       return loan;
     } catch (error) {
@@ -132,12 +146,15 @@ export class LendingDriver implements Driver {
   async #drain(): Promise<void> {
     this.#source.stopRetrying?.();
     await settlesWithin(GRACE_MS, this.#queue.idle());
-    const unsaved = [...this.#loans].filter(({ lease }) => lease.transaction?.mayHaveWritten);
+    const unsaved = [...this.#loans].filter((loan) => loan.hasUnsavedWrites);
+    const isRawLost = this.#source.hasUnsavedWrites();
     const isForgotten = unsaved.some(({ endedBy }) => endedBy === 'program');
     // A callback hears of the loss at its next statement, but it may never come to one.
     if (unsaved.some(({ endedBy, isRunning }) => endedBy !== 'program' && !isRunning))
       this.#warn(uncommitted('the shutdown has rolled back a transaction that was under way', 'await it first'));
     await this.#source.close(this.#queue);
+    cancelAtExit(this.#warnAtExit);
+    if (isRawLost) throw neverCommitted();
     if (isForgotten) throw neverCommitted('end each startTransaction() with await trx.commit().execute()');
   }
 }

@@ -29,6 +29,3 @@ export function uncommitted(
 ): BootwrightError {
   return new BootwrightError({ code: 'uncommitted', message, hint });
 }
-
-export const neverCommitted = (hint?: string): BootwrightError =>
-  uncommitted('a transaction was never committed, and its writes were rolled back', hint);

@@ -2,6 +2,12 @@ import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely
 import type { Slot } from './connection-queue.js';
 import type { Lease } from './source.js';
 
+export interface LoanListener {
+  /** A statement may have written within a transaction. */
+  onUnsavedWrite(): void;
+  onRelease(): void;
+}
+
 /**
  * What Kysely holds as a connection. Each use gets a new one, so that a late call cannot reach the next holder's
  * transaction, and it may be given back before Kysely does so.
@@ -14,19 +20,24 @@ export class Loan implements DatabaseConnection {
   endedBy?: 'callback' | 'program';
   isRunning = false;
   readonly #slot: Slot;
-  readonly #onRelease: () => void;
+  readonly #listener: LoanListener;
   #releasing?: Promise<void>;
 
-  constructor(lease: Lease, slot: Slot, onRelease: () => void) {
+  constructor(lease: Lease, slot: Slot, listener: LoanListener) {
     this.lease = lease;
     this.#slot = slot;
-    this.#onRelease = onRelease;
+    this.#listener = listener;
     slot.setBusy(false);
+  }
+
+  get hasUnsavedWrites(): boolean {
+    return !this.#releasing && Boolean(this.lease.transaction?.mayHaveWritten);
   }
 
   #setRunning(isRunning: boolean): void {
     this.isRunning = isRunning;
     this.#slot.setBusy(isRunning);
+    if (this.hasUnsavedWrites) this.#listener.onUnsavedWrite();
   }
 
   #throwIfReleased(): void {
@@ -75,7 +86,7 @@ export class Loan implements DatabaseConnection {
     this.#releasing ??= this.rollBack()
       .then(() => this.lease.release())
       .finally(() => {
-        this.#onRelease();
+        this.#listener.onRelease();
         this.#slot.free();
       });
     return this.#releasing;

@@ -43,6 +43,10 @@ class Pool implements Source, Home {
     return this.#kept.size;
   }
 
+  hasUnsavedWrites(): boolean {
+    return this.raw.hasUnsavedWrites();
+  }
+
   async lend(slot: Slot, { isApart, queue }: { isApart?: boolean; queue: ConnectionQueue }): Promise<PooledConnection> {
     for (;;) {
       if (this.#isOver) throw destroyed();
@@ -123,7 +127,6 @@ class Pool implements Source, Home {
   async close(queue: ConnectionQueue): Promise<void> {
     this.#isOver = true;
     queue.refuseAll(destroyed());
-    const loss = this.raw.loss();
     const all = [...this.#connections.values()];
     const unfinished = all.filter((connection) => this.#lent.has(connection) || connection.mayBeRunning);
     for (const { session } of unfinished) session.cut(connectionLost('was cut off by the shutdown'));
@@ -135,7 +138,6 @@ class Pool implements Source, Home {
     // Once it is reached, a server may need a while to roll back.
     if (!(await settlesWithin(REACH_MS, ending)) && this.connector.hasAside) await settlesWithin(TERMINATE_MS, ending);
     await this.connector.close();
-    if (loss) throw loss;
   }
 }
 

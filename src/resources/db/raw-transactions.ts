@@ -1,4 +1,4 @@
-import { connectionLost, neverCommitted } from './errors.js';
+import { connectionLost } from './errors.js';
 import { endingOf, mayBegin, type Transaction } from './transactions.js';
 
 interface Holder {
@@ -42,10 +42,9 @@ export class RawTransactions<Connection extends Holder> {
     return undefined;
   }
 
-  /** For the shutdown: the failure, if writes have resolved that were never committed. */
-  loss(): Error | undefined {
+  /** Whether writes have resolved that were never committed. */
+  hasUnsavedWrites(): boolean {
     const all = [this.#lost, ...[...this.#open.keys()].map(({ transaction }) => transaction)];
-    if (!all.some((transaction) => transaction?.mayHaveWritten)) return undefined;
-    return neverCommitted();
+    return all.some((transaction) => transaction?.mayHaveWritten);
   }
 }

@@ -25,11 +25,13 @@ export interface Source {
   readonly size: number;
   /** Counts the connections that nobody holds, but on which a raw transaction is open. */
   countKept(): number;
-  /** Gives such a connection first, unless the caller `isApart`. */
+  /** Whether a raw transaction that spans calls may have written, and has not been committed. */
+  hasUnsavedWrites(): boolean;
+  /** Gives a kept connection first, unless the caller `isApart`. */
   lend(slot: Slot, request: { isApart?: boolean; queue: ConnectionQueue }): Promise<Lease>;
   /** Called as the shutdown begins, before the work under way gets its time. */
   stopRetrying?(): void;
-  /** Cuts off all that is still open. Rejects if that loses the writes of a raw transaction. */
+  /** Cuts off all that is still open. */
   close(queue: ConnectionQueue): Promise<void>;
 }
 

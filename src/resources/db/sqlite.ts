@@ -13,7 +13,7 @@ import {
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
 import type { ConnectionQueue, Slot } from './connection-queue.js';
-import { destroyed, neverCommitted } from './errors.js';
+import { destroyed } from './errors.js';
 import { nextTurn } from './patience.js';
 import type { Backend, Lease, Source } from './source.js';
 import { loadBinding, type NativeDatabase, releaseClosedFiles } from './sqlite/binding.js';
@@ -103,8 +103,22 @@ class SqliteSource implements Source {
     this.#open = open;
   }
 
+  get #holder(): SqliteLease | undefined {
+    return this.#latest?.isReleased ? undefined : this.#latest;
+  }
+
+  /** The transaction that a raw `begin` has left open for later calls. */
+  get #raw(): Lease['transaction'] {
+    const open = this.#session?.transaction;
+    return open?.owner === this.#holder ? undefined : open;
+  }
+
   countKept(): number {
-    return this.#session?.transaction ? 1 : 0;
+    return this.#raw ? 1 : 0;
+  }
+
+  hasUnsavedWrites(): boolean {
+    return Boolean(this.#raw?.mayHaveWritten);
   }
 
   async lend(slot: Slot): Promise<Lease> {
@@ -117,11 +131,9 @@ class SqliteSource implements Source {
   }
 
   async close(queue: ConnectionQueue): Promise<void> {
-    const holder = this.#latest?.isReleased ? undefined : this.#latest;
-    const open = this.#session?.transaction;
-    const raw = open?.owner === holder ? undefined : open;
+    const holder = this.#holder;
     // The calls in the queue belong to that transaction.
-    if (raw) queue.refuseCalls(destroyed());
+    if (this.#raw) queue.refuseCalls(destroyed());
     this.#session?.stop(holder);
     holder?.slot.free();
     // What is left in the queue still runs, unless it would have to wait.
@@ -130,7 +142,6 @@ class SqliteSource implements Source {
     this.#isOver = true;
     this.#session?.close();
     if (this.#session && this.#file !== undefined) await releaseClosedFiles(this.#file);
-    if (raw?.mayHaveWritten) throw neverCommitted();
   }
 }
 

@@ -3,10 +3,10 @@ import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Bootstrap } from '../../plugins/bootstrap.js';
 import { findCodeFile, loosely } from '../../standalone/find-file.js';
+import { warner } from '../warnings.js';
 import { bootstrapOf, type Front } from './front.js';
 import { registeredIn } from './registrations.js';
 import { isOn } from './settings.js';
-import { warner } from './warnings.js';
 
 /** What has happened in one lifetime of an application. */
 interface Progress {

@@ -7,13 +7,13 @@ import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { configFilesOf } from '../../plugins/module-index.js';
 import { findCodeFile, isInside } from '../../standalone/find-file.js';
 import { prefixesOf } from '../../standalone/names.js';
+import type { Report } from '../warnings.js';
 import type { Area } from './area.js';
 import { Areas, extendArea, ownControllerFolder } from './areas.js';
 import { HOOKS } from './dispatch.js';
 import { entriesAt, keysOf } from './keys.js';
 import { type FrontOptions, isWrittenIn, isZendPlugin, type PluginEntry, pluginsOf } from './options.js';
 import { instanceOf, loadPlugin, type Plugin } from './plugins.js';
-import type { Report } from './warnings.js';
 
 type Context = CheckContext<FrontOptions>;
 

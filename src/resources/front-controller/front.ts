@@ -6,11 +6,11 @@ import type { Bootstrap } from '../../plugins/bootstrap.js';
 import { codeOf } from '../../standalone/values.js';
 import { requireReturned } from '../view/returned.js';
 import type { View } from '../view/view.js';
+import { warner } from '../warnings.js';
 import { Areas } from './areas.js';
 import { checkAreas, loadPlugins } from './check.js';
 import { type FrontOptions, paramsOf, pluginsOf } from './options.js';
 import type { Plugin } from './plugins.js';
-import { warner } from './warnings.js';
 
 /** One instance of the resource. */
 export interface Front {

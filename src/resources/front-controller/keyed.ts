@@ -1,11 +1,11 @@
 import { isDeepStrictEqual } from 'node:util';
+import { warner } from '../warnings.js';
 import type { Area } from './area.js';
 import { loadPlugins } from './check.js';
 import type { Front } from './front.js';
 import { entriesAt, keysOf, optionsAt } from './keys.js';
 import { type FrontOptions, paramsOf } from './options.js';
 import type { Plugin } from './plugins.js';
-import { warner } from './warnings.js';
 
 /** What the keys of a name that is no module set. */
 export interface Keyed {

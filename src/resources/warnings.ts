@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import type { CheckContext, OptionsContext } from '../../contract/definition.js';
+import type { CheckContext, OptionsContext } from '../contract/definition.js';
 
 export type Report = CheckContext['report'];
 
