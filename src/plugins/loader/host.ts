@@ -4,6 +4,7 @@ import { readFileSync, realpathSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { codeOf } from '../../standalone/values.js';
 import { findPackageFolder } from '../package-folders.js';
 import { DYNAMIC_IMPORT, EXPORT_ALL, IMPORT, IMPORT_META } from './body-names.js';
 import { becomesCommonJs } from './common-js-format.js';
@@ -231,11 +232,12 @@ const runsAsMeant = remembered((file): boolean => {
 
 /** Whether the host can find, parse and link the files and all that they import. It runs none of them. */
 export async function hostLinks(files: readonly string[]): Promise<boolean> {
-  // Modules run in the order of their imports, once all are linked. The first ends it there.
-  const urls = [moduleOf(`throw '${LINKED}'`), ...files.map((file) => pathToFileURL(file).href)];
+  // Modules run in the order of their imports, once all are linked. The first ends it there. It throws an object, since
+  // Node 26 prints the place of any other thrown value to stderr, even if that is caught.
+  const urls = [moduleOf(`throw { code: '${LINKED}' }`), ...files.map((file) => pathToFileURL(file).href)];
   return import(moduleOf(importsOf(urls))).then(
     () => false,
-    (thrown: unknown) => thrown === LINKED,
+    (thrown: unknown) => codeOf(thrown) === LINKED,
   );
 }
 
