@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { absolute, asFile } from '../config/layers.js';
 import {
   type ApplicationDefinition,
   type ApplicationOptions,
@@ -39,6 +40,7 @@ export interface Settings {
   readonly service?: boolean;
   /** From `bootwright.config.ts`, if there is one. */
   readonly definition?: ApplicationDefinition;
+  readonly definitionFile?: string;
 }
 
 export function usageError(message: string, hint: string): BootwrightError {
@@ -64,8 +66,9 @@ export async function withConfig(settings: Settings, script?: string): Promise<S
   const found = named ?? search(namesFile ? definitionsIn : configsIn, settings.appPath, script);
   if (!found) return settings;
   if (!isCode(found)) return { ...settings, config: [found, ...(config ?? [])] };
-  const definition = await importDefinition(resolve(found));
-  return { ...settings, definition, config: config?.filter((file) => file !== named) ?? [] };
+  const definitionFile = resolve(found);
+  const definition = await importDefinition(definitionFile);
+  return { ...settings, definition, definitionFile, config: config?.filter((file) => file !== named) ?? [] };
 }
 
 function layerOf(flag: string): ConfigLayer {
@@ -88,6 +91,12 @@ export function splitPair(pair: string, flag: string): [string, string] {
 export function layersOf({ definition, config, set }: Settings): ConfigLayer[] {
   const layers = [[definition?.config ?? []].flat(), (config ?? noConfig()).map(layerOf)].flat();
   return set ? [...layers, configSettings(set)] : layers;
+}
+
+/** The file that stands for the application in a report: its definition, or else the first layer that is a file. */
+export function mainFileOf(settings: Settings): string {
+  const [first = 'package.json'] = layersOf(settings).flatMap((layer) => asFile(layer)?.path ?? []);
+  return settings.definitionFile ?? absolute(first, '');
 }
 
 /** What `--dotenv` has put into `process.env`, for the user's code. */

@@ -102,6 +102,46 @@ describe('a typo, a wrong type and a cycle in three layers', () => {
   });
 });
 
+describe('the places of a CI report', () => {
+  const FILE = `repo/services/shop/${INI}`;
+  const validate = (root: string, format: string, env = {}, ...flags: string[]) =>
+    spawnCli(['validate', '--format', format, ...flags], root, { GITHUB_WORKSPACE: '', ...env }).done;
+  const placesIn = (sarif: string) =>
+    JSON.parse(sarif).runs[0].results.map(
+      ({ locations: [{ physicalLocation: place }] }) => `${place.artifactLocation.uri}:${place.region.startLine}`,
+    );
+
+  test.each([
+    [['repo/.git/HEAD'], undefined],
+    [['repo/.git', '.git/HEAD'], undefined],
+    [[], 'repo'],
+    [['repo/.git/HEAD'], '.'],
+    [['repo/.git/HEAD', 'repo/services/.git'], 'repo'],
+  ])('count from the checkout, with %j and the workspace %s', async (marks, workspace) => {
+    const { path, write } = project({ [FILE]: '[production]\nresources.log.level = loud' });
+    for (const mark of marks) write(mark, '');
+    const run = (format: string) =>
+      validate(path('repo/services/shop'), format, workspace && { GITHUB_WORKSPACE: path(workspace) });
+    expect(placesIn((await run('sarif')).stdout)).toEqual([`services/shop/${INI}:2`]);
+    expect((await run('github')).stdout).toContain(`::error file=services/shop/${INI},line=2`);
+  });
+
+  const DEFINITION = `import { defineApplication } from 'bootwright';
+    export default defineApplication({ config: [{ resources: { log: { level: 'loud' } } }] });`;
+
+  test.each([
+    [{ [INI]: '[production]' }, ['-e', 'staging'], INI],
+    [{ [INI]: '[production]' }, ['--set', 'resources.log.level=loud'], INI],
+    [{ [INI]: '[production]' }, ['-c', 'variables:SHOP_'], INI],
+    [{}, ['-c', 'none.yaml'], 'none.yaml'],
+    [{ 'bootwright.config.mjs': DEFINITION }, [], 'bootwright.config.mjs'],
+  ])('a fault with no line is at the top of the config: %j %j', async (files, flags, file) => {
+    const { root } = project(files);
+    const { stdout } = await validate(root, 'sarif', { SHOP_RESOURCES__LOG__LEVEL: 'loud' }, ...flags);
+    expect(placesIn(stdout)).toEqual([`${file}:1`]);
+  });
+});
+
 test('validate ignores APPLICATION_ENV, and checks every environment', async () => {
   const { root } = project({ [INI]: '[a]\n[b]\n' });
   expect((await spawnCli(['validate'], root, { APPLICATION_ENV: 'a' }).done).stdout).toContain('in 2 environments');

@@ -1,7 +1,7 @@
 import { validateConfig } from '../../index.js';
 import { print, printJson } from '../output.js';
 import { githubReport, sarifReport, textReport } from '../reports.js';
-import { layersOf, loadOptionsOf, type Settings } from '../settings.js';
+import { layersOf, loadOptionsOf, mainFileOf, type Settings } from '../settings.js';
 
 export default async function validate(_args: readonly string[], settings: Settings): Promise<number> {
   const { env, files, requireEnv, strict, format } = settings;
@@ -15,7 +15,7 @@ export default async function validate(_args: readonly string[], settings: Setti
     ({ severity }) => severity === 'error' || (strict && severity === 'warning'),
   );
   if (format === 'json') printJson(validation);
-  else if (format === 'sarif') printJson(sarifReport(validation));
+  else if (format === 'sarif') printJson(sarifReport(validation, mainFileOf(settings)));
   else print(format === 'github' ? githubReport(validation) : textReport(validation, failed));
   return failed ? 1 : 0;
 }
