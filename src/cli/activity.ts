@@ -1,15 +1,17 @@
+import type { ChildProcess } from 'node:child_process';
 import { subscribe } from 'node:diagnostics_channel';
 import { createRequire, syncBuiltinESMExports } from 'node:module';
 import type * as Net from 'node:net';
 import type * as Timers from 'node:timers';
 import type * as TimerPromises from 'node:timers/promises';
 import { now } from '../standalone/time-limit.js';
+import { isByResource, traceCall } from './call-site.js';
 
 const require = createRequire(import.meta.url);
 
 /** A connection on which bytes came this recently may be in the middle of a reply. */
 const STREAMING_MS = 200;
-/** Only a timer of this length is worth the cost of a stack trace. */
+/** Only a `setTimeout` of this length is worth the cost of a stack trace. */
 const TRACED_MS = 250;
 const REQUESTS: Readonly<Record<string, string>> = {
   FSReqCallback: 'a file operation',
@@ -25,8 +27,8 @@ export interface Timer {
   readonly delayMs: number;
   readonly repeats: boolean;
   readonly ofResource: boolean;
-  /** Of a long one: where it was set. */
-  readonly trace?: { stack?: string };
+  /** Where it was set, if it is long or repeats. */
+  readonly trace?: Error;
 }
 
 export interface Work {
@@ -40,10 +42,14 @@ export interface Activity {
   timers(): Timer[];
   /** The I/O that is under way. Bytes that came before `since` are no sign of any. */
   work(since: number): Work[];
+  /** The child processes that keep the process alive, but for those of resources. */
+  children(): ChildProcess[];
+  /** The ids of the child processes that resources have started, and that still run. */
+  resourcePids(): number[];
 }
 
 /** Has `after` see each call of a method. All else about the function stays as it is. */
-function observe<Owner, Name extends keyof Owner>(
+export function observe<Owner, Name extends keyof Owner>(
   owner: Owner,
   name: Name,
   after: (result: unknown, args: unknown[], self: unknown) => void,
@@ -60,16 +66,6 @@ function observe<Owner, Name extends keyof Owner>(
 export const activeHandles = (): object[] =>
   (process as unknown as { _getActiveHandles(): object[] })._getActiveHandles();
 
-/** Whether the program's own code has set it, and not a package, whose long timers are those of idle pools. */
-export function isOwn({ trace }: Timer): boolean {
-  const frames = trace?.stack?.split('\n').slice(1) ?? [];
-  const fileOf = (frame = ''): string | undefined => /([^\s(]+):\d+:\d+\)?$/.exec(frame)?.[1];
-  const caller = frames.find(
-    (frame) => fileOf(frame) && fileOf(frame) !== fileOf(frames[0]) && !/[ (]node:/.test(frame),
-  );
-  return caller !== undefined && !caller.includes('node_modules');
-}
-
 function watchTimers(isStarting: () => boolean): Activity['timers'] {
   const [timers, promises] = [
     require('node:timers') as typeof Timers,
@@ -85,7 +81,7 @@ function watchTimers(isStarting: () => boolean): Activity['timers'] {
   for (const name of ['setTimeout', 'setInterval'] as const) {
     observe(timers, name, (timeout, [, delay]) => {
       const [delayMs, repeats] = [Number(delay) || 1, name === 'setInterval'];
-      const trace = !repeats && delayMs >= TRACED_MS ? new Error() : undefined;
+      const trace = repeats || delayMs >= TRACED_MS ? traceCall() : undefined;
       const timer = {
         timeout: timeout as NodeJS.Timeout,
         setAt: now(),
@@ -98,24 +94,54 @@ function watchTimers(isStarting: () => boolean): Activity['timers'] {
     });
     Object.assign(globalThis, { [name]: timers[name] });
   }
-  // Its own timer is out of reach, so one of ours keeps the process alive in its place.
-  const sleep = promises.setTimeout;
+  // Their own timers are out of reach, so one of ours keeps the process alive in their place.
+  const { setTimeout: sleep, setInterval: repeat } = promises;
   promises.setTimeout = (delay, value, options = {}) => {
     if (options?.ref === false) return sleep(delay, value, options);
     const sleeping = sleep(delay, value, { ...options, ref: false });
     const standIn = timers.setTimeout(() => {}, delay);
     return sleeping.finally(() => clearTimeout(standIn));
   };
+  promises.setInterval = async function* (delay, value, options = {}) {
+    const standIn = options.ref === false ? undefined : timers.setInterval(() => {}, delay);
+    try {
+      return yield* repeat(delay, value, { ...options, ref: false });
+    } finally {
+      clearInterval(standIn);
+    }
+  };
   syncBuiltinESMExports();
   return () => prune().filter(({ timeout }) => timeout.hasRef());
 }
 
-function watchWork(isStarting: () => boolean): Activity['work'] {
+function watchChildProcesses(isStarting: () => boolean): Pick<Activity, 'children' | 'resourcePids'> {
+  const active = (): ChildProcess[] => activeHandles().filter((handle) => 'spawnfile' in handle) as ChildProcess[];
+  const ofResources = new Set<ChildProcess>();
+  const claim = (child: ChildProcess): unknown => ofResources.add(child.once('close', () => ofResources.delete(child)));
+  for (const child of active()) claim(child);
+  const traces = new Map<ChildProcess, Error>();
+  subscribe('child_process', (message) => {
+    const child = (message as { process: ChildProcess }).process;
+    if (isStarting()) claim(child);
+    else
+      traces.set(
+        child.once('close', () => traces.delete(child)),
+        traceCall(),
+      );
+  });
+  return {
+    children: () => active().filter((child) => !ofResources.has(child)),
+    resourcePids() {
+      const later = [...traces].flatMap(([child, trace]) => (isByResource(trace) ? child : []));
+      return [...ofResources, ...later].flatMap(({ pid }) => pid ?? []);
+    },
+  };
+}
+
+function watchWork(isStarting: () => boolean, children: Activity['children']): Activity['work'] {
   const { Socket } = require('node:net') as typeof Net;
   const ofResources = new WeakSet(activeHandles());
-  const claim = (handle: object): unknown => isStarting() && ofResources.add(handle);
-  subscribe('child_process', (message) => claim((message as { process: object }).process));
-  observe(Socket.prototype, 'connect', (socket) => claim(socket as object));
+  observe(Socket.prototype, 'connect', (socket) => isStarting() && ofResources.add(socket as object));
 
   // The first `fetch` compiles its parser before it writes, and meanwhile shows on no connection.
   const fetches = new Map<object, Work>();
@@ -139,17 +165,16 @@ function watchWork(isStarting: () => boolean): Activity['work'] {
     return socket.connecting || socket.writableLength > 0 || (socket.readable && isReceiving);
   };
   const workOf = (handle: object, since: number): Work[] => {
-    const ofResource = ofResources.has(handle);
-    if ('spawnfile' in handle) return ofResource ? [] : [{ what: `the child process ${handle.spawnfile}`, ofResource }];
     // Only the standard streams have an `fd`.
     const isRequest = handle instanceof Socket && !('fd' in handle) && isBusy(handle, since);
-    return isRequest ? [{ what: 'a request on a connection', ofResource }] : [];
+    return isRequest ? [{ what: 'a request on a connection', ofResource: ofResources.has(handle) }] : [];
   };
   return (since) => [
     ...process
       .getActiveResourcesInfo()
       .flatMap((kind) => REQUESTS[kind] ?? [])
       .map((what) => ({ what, ofResource: false })),
+    ...children().map(({ spawnfile }) => ({ what: `the child process ${spawnfile}`, ofResource: false })),
     ...activeHandles().flatMap((handle) => workOf(handle, since)),
     ...fetches.values(),
   ];
@@ -160,5 +185,6 @@ function watchWork(isStarting: () => boolean): Activity['work'] {
  * too, and its async hooks would slow every promise of the script. What begins while `isStarting` is a resource's.
  */
 export function watchActivity(isStarting: () => boolean): Activity {
-  return { timers: watchTimers(isStarting), work: watchWork(isStarting) };
+  const processes = watchChildProcesses(isStarting);
+  return { ...processes, timers: watchTimers(isStarting), work: watchWork(isStarting, processes.children) };
 }

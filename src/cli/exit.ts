@@ -10,6 +10,7 @@ const PATIENCE_MS = 5000;
 
 let failure = 0;
 let isInterrupted = false;
+let isHurried = false;
 
 /** The first failure gives the exit code. Neither `process.exitCode` nor `process.exit(0)` undoes it. */
 export function fail(code = 1): void {
@@ -24,6 +25,18 @@ export function exitCode(): number {
 export function interrupt(signalCode?: number): void {
   failure = signalCode ?? (failure || 1);
   isInterrupted = true;
+}
+
+/** Ends the process at a second signal, without the rest of the shutdown. */
+export function exitAtOnce(signalCode: number): never {
+  interrupt(signalCode);
+  isHurried = true;
+  process.exit();
+}
+
+/** Whether the process is ending through `exitAtOnce`, so that nothing gets a grace. */
+export function isInHurry(): boolean {
+  return isHurried;
 }
 
 /** Makes every way out of the process write the queued output first, and give a true exit code. */

@@ -1,8 +1,16 @@
 import { getEventListeners } from 'node:events';
-import { type Application, BootwrightError, createApplication, type LifecycleEvent, type Scope } from '../index.js';
+import { Locks } from '../application/locks.js';
+import {
+  type Application,
+  BootwrightError,
+  createApplication,
+  type LifecycleEvent,
+  type Scope,
+  ShutdownError,
+} from '../index.js';
 import { setCommandStage } from '../standalone/command-stage.js';
-import { isAbort } from '../standalone/values.js';
-import { exitCode, fail, interrupt, SIGNALS } from './exit.js';
+import { codeOf, isAbort } from '../standalone/values.js';
+import { exitAtOnce, exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';
 import { environmentOf, layersOf, loadOptionsOf, type Settings } from './settings.js';
@@ -14,6 +22,8 @@ export interface Session {
   readonly signal: AbortSignal;
   /** Ends the work early: it gets its grace, and the command exits 1. */
   abort(reason: unknown): void;
+  /** Takes a lock that outlasts the shutdown and the child processes. Its loss ends the work. */
+  lock(name: string, waitMs: number | undefined): Promise<void>;
   /** To be called before the user's code: what that leaves behind is then given `graceMs` to end. */
   awaitLeftovers(graceMs: number): void;
 }
@@ -61,10 +71,7 @@ function onSignal(isService: boolean, stop: (name: string) => void): void {
         stop(name);
       }
       // One Ctrl-C arrives twice under npm, which passes it on as well. So does one hang-up, under a shell.
-      else if (name !== 'SIGHUP' && Date.now() - firstAt > SLOW_MS) {
-        interrupt(code);
-        process.exit();
-      }
+      else if (name !== 'SIGHUP' && Date.now() - firstAt > SLOW_MS) exitAtOnce(code);
     });
   }
 }
@@ -88,6 +95,25 @@ function unlessStuck<Result>(work: Promise<Result>, what: string, awaitsSignal?:
   });
 }
 
+/** Whether an error only tells of a child process that the command has stopped, after a failure that it has reported. */
+function isOfStoppedChild(error: unknown): boolean {
+  const { signal } = (error ?? {}) as { signal?: unknown };
+  return exitCode() !== 0 && (signal === 'SIGTERM' || signal === 'SIGKILL');
+}
+
+/** Gives a function that reports an error and fails the command. A failed task may come to it twice, and is told once. */
+function reporter(app: Application, verbose: boolean | undefined): (error: unknown) => void {
+  const told = new Set<unknown>();
+  return (thrown) => {
+    for (const error of thrown instanceof ShutdownError ? thrown.errors : [thrown]) {
+      if (told.has(error) || isOfStoppedChild(error)) continue;
+      told.add(error);
+      fail(codeOf(error) === 'lock-taken' ? 75 : 1);
+      tellError(error, verbose, (text) => app.maskSecrets(text));
+    }
+  };
+}
+
 /** Runs `work` with an application, and shuts that down whatever happens. Gives the exit code. */
 export async function withApplication(
   settings: Settings,
@@ -95,8 +121,12 @@ export async function withApplication(
   work: (session: Session) => Promise<number>,
 ): Promise<number> {
   const { script, graceMs = 0, isService = false } = options;
+  const started = new Set<string>();
   const onEvent = (event: LifecycleEvent): unknown => {
     if (process.stderr.isTTY) process.stderr.write('\x1b[K');
+    if (event.type === 'start') started.add(event.resource);
+    // A service hears of it through `runUntilStopped`. A script is stopped, since it may be waiting for that task.
+    if (codeOf(event.error) === 'task-failed' && !isService) (script ? crash : report)(event.error);
     options.onEvent?.(event);
     // Its result is passed on, so that the rejection of an async listener is caught.
     return settings.definition?.options.onEvent?.(event);
@@ -107,10 +137,7 @@ export async function withApplication(
   }) as Application;
   const controller = new AbortController();
   const { signal } = controller;
-  const report = (error: unknown): void => {
-    fail((error as { code?: unknown } | null)?.code === 'lock-taken' ? 75 : 1);
-    tellError(error, settings.verbose, (text) => app.maskSecrets(text));
-  };
+  const report = reporter(app, settings.verbose);
   const crash = (error: unknown): void => {
     report(error);
     controller.abort(error);
@@ -130,22 +157,36 @@ export async function withApplication(
 
   const stopWatching = watchStart(app);
   let hasBegun = false;
+  let leftovers: Leftovers | undefined;
+  let childrenStopped: Promise<void> | undefined;
   const graceOver = new Promise<void>((resolve) =>
     signal.addEventListener('abort', () => {
+      childrenStopped = leftovers?.stopOwnChildren();
       // A service ends with its shutdown, and reports how that went.
       if (isService && hasBegun) app.shutdown().catch(() => {});
       else setTimeout(resolve, graceMs);
     }),
   );
-  let leftovers: Leftovers | undefined;
+  // The application's own locks are released by its shutdown, which the script may call, and which a child may outlive.
+  const locks = new Locks();
+  let isLocked = false;
+  const lock = async (name: string, waitMs: number | undefined): Promise<void> => {
+    const { signal: lost } = await locks.acquire(app, name, { waitMs, signal });
+    isLocked = true;
+    lost.addEventListener('abort', () => abort(lost.reason));
+  };
+  const resourceFiles = async (): Promise<string[]> => {
+    const plan = await app.plan([...started], { requireEnv: false }).catch(() => undefined);
+    return plan?.resources.map(({ source }) => source) ?? [];
+  };
   const awaitLeftovers = (ms: number): void => {
-    leftovers = watchLeftovers(app, ms);
+    leftovers = watchLeftovers(app, { graceMs: ms, isLocked: () => isLocked, resourceFiles });
   };
   const working = async (): Promise<void> => {
     await app.load();
     const scope = settings.module === undefined ? app : await app.module(settings.module).load();
     hasBegun = true;
-    fail(await work({ app, scope: scope as Scope, signal, abort, awaitLeftovers }));
+    fail(await work({ app, scope: scope as Scope, signal, abort, lock, awaitLeftovers }));
     await leftovers?.settle(signal);
   };
   const awaitsSignal = (): boolean => getEventListeners(signal, 'abort').length > 1;
@@ -156,10 +197,15 @@ export async function withApplication(
     },
   );
   stopWatching();
+  await childrenStopped;
 
   setCommandStage('ending');
   const shutDown = (): Promise<void> => unlessStuck(app.shutdown(), 'the shutdown').catch(report);
   await shutDown();
+  if (exitCode() === 0) await leftovers?.awaitChildren(signal).catch(report);
+  if (exitCode() !== 0) await leftovers?.stopAllChildren();
+  for (const error of await locks.releaseAll()) report(error);
+  isLocked = false;
   if (leftovers && exitCode() === 0) {
     await leftovers.finish(signal).catch(report);
     // They may have started a resource again.

@@ -1,24 +1,45 @@
 // Node lists no job of its thread pool, such as those of crypto, zlib or an addon. One shows only in that it keeps Node running.
+import { subscribe } from 'node:diagnostics_channel';
 import type { Worker } from 'node:worker_threads';
-import { activeHandles } from './activity.js';
+import { activeHandles, observe } from './activity.js';
+import { traceCall } from './call-site.js';
 
 interface Report {
   readonly libuv: readonly { readonly is_active?: boolean; readonly is_referenced?: boolean }[];
 }
 
+export interface WatchedWorker {
+  readonly trace: Error;
+  readonly ofResource: boolean;
+  hasRef: boolean;
+}
+
 export interface ThreadWork {
+  /** The workers that keep the process alive. */
+  workers(): WatchedWorker[];
   /** Lets Node exit in spite of servers, workers and connections. */
   dropHandles(): void;
   /** To be asked while Node still runs after that: whether no handle is left that could be the reason. */
   isUnderWay(): boolean;
 }
 
-export function watchThreadWork(): ThreadWork {
-  const workers = new Set<Worker>();
-  process.on('worker', (worker) => workers.add(worker.once('exit', () => workers.delete(worker))));
+export function watchThreadWork(isResourceAtWork: () => boolean): ThreadWork {
+  const workers = new Map<Worker, WatchedWorker>();
+  subscribe('worker_threads', (message) => {
+    const { worker } = message as { worker: Worker };
+    const watched = { trace: traceCall(), ofResource: isResourceAtWork(), hasRef: true };
+    workers.set(
+      worker.once('exit', () => workers.delete(worker)),
+      watched,
+    );
+    // A worker has no `hasRef`.
+    for (const name of ['ref', 'unref'] as const)
+      observe(worker, name, () => Object.assign(watched, { hasRef: name === 'ref' }));
+  });
   return {
+    workers: () => [...workers.values()].filter(({ hasRef }) => hasRef),
     dropHandles() {
-      for (const handle of [...activeHandles(), ...workers]) (handle as { unref?(): void }).unref?.();
+      for (const handle of [...activeHandles(), ...workers.keys()]) (handle as { unref?(): void }).unref?.();
     },
     isUnderWay() {
       // Or the report looks up the name of each socket's peer.

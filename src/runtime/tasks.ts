@@ -15,6 +15,9 @@ async function runThroughReloads(task: Task, signal: AbortSignal): Promise<unkno
   }
 }
 
+/** A stack trace has this in it if it was taken in a task. */
+export const TASK_FRAME = ` ${runThroughReloads.name} (`;
+
 /** The background work of one instance. */
 export class Tasks {
   /** Of the first that failed before the stop. */

@@ -17,7 +17,7 @@ const script = (body: string) => `${IMPORTS} export default async ({ app, signal
 function job(body: string, { init = '', dispose = '', lines = '' } = {}) {
   return project({
     [INI]: `[production]\npluginPaths.My = res\nresources.a =\n${lines}`,
-    'application/res/A.mjs': `${IMPORTS} export default { init() { ${init} }, dispose() { fs.writeFileSync('disposed', ''); ${dispose} } };`,
+    'application/res/A.mjs': `${IMPORTS} export default { init({ task }) { ${init} }, dispose() { fs.writeFileSync('disposed', ''); ${dispose} } };`,
     'job.mjs': script(`await app.resource('a'); ${body}`),
   });
 }
@@ -66,19 +66,85 @@ describe('what a script leaves behind', () => {
 
   // With this grace, a wait for any of them would outlast the test.
   test.each([
-    ['setInterval(boom, 2e6);', ''],
+    ['setInterval(boom, 2e6).unref();', ''],
+    ['', 'task(async () => { await sleep(1); setInterval(() => {}, 2e6); });'],
     ['', 'setInterval(() => {}, 10);'],
     ['setTimeout(boom, 9e5).unref();', ''],
   ])('is not waited for: %s %s', async (body, init) => {
     expect(await job(body, { init }).cli('run', 'job.mjs', '--grace', '1000')).toMatchObject({ code: 0, stderr: '' });
   });
 
+  const WORKER = "new (await import('node:worker_threads')).Worker('setInterval(() => {}, 10)', { eval: true })";
+  const ENDLESS = `export const start = async () => { setInterval(() => {}, 10); ${WORKER}; };`;
+
   test.each([
-    "setInterval(() => fs.existsSync('disposed') && boom(), 20);",
-    "(await import('node:net')).createServer().listen(0, '127.0.0.1');",
-    "new (await import('node:worker_threads')).Worker('setInterval(() => {}, 10)', { eval: true });",
-  ])('is dropped after the grace: %s', async (body) => {
-    expect(await job(body).cli('run', 'job.mjs', '--grace', '0.2')).toMatchObject({ code: 0, stderr: '' });
+    ["(await import('node:net')).createServer().listen(0, '127.0.0.1');", {}],
+    [`${WORKER}.unref();`, {}],
+    [`globalThis.worker = ${WORKER};`, { dispose: 'return worker.terminate();' }],
+    ['globalThis.timer = setInterval(() => {}, 10);', { dispose: 'clearInterval(timer);' }],
+    ["await (await import('pool')).start();", {}],
+    [
+      "await (await app.resource('a')).start();",
+      { init: `return { async start() { setInterval(() => {}, 10); ${WORKER}; } };` },
+    ],
+    ['', { init: "return import('../../poll.mjs').then(({ start }) => start());" }],
+    ['await sleep(100);', { init: "task(async () => { await (await import('../../poll.mjs')).start(); });" }],
+  ])('is dropped after the grace: %s %j', async (body, plugin) => {
+    const { cli, write } = job(body, plugin);
+    write('node_modules/pool/package.json', '{ "type": "module", "exports": "./index.js" }');
+    for (const file of ['node_modules/pool/index.js', 'poll.mjs']) write(file, ENDLESS);
+    expect(await cli('run', 'job.mjs', '--grace', '0.2')).toMatchObject({ code: 0, stderr: '' });
+  });
+
+  test.each([
+    ["setInterval(() => fs.existsSync('disposed') && boom(), 20);", ['an interval of 20 ms job.mjs:2']],
+    ['for (const _ of [1, 2]) setInterval(boom, 2e6);', ['an interval of 2000000 ms job.mjs:2']],
+    [
+      "(async () => { for await (const _ of (await import('node:timers/promises')).setInterval(20)); })();",
+      ['an interval of 20 ms job.mjs:2'],
+    ],
+    [`${WORKER};`, ['a Worker job.mjs:2']],
+    [
+      "await (await import('./my lib/poll.ts')).start();",
+      ['an interval of 10 ms my lib/poll.ts:1', 'a Worker my lib/poll.ts:1'],
+    ],
+  ])("the script's own endless work is named: %s", async (body, named) => {
+    const { cli, write } = job(body);
+    write('my lib/poll.ts', ENDLESS);
+    const { code, stderr } = await cli('run', 'job.mjs', '--grace', '0.2');
+    const warnings = stderr.matchAll(/^warning\[unfinished\]: the script left (.*) behind.*\n {2}--> (.*)/gm);
+    expect([code, ...[...warnings].map(([, what, place]) => `${what} ${place}`)]).toEqual([0, ...named]);
+  });
+
+  const APPEND = "fs.promises.appendFile('out', 'a')";
+
+  test.each([
+    [`process.once('beforeExit', () => ${APPEND});`, 'a'],
+    ["process.on('beforeExit', () => fs.appendFileSync('out', 'a'));", 'a'],
+    [`process.once('beforeExit', () => sleep(50).then(() => ${APPEND}));`, 'a'],
+    [`process.once('beforeExit', async () => { await null; await ${APPEND}; });`, 'a'],
+    [
+      `const { pbkdf2 } = await import('node:crypto'); process.once('beforeExit', () => pbkdf2('a', 'b', 50000, 8, 'sha1', () => ${APPEND}));`,
+      'a',
+    ],
+    [`let left = 3; process.on('beforeExit', () => left-- > 0 && ${APPEND});`, 'aaa'],
+    [
+      `(await import('node:net')).createServer().listen(0, '127.0.0.1'); process.once('beforeExit', () => ${APPEND});`,
+      'a',
+    ],
+  ])('work that begins in beforeExit is finished: %s', async (body, written) => {
+    const { cli, path } = job(body);
+    expect(await cli('run', 'job.mjs', '--grace', '1')).toMatchObject({ code: 0, stderr: '' });
+    expect(readFileSync(path('out'), 'utf8')).toBe(written);
+  });
+
+  test.each([
+    ["process.once('beforeExit', () => fs.promises.readFile('none'));", 1, 'ENOENT'],
+    ["process.once('beforeExit', () => setTimeout(boom, 2e6));", 0, 'left a timer'],
+    [`process.on('beforeExit', () => ${APPEND});`, 0, 'begins new work each time'],
+  ])('%s exits %i, and says why', async (body, code, text) => {
+    const result = await job(body).cli('run', 'job.mjs', '--grace', '0.3');
+    expect(result).toMatchObject({ code, stderr: expect.stringContaining(text) });
   });
 
   test.each(['setTimeout(boom, 2e6);', 'sleep(2e6).then(boom);', '(async () => { for (;;) await sleep(20); })();'])(
@@ -162,6 +228,76 @@ describe('what a script leaves behind', () => {
     await sql`create table t (n integer)`.execute(db);
     expect(await cli('run', 'job.mjs', '--lock', 'job', '--grace', '8')).toMatchObject({ code: 0, stderr: '' });
     expect(await db.selectFrom('t').selectAll().execute()).toHaveLength(60);
+  });
+});
+
+describe('a task that fails', () => {
+  const AT_THE_STOP = "task((signal) => new Promise((end) => signal.addEventListener('abort', end)).then(boom));";
+  const failsOnce = ({ code, stderr }) =>
+    expect([code, stderr.match(/^error.*/gm)]).toEqual([1, ['error[task-failed]: a has a task that failed: boom']]);
+
+  test.each([
+    ['task(boom);', ''],
+    ['task(boom);', 'process.exitCode = 0;'],
+    ['task(boom);', 'await sleep(20); process.exit(0);'],
+    ['task(() => sleep(50).then(boom));', ''],
+    ['task(() => sleep(50).then(boom));', 'await sleep(2e6, undefined, { signal });'],
+    [AT_THE_STOP, ''],
+    [AT_THE_STOP, 'await app.shutdown();'],
+  ])('%s fails the script %s', async (init, body) => {
+    failsOnce(await job(body, { init }).cli('run', 'job.mjs', '--grace', '1000'));
+  });
+
+  test.each(['bootstrap', 'doctor', 'start', 'dispatch'])('fails %s', async (command) => {
+    const { cli, write } = job('', {
+      init: 'task(boom);',
+      lines: 'bootstrap.path = APPLICATION_PATH "/Bootstrap.mjs"',
+    });
+    write(
+      'application/Bootstrap.mjs',
+      "import { Bootstrap } from 'bootwright'; export default class extends Bootstrap { async run() { await this.bootstrap('a'); } }",
+    );
+    failsOnce(await cli(command));
+  });
+
+  test("in a module's resource fails the command", async () => {
+    const { cli } = withResources('modules[] =\nfrontController.moduleDirectory = APPLICATION_PATH "/modules"', {
+      'application/modules/blog/configs/module.ini':
+        '[production]\npluginPaths.Blog = APPLICATION_PATH "/modules/blog/resources"\nresources.feed =',
+      'application/modules/blog/resources/Feed.mjs': `${IMPORTS} export default { init: ({ task }) => task(boom) };`,
+    });
+    expect(await cli('bootstrap', '--module', 'blog')).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining('blog:feed has a task that failed: boom'),
+    });
+  });
+});
+
+describe('--timeout holds for synchronous work', () => {
+  const BUSY = 'for (const end = Date.now() + 1100; Date.now() < end; );';
+
+  test.each([
+    "(await import('node:child_process')).execSync('sleep 1.1');",
+    BUSY,
+    `${BUSY} process.exit(0);`,
+    'for (const end = Date.now() + 1100; Date.now() < end; ) await null;',
+  ])('%s', async (body) => {
+    const { code, stderr } = await job(body).cli('run', 'job.mjs', '--timeout', '1');
+    expect([code, stderr.match(/^error.*/gm)]).toEqual([1, ['error[timeout]: the script did not end within 1 s']]);
+  });
+
+  test('at the top of the file, after which the function is not called', async () => {
+    const { cli } = project({ [INI]: '', 'job.mjs': `${BUSY} export default () => console.log('called');` });
+    expect(await cli('run', 'job.mjs', '--timeout', '1')).toMatchObject({ code: 1, stdout: '' });
+  });
+
+  test('in a reader of stdin', async () => {
+    const { child, done } = spawnCli(
+      ['run', 'job.mjs', '--timeout', '1'],
+      job(`process.stdin.on('data', () => { ${BUSY} });`).root,
+    );
+    child.stdin.end('a');
+    expect(await done).toMatchObject({ code: 1, stderr: expect.stringContaining('error[timeout]') });
   });
 });
 

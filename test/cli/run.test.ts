@@ -22,7 +22,7 @@ test('starts only what the script asks for, from any folder, and ends despite a 
   expect(await spawnCli(['run', path('scripts/job.ts'), '--', '-e', 'x'], tmpdir()).done).toEqual({
     code: 0,
     stdout: '+a\n-e,x\n-a\n',
-    stderr: '',
+    stderr: expect.stringMatching(/^warning\[unfinished\]: the script left an interval of 1000 ms/),
   });
 });
 

@@ -3,6 +3,7 @@ import { resolve } from 'node:path';
 import { types } from 'node:util';
 import { BootwrightError, type Scope, type ScriptContext } from '../../index.js';
 import { importDefault } from '../../plugins/import-file.js';
+import { now } from '../../standalone/time-limit.js';
 import { inputState } from '../input.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';
@@ -34,6 +35,35 @@ function refuseGenerator(result: unknown, file: string): void {
   throw new BootwrightError({ code: 'invalid-script', message, hint: 'export a function without *, and loop in it' });
 }
 
+interface TimeLimit {
+  /** Looks at the clock, since no timer can fire during synchronous work. */
+  check(): void;
+  /** The script has returned. Of all that it leaves behind, only the reading of stdin has no other limit. */
+  onReturn(): void;
+}
+
+function startTimeLimit(ms: number, abort: (reason: unknown) => void): TimeLimit {
+  const dueAt = now() + ms;
+  const message = `the script did not end within ${ms / 1000} s`;
+  const late = new BootwrightError({ code: 'timeout', message, hint: 'raise --timeout if it needs longer' });
+  let hasReturned = false;
+  const isAtWork = (): boolean => !hasReturned || inputState() !== undefined;
+  const check = (): void => {
+    if (now() >= dueAt) abort(late);
+  };
+  const timer = setTimeout(() => isAtWork() && abort(late), ms);
+  process.on('exit', () => isAtWork() && check());
+  return {
+    check,
+    onReturn() {
+      check();
+      hasReturned = true;
+      timer.unref();
+      if (inputState()) process.stdin.once('end', check);
+    },
+  };
+}
+
 export default function run([path = '', ...args]: readonly string[], settings: Settings): Promise<number> {
   const file = resolve(path);
   const [waitMs, timeoutMs, graceMs = GRACE_MS] = (['wait', 'timeout', 'grace'] as const).map((flag) =>
@@ -45,27 +75,22 @@ export default function run([path = '', ...args]: readonly string[], settings: S
     throw usageError('--wait needs --lock', 'name the lock to wait for');
   if (settings.lock === '') throw usageError('--lock needs a name', 'write --lock nightly-report');
 
-  return withApplication(settings, { script: file, graceMs }, async ({ scope, signal, abort, awaitLeftovers }) => {
-    const lock = settings.lock === undefined ? undefined : await scope.lock(settings.lock, { waitMs, signal });
-    lock?.signal.addEventListener('abort', () => abort(lock.signal.reason));
-    const late = new BootwrightError({
-      code: 'timeout',
-      message: `the script did not end within ${settings.timeout} s`,
-      hint: 'raise --timeout if it needs longer',
-    });
-    let hasReturned = false;
-    // Of all that it leaves behind, only the reading of stdin has no other limit.
-    const onLate = (): unknown => (!hasReturned || inputState()) && abort(late);
-    const timer = timeoutMs ? setTimeout(onLate, timeoutMs) : undefined;
-    awaitLeftovers(graceMs);
-    try {
-      const script = await importScript(scope, file);
-      signal.throwIfAborted();
-      refuseGenerator(await script({ app: scope, args, signal }), file);
-    } finally {
-      hasReturned = true;
-      timer?.unref();
-    }
-    return Number(process.exitCode ?? 0);
-  });
+  return withApplication(
+    settings,
+    { script: file, graceMs },
+    async ({ scope, signal, abort, lock, awaitLeftovers }) => {
+      if (settings.lock !== undefined) await lock(settings.lock, waitMs);
+      const limit = timeoutMs ? startTimeLimit(timeoutMs, abort) : undefined;
+      awaitLeftovers(graceMs);
+      try {
+        const script = await importScript(scope, file);
+        limit?.check();
+        signal.throwIfAborted();
+        refuseGenerator(await script({ app: scope, args, signal }), file);
+      } finally {
+        limit?.onReturn();
+      }
+      return Number(process.exitCode ?? 0);
+    },
+  );
 }
