@@ -58,7 +58,8 @@ describe('one module graph', () => {
 
   test.each([
     ['imports', "import { Thing } from './shared.mjs';"],
-    ['requires', "const { Thing } = require('./shared.mjs');"],
+    // An older Node refuses to require an `.mjs` file, with any hook.
+    ...(process.features.require_module ? [['requires', "const { Thing } = require('./shared.mjs');"]] : []),
   ])('under a hook that makes CommonJS, as tsx does, an ES module that main %s runs once', async (_, line) => {
     const { node } = installed(
       {

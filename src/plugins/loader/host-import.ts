@@ -17,6 +17,8 @@ const PATIENCE_MS = 100;
 const LISTENERS = moduleOf('export const listeners = [];');
 
 const imported = new Map<string, Loaded>();
+/** The URLs of the files that `stopsAtAwait` has begun. */
+const begun = new Set<string>();
 
 /** Node 20 gives only the offset of a fault in JSON. */
 function requireJson(file: string): unknown {
@@ -37,7 +39,10 @@ async function importFile(file: string): Promise<Loaded> {
   if (file.endsWith('.json')) return required(requireJson(file));
   if (!goesByImport(file)) return required(require(file), file);
   try {
-    const namespace = (await import(pathToFileURL(file).href)) as Namespace;
+    const url = pathToFileURL(file).href;
+    // In Node 26, `import()` does not wait for a module that another has begun. A module that imports it does wait.
+    if (begun.has(url)) await import(moduleOf(importsOf([url])));
+    const namespace = (await import(url)) as Namespace;
     const isCommonJs =
       'default' in namespace && file in require.cache && require.cache[file]?.exports === namespace.default;
     const loaded = isCommonJs ? required(namespace.default) : { exports: () => namespace, isEs: true };
@@ -80,7 +85,9 @@ async function stopsAtAwait(file: string, siblings: readonly string[]): Promise<
     const tell = (hasEnded: boolean): string =>
       `import { listeners } from ${JSON.stringify(LISTENERS)}; listeners[${index}](${hasEnded});`;
     const urls = siblings.map((sibling) => pathToFileURL(sibling).href);
-    const ended = moduleOf(importsOf([pathToFileURL(file).href]) + tell(true));
+    const url = pathToFileURL(file).href;
+    for (const one of [url, ...urls]) begun.add(one);
+    const ended = moduleOf(importsOf([url]) + tell(true));
     import(moduleOf(importsOf([ended, ...urls, moduleOf(tell(false))]))).catch(reject);
   });
 }
