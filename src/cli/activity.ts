@@ -6,6 +6,7 @@ import type * as Timers from 'node:timers';
 import type * as TimerPromises from 'node:timers/promises';
 import { now } from '../standalone/time-limit.js';
 import { isByResource, traceCall } from './call-site.js';
+import { watchWholeFiles } from './whole-files.js';
 
 const require = createRequire(import.meta.url);
 
@@ -169,7 +170,9 @@ function watchWork(isStarting: () => boolean, children: Activity['children']): A
     const isRequest = handle instanceof Socket && !('fd' in handle) && isBusy(handle, since);
     return isRequest ? [{ what: 'a request on a connection', ofResource: ofResources.has(handle) }] : [];
   };
+  const isFileUnderWay = watchWholeFiles();
   return (since) => [
+    ...(isFileUnderWay() ? [{ what: 'a file operation', ofResource: false }] : []),
     ...process
       .getActiveResourcesInfo()
       .flatMap((kind) => REQUESTS[kind] ?? [])

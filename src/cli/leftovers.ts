@@ -139,15 +139,18 @@ export function watchLeftovers(app: Application, { graceMs, isLocked, resourceFi
     cancelTimers(end);
     let [pausedAt, droppedAt] = [0, 0];
     return new Promise((resolve, reject) => {
-      const conclude = (left?: string): void => {
+      const stopLooking = (): void => {
         clearInterval(polling);
         process.off('beforeExit', onIdle);
+      };
+      const conclude = (left?: string): void => {
+        stopLooking();
         if (left) reject(unfinished(left));
         else resolve('given-up');
       };
       const onIdle = (): void => {
+        stopLooking();
         resolve('idle');
-        conclude();
       };
       const look = (): void => {
         cancelTimers(end);

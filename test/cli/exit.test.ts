@@ -165,6 +165,14 @@ describe('what a script leaves behind', () => {
     },
   );
 
+  test.each([
+    "(async () => { for (let n = 0; n < 200; n++) await fs.promises.appendFile('out', 'a'); late(); })();",
+    "const read = (n) => fs.readFile('job.mjs', () => (n > 0 ? read(n - 1) : late())); read(200);",
+  ])('the resources stay for work on whole files: %s', async (body) => {
+    const { cli } = job(`const late = () => console.log(fs.existsSync('disposed')); ${body}`);
+    expect(await cli('run', 'job.mjs', '--grace', '20')).toEqual({ code: 0, stdout: 'false\n', stderr: '' });
+  });
+
   test('work in the thread pool that does not end in time is a failure', async () => {
     const { cli } = job(`const { pbkdf2 } = await import('node:crypto');
       (await import('node:net')).createServer().listen(0, '127.0.0.1');
