@@ -114,6 +114,17 @@ function reporter(app: Application, verbose: boolean | undefined): (error: unkno
   };
 }
 
+/** Gives the files that resources come from. Each name is `db`, or `blog:db` for a module's. */
+async function sourcesOf(app: Application, names: ReadonlySet<string>): Promise<string[]> {
+  const plans = await Promise.allSettled(
+    [...names].map(async (name) => {
+      const [first = '', inModule] = name.split(':');
+      return (inModule ? app.module(first) : app).plan([inModule ?? first], { requireEnv: false });
+    }),
+  );
+  return plans.flatMap((plan) => (plan.status === 'fulfilled' ? plan.value.resources.map(({ source }) => source) : []));
+}
+
 /** Runs `work` with an application, and shuts that down whatever happens. Gives the exit code. */
 export async function withApplication(
   settings: Settings,
@@ -175,10 +186,7 @@ export async function withApplication(
     isLocked = true;
     lost.addEventListener('abort', () => abort(lost.reason));
   };
-  const resourceFiles = async (): Promise<string[]> => {
-    const plan = await app.plan([...started], { requireEnv: false }).catch(() => undefined);
-    return plan?.resources.map(({ source }) => source) ?? [];
-  };
+  const resourceFiles = (): Promise<string[]> => sourcesOf(app, started);
   const awaitLeftovers = (ms: number): void => {
     leftovers = watchLeftovers(app, { graceMs: ms, isLocked: () => isLocked, resourceFiles });
   };

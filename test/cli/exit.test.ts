@@ -22,6 +22,15 @@ function job(body: string, { init = '', dispose = '', lines = '' } = {}) {
   });
 }
 
+/** A project whose module `blog` has the resource `feed`, with this `init`. */
+function withFeed(init: string, files = {}) {
+  return withResources('modules[] =\nfrontController.moduleDirectory = APPLICATION_PATH "/modules"', {
+    'application/modules/blog/configs/module.ini': '[production]\npluginPaths.Blog = resources\nresources.feed =',
+    'application/modules/blog/resources/Feed.mjs': `${IMPORTS} export default { init: ${init} };`,
+    ...files,
+  });
+}
+
 /** Runs a line of bash in which `bootwright` is the command. */
 function shell(line: string, cwd: string) {
   const command = `bootwright() { "${process.execPath}" "${join(ROOT, 'dist/cli.js')}" "$@"; }; set -o pipefail; unset NODE_ENV; ${line}`;
@@ -114,6 +123,13 @@ describe('what a script leaves behind', () => {
     const { code, stderr } = await cli('run', 'job.mjs', '--grace', '0.2');
     const warnings = stderr.matchAll(/^warning\[unfinished\]: the script left (.*) behind.*\n {2}--> (.*)/gm);
     expect([code, ...[...warnings].map(([, what, place]) => `${what} ${place}`)]).toEqual([0, ...named]);
+  });
+
+  test("an interval that a module's resource sets late is not named", async () => {
+    const { cli } = withFeed('() => () => setInterval(() => {}, 10)', {
+      'job.mjs': script("(await app.resource('feed'))();"),
+    });
+    expect(await cli('run', 'job.mjs', '--module', 'blog', '--grace', '0.2')).toMatchObject({ code: 0, stderr: '' });
   });
 
   const APPEND = "fs.promises.appendFile('out', 'a')";
@@ -269,11 +285,7 @@ describe('a task that fails', () => {
   });
 
   test("in a module's resource fails the command", async () => {
-    const { cli } = withResources('modules[] =\nfrontController.moduleDirectory = APPLICATION_PATH "/modules"', {
-      'application/modules/blog/configs/module.ini':
-        '[production]\npluginPaths.Blog = APPLICATION_PATH "/modules/blog/resources"\nresources.feed =',
-      'application/modules/blog/resources/Feed.mjs': `${IMPORTS} export default { init: ({ task }) => task(boom) };`,
-    });
+    const { cli } = withFeed('({ task }) => task(boom)');
     expect(await cli('bootstrap', '--module', 'blog')).toMatchObject({
       code: 1,
       stderr: expect.stringContaining('blog:feed has a task that failed: boom'),
