@@ -84,7 +84,10 @@ export class Performer {
       if (isStopping) instance.stopErrors.push(error);
       else tasks.failure ??= error;
       this.emit('failure', step, now() - began, error);
-      if (!isStopping) for (const watcher of this.watchers) watcher.taskFailed(error);
+      if (isStopping) return;
+      for (const watcher of this.watchers) watcher.taskFailed(error);
+      // No call rejects with it, so a program that does not listen would never learn of it.
+      if (this.watchers.size === 0 && !this.host.onEvent) process.emitWarning(error.message, { code: error.code });
     });
     instance.tasks ??= tasks;
     instance.tasks.add(task);

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { rejection } from '../project.js';
 import { fail, gate, pass, rig } from './rig.js';
 
@@ -45,6 +45,17 @@ test('one that rejects is a failure event, and its resource is unhealthy', async
     { resource: 'worker', ok: false, error: expect.stringContaining('boom') },
     { resource: 'other', ok: true },
   ]);
+});
+
+test.each([
+  [{}, [['worker has a task that failed: boom', { code: 'task-failed' }]]],
+  [{ onEvent() {} }, []],
+])('it is a process warning only if nobody listens: %j', async (options, warnings) => {
+  const warn = vi.spyOn(process, 'emitWarning').mockReturnValue();
+  onTestFinished(() => warn.mockRestore());
+  await rig({ worker: { init: ({ task }) => task(fail) } }, options).app.bootstrap();
+  await pass(2);
+  expect(warn.mock.calls).toEqual(warnings);
 });
 
 test('at the stop, the echo of its signal is no failure, and any other error is', async () => {
