@@ -1,8 +1,9 @@
-import { spawn } from 'node:child_process';
+import { execFile, spawn } from 'node:child_process';
 import { mkdirSync, mkdtempSync, realpathSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
-import { fileURLToPath } from 'node:url';
+import { fileURLToPath, pathToFileURL } from 'node:url';
+import { promisify } from 'node:util';
 import { type ApplicationOptions, createApplication } from 'bootwright';
 import { onTestFinished } from 'vitest';
 
@@ -28,6 +29,13 @@ export function spawnCli(args: string[], cwd: string, env: Record<string, string
       void done.then(() => reject(new Error(`it ended without printing ${text}: ${output.stderr}`)));
     });
   return { child, done, prints };
+}
+
+/** Runs a module in a process of its own, with `createApplication` from the built package, and gives its stdout. */
+export async function runProgram(code: string, cwd: string, ...flags: string[]) {
+  const source = `import { createApplication } from '${pathToFileURL(join(ROOT, 'dist/index.js'))}'; ${code}`;
+  const args = [...flags, '--input-type=module', '--eval', source];
+  return (await promisify(execFile)(process.execPath, args, { cwd, timeout: 60_000 })).stdout;
 }
 
 /** A folder with these files, which is removed when the test ends. Its code can import zod. */

@@ -4,7 +4,7 @@ import { createRequire, syncBuiltinESMExports } from 'node:module';
 import type * as Net from 'node:net';
 import type * as Timers from 'node:timers';
 import type * as TimerPromises from 'node:timers/promises';
-import { now } from '../standalone/time-limit.js';
+import { now, realTimers } from '../standalone/time-limit.js';
 import { isByResource, traceCall } from './call-site.js';
 import { watchWholeFiles } from './whole-files.js';
 
@@ -45,6 +45,8 @@ export interface Activity {
   work(since: number): Work[];
   /** The child processes that keep the process alive, but for those of resources. */
   children(): ChildProcess[];
+  /** The ids of the child processes that Node has started, and that still run. */
+  pids(): number[];
   /** The ids of the child processes that resources have started, and that still run. */
   resourcePids(): number[];
 }
@@ -95,6 +97,8 @@ function watchTimers(isStarting: () => boolean): Activity['timers'] {
     });
     Object.assign(globalThis, { [name]: timers[name] });
   }
+  // A query of SQLite that waits for its turn shows only as such a timer.
+  realTimers.setTimeout = timers.setTimeout;
   // Their own timers are out of reach, so one of ours keeps the process alive in their place.
   const { setTimeout: sleep, setInterval: repeat } = promises;
   promises.setTimeout = (delay, value, options = {}) => {
@@ -115,7 +119,7 @@ function watchTimers(isStarting: () => boolean): Activity['timers'] {
   return () => prune().filter(({ timeout }) => timeout.hasRef());
 }
 
-function watchChildProcesses(isStarting: () => boolean): Pick<Activity, 'children' | 'resourcePids'> {
+function watchChildProcesses(isStarting: () => boolean): Pick<Activity, 'children' | 'pids' | 'resourcePids'> {
   const active = (): ChildProcess[] => activeHandles().filter((handle) => 'spawnfile' in handle) as ChildProcess[];
   const ofResources = new Set<ChildProcess>();
   const claim = (child: ChildProcess): unknown => ofResources.add(child.once('close', () => ofResources.delete(child)));
@@ -132,6 +136,7 @@ function watchChildProcesses(isStarting: () => boolean): Pick<Activity, 'childre
   });
   return {
     children: () => active().filter((child) => !ofResources.has(child)),
+    pids: () => [...ofResources, ...traces.keys()].flatMap(({ pid }) => pid ?? []),
     resourcePids() {
       const later = [...traces].flatMap(([child, trace]) => (isByResource(trace) ? child : []));
       return [...ofResources, ...later].flatMap(({ pid }) => pid ?? []);

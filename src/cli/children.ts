@@ -40,7 +40,7 @@ function warnOfSurvivors(rows: readonly ProcessRow[]): void {
 }
 
 /** Covers all the processes that this one starts from now on, and theirs, unless they are detached. */
-export function watchChildren(): Children {
+export function watchChildren(spawnedPids: () => readonly number[]): Children {
   const mark = `${process.pid}-${Date.now()}`;
   process.env[MARK] = mark;
   const seen = new Set<string>();
@@ -56,8 +56,10 @@ export function watchChildren(): Children {
       for (const { pid } of family) for (const row of session) if (row.parent === pid) family.add(row);
       return family;
     };
+    const spawned = spawnedPids();
+    // Not every child is ours: one that a shell began before its `exec`, such as a `tee`, may be reading our output.
     const isOurs = (row: ProcessRow): boolean =>
-      row.parent === process.pid ||
+      (row.parent === process.pid && spawned.includes(row.pid)) ||
       seen.has(keyOf(row)) ||
       (Number(row.startedAt) >= Number(self?.startedAt) && hasVariable(row.pid, MARK, mark));
     const ours = [...withDescendants(session.filter(isOurs))];

@@ -63,7 +63,7 @@ export function watchLeftovers(app: Application, { graceMs, isLocked, resourceFi
   const isStarting = (): boolean => app.getStartingNames().length > 0;
   const activity = watchActivity(isStarting);
   const threadWork = watchThreadWork(() => isStarting() || commandStage() === 'ending');
-  const children = watchChildren();
+  const children = watchChildren(activity.pids);
   let [returnedAt, deadline, horizon, settledAt] = [0, 0, 0, 0];
   let hasTimers = false;
   /** The intervals and workers of the program's own code that were cut off, one for each line that made them. */

@@ -1,10 +1,10 @@
 import { getEventListeners } from 'node:events';
-import { Locks } from '../application/locks.js';
 import {
   type Application,
   BootwrightError,
   createApplication,
   type LifecycleEvent,
+  type Lock,
   type Scope,
   ShutdownError,
 } from '../index.js';
@@ -179,10 +179,13 @@ export async function withApplication(
     }),
   );
   // The application's own locks are released by its shutdown, which the script may call, and which a child may outlive.
-  const locks = new Locks();
+  let taking: Promise<Lock> | undefined;
   let isLocked = false;
   const lock = async (name: string, waitMs: number | undefined): Promise<void> => {
-    const { signal: lost } = await locks.acquire(app, name, { waitMs, signal });
+    taking = import('../resources/lock/acquire.js').then(({ acquireLock }) =>
+      acquireLock(app, name, { waitMs, signal }),
+    );
+    const { signal: lost } = await taking;
     isLocked = true;
     lost.addEventListener('abort', () => abort(lost.reason));
   };
@@ -212,7 +215,9 @@ export async function withApplication(
   await shutDown();
   if (exitCode() === 0) await leftovers?.awaitChildren(signal).catch(report);
   if (exitCode() !== 0) await leftovers?.stopAllChildren();
-  for (const error of await locks.releaseAll()) report(error);
+  // A failure to take it has been reported.
+  const held = await taking?.catch(() => undefined);
+  await held?.release().catch(report);
   isLocked = false;
   if (leftovers && exitCode() === 0) {
     await leftovers.finish(signal).catch(report);

@@ -1,6 +1,5 @@
 import { existsSync } from 'node:fs';
 import { resolve } from 'node:path';
-import { absolute, asFile } from '../config/layers.js';
 import {
   type ApplicationDefinition,
   type ApplicationOptions,
@@ -94,9 +93,9 @@ export function layersOf({ definition, config, set }: Settings): ConfigLayer[] {
 }
 
 /** The file that stands for the application in a report: its definition, or else the first layer that is a file. */
-export function mainFileOf(settings: Settings): string {
-  const [first = 'package.json'] = layersOf(settings).flatMap((layer) => asFile(layer)?.path ?? []);
-  return settings.definitionFile ?? absolute(first, '');
+export function mainFileOf({ definitionFile, config = [] }: Settings): string {
+  const paths = config.map(layerOf).map((layer) => (typeof layer === 'string' ? layer : Reflect.get(layer, 'path')));
+  return definitionFile ?? resolve(paths.find(Boolean) ?? 'package.json');
 }
 
 /** What `--dotenv` has put into `process.env`, for the user's code. */

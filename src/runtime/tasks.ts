@@ -1,4 +1,5 @@
 import type { BootstrapError } from '../diagnostics/errors.js';
+import { asTask } from '../standalone/task-frame.js';
 import { isAbort } from '../standalone/values.js';
 import { gaveWay } from './failure.js';
 
@@ -8,15 +9,12 @@ type Task = (signal: AbortSignal) => unknown;
 async function runThroughReloads(task: Task, signal: AbortSignal): Promise<unknown> {
   for (;;) {
     try {
-      return await task(signal);
+      return await asTask(task, signal);
     } catch (thrown) {
       if (signal.aborted || !gaveWay(thrown)) throw thrown;
     }
   }
 }
-
-/** A stack trace has this in it if it was taken in a task. */
-export const TASK_FRAME = ` ${runThroughReloads.name} (`;
 
 /** The background work of one instance. */
 export class Tasks {

@@ -1,10 +1,11 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { existsSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { sql } from 'kysely';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { listByPs, listProcesses } from '../../src/cli/process-table.js';
-import { INI, project, spawnCli, withResources } from '../project.js';
+import { INI, project, ROOT, spawnCli, withResources } from '../project.js';
 import { databaseOn } from '../servers.js';
 
 const IMPORTS = `import fs from 'node:fs'; import cp from 'node:child_process'; import { once } from 'node:events';
@@ -55,6 +56,14 @@ describe.runIf(process.platform === 'linux')("a script's children", () => {
     child.kill('SIGTERM');
     expect(await done).toEqual({ code: 143, stdout: '', stderr: 'SIGTERM: shutting down\n' });
     expect([isAlive(), has('next')]).toEqual([false, false]);
+  });
+
+  test('do not include what the shell began before its exec', async () => {
+    const { root, has } = job("throw new Error('boom');");
+    const command = `exec > >(cat; touch whole) 2>&1; exec '${process.execPath}' '${join(ROOT, 'dist/cli.js')}' run job.mjs`;
+    const shell = spawn('bash', ['-c', command], { cwd: root, env: { PATH: process.env.PATH } });
+    const [output, [code]] = await Promise.all([shell.stdout.toArray(), once(shell, 'close')]);
+    expect([code, output.join(''), has('whole')]).toEqual([1, expect.stringContaining('boom'), true]);
   });
 
   test('end at a time-out, which is the only error', async () => {

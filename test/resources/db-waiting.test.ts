@@ -1,12 +1,8 @@
-import { execFile } from 'node:child_process';
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { setTimeout } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
-import { promisify } from 'node:util';
 import { describe, expect, test, vi } from 'vitest';
 import { ENGINES, insert, run, withTable } from '../database.js';
-import { faultsOf, INI, ROOT, rejection } from '../project.js';
+import { faultsOf, INI, rejection, runProgram, spawnCli } from '../project.js';
 
 describe.for(ENGINES)('%s', (engine) => {
   test('a stream may be written beside', async (context) => {
@@ -61,9 +57,8 @@ describe.for(ENGINES)('%s', (engine) => {
   });
 
   test('queries, a lock and the shutdown finish under the mock timers of node:test', async (context) => {
-    const { project, stored } = await withTable(engine, context, '', {
-      'main.mjs': `import { mock } from 'node:test';
-        import { createApplication } from '${pathToFileURL(join(ROOT, 'dist/index.js'))}';
+    const { project, stored } = await withTable(engine, context);
+    const program = `import { mock } from 'node:test';
         mock.timers.enable();
         const app = createApplication('production', '${INI}');
         const db = await app.resource('db');
@@ -74,13 +69,8 @@ describe.for(ENGINES)('%s', (engine) => {
         for (const end = performance.now() + 400; performance.now() < end; )
           await db.transaction().execute((trx) => trx.updateTable('t').set({ n: 1 }).execute());
         await app.shutdown();
-        console.log('done');`,
-    });
-    const { stdout } = await promisify(execFile)(process.execPath, ['main.mjs'], {
-      cwd: project.root,
-      timeout: 60_000,
-    });
-    expect([stdout, await stored()]).toEqual(['done\n', [1]]);
+        console.log('done');`;
+    expect([await runProgram(program, project.root), await stored()]).toEqual(['done\n', [1]]);
   });
 });
 
@@ -122,3 +112,20 @@ describe('a wait of 10 seconds', () => {
 test.each(['sqlite:a.db', 'postgres://h/a', 'mysql://h/a'])('%s takes 0 for no limit', async (url) =>
   expect(await faultsOf(`db.url = "${url}?pool_timeout=0&connectionTimeoutMillis=0"`)).toEqual([]),
 );
+
+test("run waits for a script's query that waits for SQLite's lock, and for what follows it", async (context) => {
+  const { project, db, stored } = await withTable('sqlite', context, '', {
+    'job.mjs': `export default async ({ app }) => {
+      const db = await app.resource('db');
+      const insert = (n) => db.insertInto('t').values({ n }).execute();
+      void insert(1).then(() => insert(2));
+      console.log('returned');
+    };`,
+  });
+  const trx = await db.startTransaction().execute();
+  const { prints, done } = spawnCli(['run', 'job.mjs', '--grace', '60'], project.root);
+  await prints('returned');
+  await setTimeout(300);
+  await trx.commit().execute();
+  expect([await done, await stored()]).toMatchObject([{ code: 0, stderr: '' }, [1, 2]]);
+});

@@ -1,6 +1,6 @@
 import { sql } from 'kysely';
 import { describe, expect, test, vi } from 'vitest';
-import { rejection, spawnCli, withResources } from '../project.js';
+import { INI, rejection, runProgram, spawnCli, withResources } from '../project.js';
 import { proxyTo } from '../proxy.js';
 import { databaseOn } from '../servers.js';
 import { slowStatementsOn, WAIT } from '../slow-statements.js';
@@ -150,7 +150,7 @@ describe.for(['postgres', 'mysql'])('a lock in %s', (engine) => {
   });
 
   test('the connection that has had its mark does not keep a released lock in memory', async (context) => {
-    const script = `export default async ({ app }) => {
+    const script = `const app = createApplication('production', '${INI}');
       const db = await app.resource('db');
       async function use() {
         const lock = await app.lock('job');
@@ -162,10 +162,8 @@ describe.for(['postgres', 'mysql'])('a lock in %s', (engine) => {
       await use();
       gc();
       console.log(first.deref() ? 'kept' : 'collected');
-    };`;
-    const { root, write } = await setUp(context);
-    const { done } = spawnCli(['run', write('twice.mjs', script)], root, { NODE_OPTIONS: '--expose-gc' });
-    expect(await done).toEqual({ code: 0, stdout: 'collected\n', stderr: '' });
+      await app.shutdown();`;
+    expect(await runProgram(script, (await setUp(context)).root, '--expose-gc')).toBe('collected\n');
   });
 
   test('a statement that cannot be confirmed to have ended fails the release', async (context) => {
