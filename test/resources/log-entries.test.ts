@@ -1,5 +1,6 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { expect, test } from 'vitest';
+import { hostname } from 'node:os';
+import { describe, expect, test } from 'vitest';
 import { readPattern } from '../../src/resources/log/pcre.js';
 import { timestampWriter } from '../../src/resources/log/timestamp.js';
 import { faultsOf, withResources } from '../project.js';
@@ -22,6 +23,42 @@ test.each([
   const { app, path } = withResources('log.path = "../a.log"');
   (await app().resource('log')).child({}).err(...args);
   expect(JSON.parse(readFileSync(path('a.log'), 'utf8'))).toMatchObject(entry);
+});
+
+describe("a field with the name of one of the log's own", () => {
+  const OWN = { level: 30, priorityName: 'INFO', time: expect.any(String), pid: process.pid, hostname: hostname() };
+  const fields = { level: 'gold', priorityName: 'p', time: 4711, pid: 'x', hostname: 'h', msg: 'mine' };
+  const renamed = Object.fromEntries(Object.entries(fields).map(([key, value]) => [`_${key}`, value]));
+
+  test.each([
+    ['in a call', (log) => log.info(fields, 'm'), renamed],
+    ['in a binding', (log) => log.child(fields).child({}).info('m'), renamed],
+    ['in setBindings', (log) => [log.setBindings(fields), log.info('m')], renamed],
+    ['beside extras', (log) => log.info(fields, 'm', { a: 1 }), { ...renamed, a: 1 }],
+    ['beside its new name', (log) => log.info({ time: 1, _time: 2 }, 'm'), { __time: 1, _time: 2 }],
+    [
+      'several times',
+      (log) => log.child({ level: 1 }).child({ level: 2 }).info({ level: 3 }, 'm'),
+      { _level: 1, __level: 2, ___level: 3 },
+    ],
+    [
+      'nested',
+      (log) => log.info({ a: { time: 1, b: [] }, c: '"time":' }, 'm'),
+      { a: { time: 1, b: [] }, c: '"time":' },
+    ],
+    ['as the only message', (log) => log.info({ msg: 'm' }), {}],
+    ['info', (log) => log.info({ info: 1 }, 'm', 2), { info: 1, _info: 2 }],
+  ])('%s', async (_, work, added) => {
+    const { app, path } = withResources(`log.path = "../a.log"
+      log.b.writerName = Stream\nlog.b.writerParams.stream = "../b.log"\nlog.b.formatterName = Simple`);
+    work(await app().resource('log'));
+    const line = readFileSync(path('a.log'), 'utf8');
+    expect(JSON.parse(line)).toEqual({ ...OWN, ...added, msg: 'm' });
+    // A key that was written twice would be missing here.
+    expect(`${JSON.stringify(JSON.parse(line))}\n`).toBe(line);
+    const [, info = '{}'] = /INFO \(6\): m(?: (.*))?\n$/.exec(readFileSync(path('b.log'), 'utf8'));
+    expect(JSON.parse(info)).toEqual(added);
+  });
 });
 
 // Each text on the left matches in PHP, and none on the right does.

@@ -43,6 +43,46 @@ describe.runIf(process.platform === 'linux')('a standard stream', () => {
     expect([status, stdout.startsWith(`first\n${many}last\n`)]).toEqual([1, true]);
   });
 
+  describe('that console.log shares', () => {
+    const SHOUT = "for (let n = 0; n < 3; n++) console.log('c'.repeat(100_000));";
+    const SAY = "for (let n = 0; n < 3; n++) log.info('l'.repeat(100_000));";
+    /** Each line as its first letter and its length, if it is all that letter. */
+    const shapeOf = (output: string) =>
+      output.split('\n').map((line) => (new Set(line).size > 1 ? 'mixed' : `${line.charAt(0)}${line.length}`));
+    const three = (letter: string) => Array(3).fill(`${letter}100000`);
+
+    test.each([
+      ['stdout', `${SHOUT} ${SAY} await app.shutdown();`, 0.3, 'cl'],
+      ['stderr', `${SHOUT} ${SAY} await app.shutdown(); process.exit();`, 0.3, 'cl'],
+      ['stdout', `${SHOUT.replace('.log', '.error')} ${SAY}`, 0.3, 'cl'],
+      ['stderr', `${SAY} setTimeout(() => { ${SHOUT} }, 50);`, 6, 'lc'],
+    ])('has whole lines: %s, %s', (stream, body, seconds, order) => {
+      const { stdout } = program(to(`php://${stream}`), body).shell(`main 2>&1 | ${slowly(seconds)}`);
+      expect(shapeOf(stdout)).toEqual([...[...order].flatMap(three), '0']);
+    });
+
+    test("keeps the log's lines whole at an exit, where Node drops the rest of the console's", () => {
+      const body = `${SHOUT} ${SAY} process.on('exit', () => log.info('x')); process.exit();`;
+      const { stdout } = program(to('php://stdout'), body).shell(`main | ${slowly(0.3)}`);
+      expect(shapeOf(stdout)).toEqual([expect.stringMatching(/^c/), ...three('l'), 'x1', '0']);
+    });
+
+    test('gives the log its turn beside a producer that keeps the pipe full', () => {
+      const body = `for (let n = 0; n < 30; n++) {
+        const hasRoom = process.stdout.write('c'.repeat(100_000) + '\\n');
+        if (n === 0) { ${SAY} }
+        if (!hasRoom) await new Promise((drained) => process.stdout.once('drain', drained));
+      }`;
+      const { stdout } = program(to('php://stdout'), body).shell(`main | ${slowly(0.3)} | sed -n 1,5p`);
+      expect(shapeOf(stdout)).toEqual(['c100000', ...three('l'), 'c100000', '0']);
+    });
+
+    test('loses none of more lines than may wait for a stalled reader', () => {
+      const body = `${SHOUT} for (let n = 0; n < 110_000; n++) log.info('l');`;
+      expect(program(to('php://stdout'), body).shell(`main | ${slowly(0.3)} | grep -cx l`).stdout).toBe('110000\n');
+    });
+  });
+
   const CHECKED = 'const [{ ok }] = await app.health(); await app.shutdown(); fs.writeFileSync("ok", String(ok));';
 
   test.each([

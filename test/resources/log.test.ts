@@ -140,12 +140,20 @@ test.each([
   ['log.a.writerName = Stream', /error missing-option: resources.log.a.writerParams.stream/],
   ['log.a.writerName = Stream\nlog.a.writerParams.straem = a', /^3 error unknown-option: .*did you mean stream/],
   ['log.a.writerName = Stream\nlog.a.writerParams.stream = "php://memory"', /^3 error unsupported/],
+  ['log.path = "file://logs/app.log"', /^2 error invalid-option: .*host/],
   ['log.level = verbose', /^2 error invalid-option: .*there are emerg, alert/],
   ['log.a.writerName = Null\nlog.a.filterName = Message\nlog.a.filterParams.regexp = "/(/"', /^4 error invalid-option/],
   ['log.a.writerName = Null\nlog.a.filterParams.priority = 4', /^3 warning invalid-option: .*no effect/],
   ['log.timezone = "Europe/Berln"', /^2 error invalid-option/],
   ['log.level = ${LEVEL}', /^2 notice unset-variable/],
 ])('%s', async (lines, fault) => expect(await faultsOf(lines)).toEqual([expect.stringMatching(fault)]));
+
+test('a drive letter is no scheme, and a file URL may have one slash', async () => {
+  expect(await faultsOf('log.path = "C://logs/app.log"')).toEqual([]);
+  expect(await written('log.path = "file:" APPLICATION_PATH "/../logs/a.log"', (log) => log.info('a'))).toContain(
+    '"a"',
+  );
+});
 
 describe.for(['sqlite', 'postgres', 'mysql'])('the Db writer on %s', (kind) => {
   const urlFor = async (context) => (kind === 'sqlite' ? 'sqlite:a.db' : (await databaseOn(kind, context)).url);

@@ -8,13 +8,16 @@ import {
   FILTERS,
   FORMATTERS,
   isBrowserWriter,
+  isUrl,
   type LogOptions,
+  redactOptionsOf,
   streamOf,
   WRITERS,
   type WriterOptions,
   writersOf,
 } from './options.js';
 import { readPattern } from './pcre.js';
+import { keysOfPath } from './redact-path.js';
 
 type Reporter = Pick<CheckContext, 'report'>;
 
@@ -66,7 +69,7 @@ function checkWriter(reporter: Reporter, writer: WriterOptions): void {
   const kind = writerName && WRITERS.check(reporter, 'writerName', writerName);
   const stream = streamOf(params);
   if (kind === 'stream' && !stream) report('writerParams.stream', missing('name a file, or php://stderr'));
-  if (kind === 'stream' && stream && /^(?!file:|php:\/\/(?:stdout|stderr|output)$)\w+:\/\//i.test(stream)) {
+  if (kind === 'stream' && stream && isUrl(stream) && !/^file:|^php:\/\/(?:stdout|stderr|output)$/i.test(stream)) {
     const [message, hint] = ['is no stream that can be written', 'name a file, php://stdout or php://stderr'];
     report(params.stream === stream ? 'writerParams.stream' : 'writerParams.url', {
       code: 'unsupported',
@@ -86,10 +89,21 @@ function checkWriter(reporter: Reporter, writer: WriterOptions): void {
   checkFilters(reporter, writer);
 }
 
+function checkRedact({ options, report }: CheckContext<LogOptions>): void {
+  const { paths } = redactOptionsOf(options);
+  if (options.redact && !paths)
+    report('redact.paths', missing('name the fields to hide, such as req.headers.authorization'));
+  const list = Array.isArray(options.redact) ? ['redact'] : ['redact', 'paths'];
+  const hint = 'write one path to an item, such as a.b, a["b c"] or a[*].b; a * stands for one whole key';
+  for (const [index, path] of paths?.entries() ?? [])
+    if (!keysOfPath(path)) report([...list, index], invalid('is no path to a field', hint));
+}
+
 export function checkLog(context: CheckContext<LogOptions>): void {
   const { level = '' } = context.options;
   if (level !== '' && !/^silent$/i.test(String(level))) checkLevel(context, 'level', level);
   checkTimeZone(context);
+  checkRedact(context);
   for (const { path, writer } of writersOf(context.options)) {
     const report: Reporter['report'] = (option, fault) =>
       context.report([...path, ...String(option).split('.')], fault);

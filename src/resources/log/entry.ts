@@ -26,9 +26,10 @@ export class Entry {
     return this.text('msg') ?? '';
   }
 
-  /** The fields that the caller added, as JSON; nothing if there are none. */
-  get extra(): string | undefined {
+  /** Gives all the fields that the caller added as JSON, or the bare value if the only one is itself called `info`. */
+  get info(): string | undefined {
     const added = Object.entries(this.fields).filter(([field]) => !OWN_FIELDS.includes(field));
+    if (added.length === 1 && added[0]?.[0] === 'info') return this.text('info');
     return added.length > 0 ? JSON.stringify(Object.fromEntries(added)) : undefined;
   }
 
@@ -42,7 +43,7 @@ export class Entry {
     if (name === 'timestamp') return timestamp(this.date);
     if (name === 'message' || name === 'priority') return this[name];
     if (name === 'priorityName') return priorityName(this.priority);
-    return this.text(name) ?? (name === 'info' ? this.extra : undefined);
+    return name === 'info' ? this.info : this.text(name);
   }
 }
 

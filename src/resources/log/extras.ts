@@ -1,12 +1,19 @@
 import { OWN_FIELDS } from './entry.js';
+import { freeName } from './own-fields.js';
 
 const isRecord = (value: unknown): value is object => Object.prototype.toString.call(value) === '[object Object]';
+
+export interface Converters {
+  serialize(error: Error): unknown;
+  /** Redacts a value that goes into the message or into `info`, where the paths of fields would miss it. */
+  redact(value: unknown): unknown;
+}
 
 /**
  * The arguments of a log call as pino takes them. It drops those that no placeholder of the message uses, which is
  * where Zend has its extras: an object gives fields, an Error `err`, and anything else `info`.
  */
-export function withExtras(args: readonly unknown[], serialize: (error: Error) => unknown): readonly unknown[] {
+export function withExtras(args: readonly unknown[], { serialize, redact }: Converters): readonly unknown[] {
   if (args.length < 2) return args;
   const at = typeof args[0] === 'object' || args[0] === undefined ? 1 : 0;
   const message = args[at];
@@ -14,7 +21,8 @@ export function withExtras(args: readonly unknown[], serialize: (error: Error) =
   // After an Error, which has a message of its own, the extras may follow at once.
   const hasMessage = !(message instanceof Error || (args[0] instanceof Error && isRecord(message)));
   const end = at + Number(hasMessage) + placeholders.length;
-  if (end >= args.length) return args;
+  const messageArgs = args.slice(at, end).map(redact);
+  if (end >= args.length) return [...args.slice(0, at), ...messageArgs];
 
   const first = at === 1 ? args[0] : undefined;
   const fields: Record<string, unknown> = first instanceof Error ? { err: first } : { ...(first as object) };
@@ -28,8 +36,9 @@ export function withExtras(args: readonly unknown[], serialize: (error: Error) =
       !Object.keys(extra).some((key) => Object.hasOwn(fields, key) || OWN_FIELDS.includes(key))
     )
       for (const [key, value] of Object.entries(extra)) fields[key] = key === 'err' ? value : plain(value);
-    else if (extra !== undefined) others.push(plain(extra));
+    else if (extra !== undefined) others.push(redact(plain(extra)));
   }
-  if (others.length > 0) fields.info = others.length > 1 ? others : others[0];
-  return [fields, ...args.slice(at, end)];
+  const name = fields.info === undefined ? 'info' : freeName('info', new Set(Object.keys(fields)));
+  if (others.length > 0) fields[name] = others.length > 1 ? others : others[0];
+  return [fields, ...messageArgs];
 }

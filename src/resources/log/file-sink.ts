@@ -1,4 +1,4 @@
-import { closeSync, constants, fstatSync, mkdirSync, openSync, type Stats, statSync } from 'node:fs';
+import { closeSync, constants, existsSync, fstatSync, mkdirSync, openSync, type Stats, statSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { codeOf } from '../../standalone/values.js';
 import { DescriptorSink, type Sink } from './sink.js';
@@ -7,7 +7,8 @@ const { O_APPEND, O_CREAT, O_EXCL, O_NONBLOCK = 0, O_TRUNC, O_WRONLY } = constan
 const MODES: Readonly<Record<string, number>> = { w: O_TRUNC, x: O_EXCL };
 
 function open(file: string, flags: number): { descriptor: number; stats: Stats; sink: Sink } {
-  mkdirSync(dirname(file), { recursive: true });
+  // Windows refuses to make the root of a drive, though it is there.
+  if (!existsSync(dirname(file))) mkdirSync(dirname(file), { recursive: true });
   const descriptor = openSync(file, O_WRONLY | O_CREAT | O_APPEND | flags);
   const stats = fstatSync(descriptor);
   if (!stats.isFIFO() || flags === O_NONBLOCK) return { descriptor, stats, sink: new DescriptorSink(descriptor) };

@@ -43,6 +43,12 @@ const WRITER = {
   ),
 };
 
+const redaction = z.looseObject({
+  paths: option(texts, 'The fields to hide, such as req.headers.authorization or users[*].password.'),
+  censor: option(z.unknown(), 'What stands in place of each. Default: [Redacted].'),
+  remove: option(flag, 'Whether they are left out, keys and all.'),
+});
+
 const OWN = {
   ...WRITER,
   level: option(level, 'The least level that any writer gets, or silent. Default: debug.'),
@@ -50,6 +56,11 @@ const OWN = {
   timestampFormat: option(text, "A format of PHP's date(). Default: ISO 8601."),
   timezone: timezoneOption,
   maskSecrets: option(flag, "Whether the config's secrets are masked in entries. Default: true."),
+  redact: option(
+    z.union([texts, redaction, flag]),
+    'The paths of fields to hide, or a map with paths, censor and remove.',
+  ),
+  enabled: option(flag, 'Off, it is the same as level = silent.'),
 };
 
 export const schema = withNamed(OWN, z.looseObject(WRITER));
@@ -81,8 +92,19 @@ export function writersOf(options: LogOptions): { path: string[]; writer: Writer
   return [...short, ...own, ...named];
 }
 
+/** Returns the option `redact` in the longer of its two forms. */
+export function redactOptionsOf({ redact }: LogOptions): z.output<typeof redaction> {
+  if (Array.isArray(redact)) return { paths: redact };
+  return typeof redact === 'object' ? redact : {};
+}
+
 export function streamOf({ stream, url }: WriterParams = {}): string | undefined {
   return stream || url;
+}
+
+/** A single letter before the colon is a drive of Windows. */
+export function isUrl(stream: string): boolean {
+  return /^\w{2,}:\/\//.test(stream);
 }
 
 export function databaseOf({ db }: WriterParams = {}): string {

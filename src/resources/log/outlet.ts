@@ -9,21 +9,24 @@ import type { Mailer } from '../mail/mailer.js';
 import { timeZoneOf } from '../time-zone.js';
 import { divert, flushDiverted } from './divert.js';
 import { Entry, type Rescue, type Writer } from './entry.js';
-import { withExtras } from './extras.js';
+import { type Converters, withExtras } from './extras.js';
 import { filterOf } from './filters.js';
 import { type Format, onOneLine, simpleFormat } from './format.js';
 import { LEVEL_NAMES, LEVELS, type Log, priorityName, priorityOf, priorityOfLevel } from './levels.js';
 import { maskEntry } from './mask-entry.js';
 import { databaseOf, type LogOptions, WRITERS, type WriterOptions, writersOf } from './options.js';
+import { keepLevelBindings, renameClashes } from './own-fields.js';
+import { type Redactor, redactorOf } from './redact.js';
 import { streamWriter } from './stream-writer.js';
 import { timestampWriter } from './timestamp.js';
 
 type Context = ResourceContext<LogOptions>;
+type ToJson = (value: unknown) => string | undefined;
 
 const NEEDS_METADATA: unique symbol = Symbol.for('pino.metadata');
 
-function pinoLevelOf({ level = '' }: LogOptions): string {
-  const written = String(level).toLowerCase();
+function pinoLevelOf({ level = '', enabled = true }: LogOptions): string {
+  const written = enabled ? String(level).toLowerCase() : 'silent';
   if (written === 'trace' || written === 'silent') return written;
   return LEVEL_NAMES[priorityOf(written) ?? Infinity] ?? 'debug';
 }
@@ -40,6 +43,7 @@ export class Outlet {
   lastLevel = 0;
   readonly #context: Context;
   readonly #zone: string | undefined;
+  readonly #redactor: Redactor | undefined;
   #routes?: { accepts: (entry: Entry) => boolean; writer: Writer }[] = [];
   #date = new Date();
   #failure?: string;
@@ -47,6 +51,7 @@ export class Outlet {
   constructor(context: Context) {
     this.#context = context;
     this.#zone = timeZoneOf(context);
+    this.#redactor = redactorOf(context.options);
   }
 
   #timestampOr(format: string): (date: Date) => string {
@@ -88,14 +93,18 @@ export class Outlet {
     const time = this.#timestampOr('Y-m-d\\TH:i:s.vP');
     let timeField = '';
     const { emerg, alert, crit, err, notice } = LEVELS;
-    return pino(
+    const converters: Converters = {
+      serialize: pino.stdSerializers.err,
+      redact: (value) => this.#redact(value, toJson),
+    };
+    const log: Log = pino(
       {
         level: pinoLevelOf(options),
         customLevels: { emerg, alert, crit, err, notice },
         formatters: { level: (_label, level) => ({ level, priorityName: priorityName(priorityOfLevel(level)) }) },
         hooks: {
           logMethod(args, method) {
-            method.apply(this, withExtras(args, pino.stdSerializers.err) as typeof args);
+            method.apply(this, withExtras(args, converters) as typeof args);
           },
         },
         timestamp: () => {
@@ -108,6 +117,17 @@ export class Outlet {
       },
       this,
     );
+    // Unlike `JSON.stringify`, pino's takes cycles and bigints.
+    const toJson: ToJson = Reflect.get(log, pino.symbols.stringifySym);
+    keepLevelBindings(log);
+    return log;
+  }
+
+  #redact(value: unknown, toJson: ToJson): unknown {
+    if (!this.#redactor || typeof value !== 'object') return value;
+    const json = toJson(value);
+    const redacted = json && this.#redactor.value(json);
+    return redacted && redacted !== json ? JSON.parse(redacted) : value;
   }
 
   /** Gives whether the level is all that differs. */
@@ -119,8 +139,10 @@ export class Outlet {
 
   write(json: string): void {
     const { app, options } = this.#context;
-    const line = options.maskSecrets === false ? json : maskEntry(json, (text) => app.maskSecrets(text));
-    const entry = new Entry(`${onOneLine(line.slice(0, -1))}\n`, priorityOfLevel(this.lastLevel), this.#date);
+    let line = renameClashes(json.trimEnd());
+    if (this.#redactor) line = this.#redactor.entry(line);
+    if (options.maskSecrets !== false) line = maskEntry(line, (text) => app.maskSecrets(text));
+    const entry = new Entry(`${onOneLine(line)}\n`, priorityOfLevel(this.lastLevel), this.#date);
     // What is logged after the shutdown still shows somewhere.
     if (!this.#routes) divert(entry.line);
     for (const { accepts, writer } of this.#routes ?? []) if (accepts(entry)) writer.write(entry);

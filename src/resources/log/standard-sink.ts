@@ -1,4 +1,5 @@
 import { fstatSync } from 'node:fs';
+import { SharedPipe } from './shared-pipe.js';
 import { DescriptorSink, type OnError, type Sink } from './sink.js';
 
 const FLUSH_MS = 15_000;
@@ -6,13 +7,15 @@ const FLUSH_MS = 15_000;
 /** The process has one of each stream, so all logs share its queue: two would mix their half-written lines. */
 const sinks = new Map<number, Sink>();
 
-function sinkOf(descriptor: number): Sink {
+function sinkOf(stream: NodeJS.WriteStream, descriptor: number): Sink {
   let sink = sinks.get(descriptor);
   if (!sink) {
-    // After `2>&1`, a reader that has stalled is waited for once.
+    // After `2>&1`, and under systemd, the two are one pipe.
     const [own, other] = [fstatSync(descriptor), fstatSync(3 - descriptor)];
-    const isShared = own.isFIFO() && own.ino !== 0 && own.ino === other.ino && own.dev === other.dev;
-    sink = (isShared && sinks.get(3 - descriptor)) || new DescriptorSink(descriptor);
+    const isShared =
+      (own.isFIFO() || own.isSocket()) && own.ino !== 0 && own.ino === other.ino && own.dev === other.dev;
+    const streams = isShared ? [process.stdout, process.stderr] : [stream];
+    sink = (isShared && sinks.get(3 - descriptor)) || new DescriptorSink(descriptor, new SharedPipe(streams));
     sinks.set(descriptor, sink);
   }
   return sink;
@@ -22,7 +25,7 @@ function sinkOf(descriptor: number): Sink {
 function directSinkOf(stream: NodeJS.WriteStream & { fd?: number }): Sink | undefined {
   const isPlain = stream.write === Object.getPrototypeOf(stream).write;
   const isWindowsConsole = stream.isTTY && process.platform === 'win32';
-  return (stream.fd === 1 || stream.fd === 2) && isPlain && !isWindowsConsole ? sinkOf(stream.fd) : undefined;
+  return (stream.fd === 1 || stream.fd === 2) && isPlain && !isWindowsConsole ? sinkOf(stream, stream.fd) : undefined;
 }
 
 function ignore(): void {}

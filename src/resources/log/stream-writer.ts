@@ -13,7 +13,7 @@ export const STANDARD = /^(?:php:\/\/|\/dev\/|\/proc\/self\/)(?:(stderr|fd\/2)|s
 const opened = new WeakMap<object, Set<string>>();
 
 export function fileOf(stream: string, { resolvePath }: OptionsContext): string {
-  return /^file:\/\//i.test(stream) ? fileURLToPath(stream) : resolvePath(stream);
+  return /^file:[/\\]/i.test(stream) ? fileURLToPath(stream) : resolvePath(stream);
 }
 
 function openFile(stream: string, mode: string, context: OptionsContext): ReturnType<typeof fileSink> {

@@ -95,11 +95,17 @@ export const log: Row = {
     path: { also: 'file filename logFile destination', value: STREAM, failsZend: always },
     timestampFormat: { also: 'dateFormat timeFormat timestamp' },
     timezone: {},
-    maskSecrets: { also: 'redact' },
+    'maskSecrets enabled': {},
+    redact: {
+      also: 'redaction redactPaths',
+      isNotZends: true,
+      rows: { 'paths censor remove': {} },
+      // In its short form it is the list of paths.
+      parameters: { names: [], has: (key) => /^\d+$/.test(key) },
+    },
     'name base messageKey errorKey nestedKey serializers formatters mixin hooks customLevels useOnlyCustomLevels msgPrefix':
       ofLibrary("it is pino's; add fields with log.child(), or choose a formatter"),
     'transport prettyPrint': ofLibrary("it is pino's; add a writer, or set formatterName = Simple"),
-    enabled: ofLibrary("it is pino's; write level = silent"),
   },
   named: { rows: WRITER },
 };
