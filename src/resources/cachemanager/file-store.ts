@@ -1,4 +1,4 @@
-import { createHash, randomInt, randomUUID } from 'node:crypto';
+import { createHash, randomUUID } from 'node:crypto';
 import {
   access,
   chmod,
@@ -16,8 +16,9 @@ import { join } from 'node:path';
 import type { OptionsContext } from '../../contract/definition.js';
 import { codeOf } from '../../standalone/values.js';
 import { connectionError } from '../servers.js';
+import { sweeper } from './file-sweep.js';
 import { DEFAULT_FOLDER, type FileSettings } from './parameters.js';
-import { expiryOf, type Store, SWEPT_PER_WRITE } from './store.js';
+import { expiryOf, type Store } from './store.js';
 
 const ABANDONED_MS = 3_600_000;
 
@@ -52,6 +53,27 @@ function unlessMissing<Value>(value: Value): (error: unknown) => Value {
     return value;
   };
 }
+
+async function removeIfExpired(file: string): Promise<void> {
+  const expires = file.endsWith('.tmp') ? (await stat(file)).mtimeMs + ABANDONED_MS : (await readEntry(file)).expires;
+  if (expires < Date.now()) await unlink(file);
+}
+
+/**
+ * Gives a function that runs the work on a file in one of 16 queues, by the last digit of the hash in its name. So few
+ * files are open at once, and a sweep cannot remove an entry that was replaced after it had read it.
+ */
+function fileLanes(): <Result>(file: string, work: () => Promise<Result>) => Promise<Result> {
+  const lanes = new Map<string, Promise<unknown>>();
+  return (file, work) => {
+    const lane = file.slice(-1);
+    const result = (lanes.get(lane) ?? Promise.resolve()).then(work);
+    lanes.set(lane, result.then(ignore, ignore));
+    return result;
+  };
+}
+
+function ignore(): void {}
 
 export async function openFileStore(
   namespace: string,
@@ -90,43 +112,47 @@ export async function openFileStore(
   }
   const removeOld = async (file: string): Promise<boolean> => (await readOld(file)) !== undefined && remove(file);
 
-  let unswept: string[] = [];
-  async function sweep(): Promise<void> {
-    if (unswept.length === 0) unswept = [...(await list(stem)), ...(prefix ? await list(plainStem) : [])];
-    // From a random place, so that short runs do not all look at the same few.
-    for (const file of unswept.splice(randomInt(unswept.length || 1), SWEPT_PER_WRITE)) {
-      const expires = file.endsWith('.tmp')
-        ? (await stat(file)).mtimeMs + ABANDONED_MS
-        : await readEntry(file).then(
-            ({ expires }) => expires,
-            () => Infinity,
-          );
-      if (expires < Date.now()) await unlink(file);
-    }
+  const inTurn = fileLanes();
+  const sweep = sweeper(
+    async () => {
+      const names = await readdir(folder);
+      const own = names.filter((name) => name.startsWith(stem) || name.startsWith(plainStem));
+      return { files: own.map((name) => join(folder, name)), total: names.length };
+    },
+    (file) => inTurn(file, () => removeIfExpired(file)),
+  );
+
+  async function read(key: string): Promise<string | undefined> {
+    const entry = await readEntry(fileOf(key)).catch(unlessMissing(undefined));
+    return (entry ?? (await readOld(fileOf(key, plainStem))))?.value;
   }
 
+  async function write(key: string, value: string, expires: number): Promise<void> {
+    const draft = `${fileOf(key)}.${randomUUID()}.tmp`;
+    try {
+      await makeFolder();
+      await writeFile(draft, encode(value, expires), { mode });
+      // The umask has had its say in the mode of a new file.
+      if (mode !== undefined) await chmod(draft, mode);
+      await rename(draft, fileOf(key));
+    } catch (error) {
+      await rm(draft, { force: true });
+      throw error;
+    }
+    await removeOld(fileOf(key, plainStem));
+  }
+
+  // The old entry goes first, or a reader would fall back on it in between.
+  const drop = async (key: string): Promise<boolean> =>
+    [await removeOld(fileOf(key, plainStem)), await remove(fileOf(key))].includes(true);
+
   return {
-    async get(key) {
-      const entry = await readEntry(fileOf(key)).catch(unlessMissing(undefined));
-      return (entry ?? (await readOld(fileOf(key, plainStem))))?.value;
-    },
+    get: (key) => inTurn(fileOf(key), () => read(key)),
     async set(key, value, ttlMs) {
-      const draft = `${fileOf(key)}.${randomUUID()}.tmp`;
-      try {
-        await makeFolder();
-        await writeFile(draft, encode(value, expiryOf(ttlMs)), { mode });
-        // The umask has had its say in the mode of a new file.
-        if (mode !== undefined) await chmod(draft, mode);
-        await rename(draft, fileOf(key));
-      } catch (error) {
-        await rm(draft, { force: true });
-        throw error;
-      }
-      await removeOld(fileOf(key, plainStem));
-      await sweep().catch(() => {});
+      await inTurn(fileOf(key), () => write(key, value, expiryOf(ttlMs)));
+      await sweep();
     },
-    // The old entry goes first, or a reader would fall back on it in between.
-    delete: async (key) => [await removeOld(fileOf(key, plainStem)), await remove(fileOf(key))].includes(true),
+    delete: (key) => inTurn(fileOf(key), () => drop(key)),
     async clear() {
       const isEntry = (file: string): boolean => !file.endsWith('.tmp');
       if (prefix) for (const file of (await list(plainStem)).filter(isEntry)) await removeOld(file);

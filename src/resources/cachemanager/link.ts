@@ -136,8 +136,9 @@ export class Link<Client> {
       : isEncrypted && /tls|ssl|cert/i.test(messageOf(cause))
         ? [origins.ca ?? origins.tls, 'check that this port speaks TLS; name a private authority in tls.ca']
         : [place, 'check the address and that the server is up'];
+    const ownHint = cause instanceof BootwrightError ? cause.hint : undefined;
     const [server, option] = [`${this.#product} at ${address}`, origin?.option.map(String) ?? ['backend']];
-    return connectionError(this.#context, { server, option, hint, cause });
+    return connectionError(this.#context, { server, option, hint: ownHint ?? hint, cause });
   }
 }
 
