@@ -1,5 +1,7 @@
 import { chmodSync, createReadStream, existsSync, readFileSync } from 'node:fs';
+import { win32 } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { placesOfProgram } from '../../src/resources/mail/sendmail.js';
 import { faultsOf, rejection, withResources } from '../project.js';
 import { FAULTS, proxyTo } from '../proxy.js';
 import { freePort, relayTo, smtpServer } from '../servers.js';
@@ -60,6 +62,32 @@ describe('the pool', () => {
     const start = performance.now();
     await Promise.all(many(mail, 3));
     expect(performance.now() - start).toBeGreaterThan(590);
+  });
+
+  test.each(['', '; maxConnections = 1', '; pool = off'])(
+    'mails that wait for the rate outlast a server that closes idle connections, each once%s',
+    async (more) => {
+      const { mail, mails } = await proxied({ socketTimeout: 300 }, `; rateLimit = 1; rateDelta = 500${more}`);
+      await Promise.all(many(mail, 4));
+      expect(mails.map(({ to }) => to[0])).toEqual([0, 1, 2, 3].map((n) => `to${n}@example.com`));
+    },
+  );
+
+  test('a mail that waits for the rate holds up no health check, and can be aborted', async () => {
+    const { mail, mails } = await proxied({}, '; rateLimit = 1; rateDelta = 600000; maxConnections = 1');
+    await mail.sendMail(MAIL);
+    const abort = new AbortController();
+    const waiting = rejection(mail.sendMail({ ...MAIL, signal: abort.signal }));
+    await mail.verify();
+    await mail.verify();
+    abort.abort();
+    expect([(await waiting).code, mails.length]).toEqual(['EABORT', 1]);
+  });
+
+  test('mails that wait for the rate fail with the queue', async () => {
+    const { mail } = await open(await freePort(), `${AT}; rateLimit = 1; rateDelta = 600000`);
+    const errors = await Promise.all(many(mail, 3).map(rejection));
+    expect(errors).toMatchObject(Array(3).fill({ code: 'connection-failed' }));
   });
 
   test('a server that takes one mail on each connection gets them all', async () => {
@@ -234,7 +262,54 @@ describe('parameters', () => {
   );
 });
 
+describe('a login', () => {
+  test.each([
+    'url = "smtp://u:p@h"',
+    'url = "smtp://h:587?auth.user=u&auth.pass=p"',
+    'url = "smtp://u:p@h?requireTLS=false"',
+    'url = "smtp://u:p@h"; opportunisticTLS = on',
+    'host = h; username = u; password = p; auth = login',
+    'host = h; port = 587; secure = false; auth.user = u; auth.pass = p',
+    'host = h; user = u; pass = p',
+    'host = h; username = ${USER}; password = ${PASSWORD}',
+    'username = u; password = p; type = smtp',
+    'username = u; password = p; host = ${HOST}',
+  ])('that TLS may not protect is a warning: %s', async (options) => {
+    const faults = (await faultsOf(linesFor(options))).filter((fault) => !fault.includes('unset-variable'));
+    expect(faults).toEqual([expect.stringMatching(/^2 warning invalid-option: .*unchecked certificate/)]);
+  });
+
+  test.each([
+    'url = "smtp://h"',
+    'url = "smtps://u:p@h"',
+    'url = "smtp://u:p@h:465"',
+    'url = "smtp://u:p@h?requireTLS=true"',
+    'url = "smtp://u:p@h?ignoreTLS=true"',
+    'url = "smtp://u:p@h"; ssl = tls',
+    'url = "smtp://u:p@h"; ssl = off',
+    'url = "smtp://u:p@h"; ssl = ${SSL}',
+    'url = "smtp://u:p@h"; secure = ${SECURE}',
+    'url = "smtp://u:p@h"; requireTLS = ${TLS}',
+    'url = "smtp://u:p@h"; tls.rejectUnauthorized = false',
+    'url = ${URL}; username = u; password = p',
+    'host = h; port = ${PORT}; username = u; password = p; secure = true',
+  ])('is no warning with %s', async (options) => {
+    const faults = (await faultsOf(linesFor(options))).filter((fault) => !fault.includes('unset-variable'));
+    expect(faults).toEqual([]);
+  });
+});
+
 describe('sendmail', () => {
+  test.each([
+    ['C:\\tools\\sendmail.exe', ['C:\\tools\\sendmail.exe']],
+    ['..\\bin\\sendmail', ['D:\\bin\\sendmail.exe']],
+    ['C:/tools/sendmail.exe', ['C:\\tools\\sendmail.exe']],
+    ['\\\\host\\share\\sendmail.exe', ['\\\\host\\share\\sendmail.exe']],
+    ['sendmail', ['C:\\bin\\sendmail.exe', 'C:\\Program Files\\sendmail.exe']],
+  ])('on Windows, %s', (name, places) =>
+    expect(placesOfProgram(name, 'D:\\app', 'C:\\bin;;"C:\\Program Files"', win32)).toEqual(places),
+  );
+
   async function setUp(script: string, more = '') {
     const { app, path } = withResources(linesFor(`path = "./sendmail"${more}`), {
       'application/sendmail': `#!/bin/sh\n${script}\n`,

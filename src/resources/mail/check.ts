@@ -13,7 +13,7 @@ import {
 } from '../parameters.js';
 import { expectTlsFiles } from '../tls-parameters.js';
 import { kindOf, type MailOptions, sendmailLimitOf, TRANSPORTS, type TransportOptions } from './options.js';
-import { LOGINS, readSmtp, SMTP, TRANSPORT_FIELDS } from './smtp-parameters.js';
+import { LOGINS, readSmtp, SMTP, type Smtp, TRANSPORT_FIELDS } from './smtp-parameters.js';
 
 /** What each transport reads, apart from the table of SMTP. */
 const READ_BY = { smtp: ['type'], sendmail: ['type', 'path', 'parameters', 'timeoutMs'], file: ['type', 'path'] };
@@ -47,12 +47,31 @@ function reportUnread(
   }
 }
 
+/** Unless TLS is demanded, STARTTLS takes any certificate, and a server that does not offer it gets plain text. */
+function checkLoginIsProtected({ settings, origins, isEncrypted }: Smtp, report: Report): void {
+  const isChosen = settings.tls === false || settings.rejectUnauthorized === false;
+  if (!origins.username || isEncrypted || isChosen) return;
+  report(origins.username.source === 'option' ? 'transport.ssl' : origins.username.option, {
+    severity: 'warning',
+    code: 'invalid-option',
+    message: 'does not demand TLS, so the login may go to a server with an unchecked certificate, or in plain text',
+    hint: 'set transport.ssl = tls; to accept the risk, set transport.rejectUnauthorized = off or transport.ssl = off',
+  });
+}
+
 function checkSmtp(context: CheckContext<MailOptions>, transport: TransportOptions): void {
   const { report } = context;
   const { auth } = transport;
   const [option, method] = typeof auth === 'object' ? ['transport.auth.type', auth.type] : ['transport.auth', auth];
   if (method && !LOGINS.check(context, option, method)) return;
-  const { settings, unknown, isEncrypted } = readSmtp(transport, report);
+  // An option that cannot be read, as with an unset variable, may be the one that demands TLS.
+  let isTlsUnknown = false;
+  const smtp = readSmtp(transport, (path, fault) => {
+    isTlsUnknown ||= fault.code === 'invalid-option' && /url|tls|ssl|secure|encryption/i.test(String(path.at(-1)));
+    report(path, fault);
+  });
+  const { settings, unknown, isEncrypted } = smtp;
+  if (!isTlsUnknown) checkLoginIsProtected(smtp, report);
   reportUnread('smtp', unknown, isEncrypted || settings.tls === false, report);
   if (settings.username !== undefined || transport.username !== undefined) return;
   if (method)

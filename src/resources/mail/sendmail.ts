@@ -1,7 +1,7 @@
 import { spawn } from 'node:child_process';
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, statSync } from 'node:fs';
 import type { Socket } from 'node:net';
-import { delimiter, join } from 'node:path';
+import nativePath, { type PlatformPath } from 'node:path';
 import { createTransport } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
@@ -59,19 +59,33 @@ function run(program: string, args: readonly string[], message: Buffer, limitMs:
 function isProgram(file: string): boolean {
   try {
     accessSync(file, constants.X_OK);
-    return true;
+    return statSync(file).isFile();
   } catch {
     return false;
   }
 }
 
+/** Lists the files that `name` may mean: a path counts from `base`, and a bare name is looked for along `searchPath`. */
+export function placesOfProgram(
+  name: string,
+  base: string,
+  searchPath: string,
+  path: PlatformPath = nativePath,
+): string[] {
+  const isWindows = path.sep === '\\';
+  const listed = searchPath.split(path.delimiter).filter(Boolean);
+  // Windows allows quotes around a folder. Elsewhere, the PATH of cron lacks /usr/sbin.
+  const folders = isWindows ? listed.map((folder) => folder.replaceAll('"', '')) : [...listed, '/usr/sbin', '/usr/lib'];
+  const files =
+    path.basename(name) === name ? folders.map((folder) => path.join(folder, name)) : [path.resolve(base, name)];
+  return isWindows && !path.extname(name) ? files.map((file) => `${file}.exe`) : files;
+}
+
 export function sendmailTransport(options: TransportOptions, context: OptionsContext): Transport {
   const { path, parameters } = options;
-  // The PATH of cron lacks /usr/sbin.
-  const folders = [...(process.env.PATH?.split(delimiter) ?? []), '/usr/sbin', '/usr/lib'].filter(Boolean);
   const name = path || 'sendmail';
+  const places = placesOfProgram(name, context.resolvePath('.'), process.env.PATH ?? '');
   const locate = async (): Promise<string> => {
-    const places = name.includes('/') ? [context.resolvePath(name)] : folders.map((folder) => join(folder, name));
     const program = places.find(isProgram);
     if (program) return program;
     const hint = 'install it, name it in transport.path, or set transport.type = smtp';

@@ -2,16 +2,19 @@
 // and let each mail in its queue wait out a silent server in turn.
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NodemailerError } from 'nodemailer';
+import type { RateLimit } from './rate-limit.js';
 import { Session, type SessionOptions } from './smtp-session.js';
 
 export interface PoolLimits {
   readonly maxConnections: number;
   readonly maxMessages: number;
   readonly idleMs: number;
+  /** A mail waits for this in the queue. If it held a session meanwhile, the server might close that as idle. */
+  readonly rate: RateLimit;
 }
 
 interface Waiter {
-  /** Whether it must have a session that has just logged in. */
+  /** Whether it must have a session that has just logged in. Such a check or second try is no further mail to the rate. */
   readonly wantsNew: boolean;
   resolve(session: Session): void;
   reject(error: unknown): void;
@@ -30,6 +33,7 @@ export class SmtpPool {
   #coming = 0;
   /** Lowered to what the server allows, until the queue is empty. */
   #ceiling: number;
+  #rateTimer?: NodeJS.Timeout;
 
   constructor(options: SessionOptions, limits: PoolLimits) {
     this.#options = options;
@@ -46,6 +50,7 @@ export class SmtpPool {
       leave = () => {
         if (this.#queue.includes(waiter)) this.#queue.splice(this.#queue.indexOf(waiter), 1);
         reject(signal?.reason);
+        this.#supply();
       };
       signal?.addEventListener('abort', leave);
       if (this.#queue.length === 0) this.#ceiling = this.#limits.maxConnections;
@@ -58,7 +63,7 @@ export class SmtpPool {
   release(session: Session, isNew = false): void {
     if (!this.#sessions.has(session)) return;
     if (session.mails >= this.#limits.maxMessages || (this.#queue[0]?.wantsNew && !isNew)) this.#retire(session);
-    else if (this.#queue.length > 0) this.#queue.shift()?.resolve(session);
+    else if (this.#due() > 0) this.#serve(session);
     else this.#idle.set(session, setTimeout(() => this.#retire(session), this.#limits.idleMs).unref());
     this.#supply();
   }
@@ -72,6 +77,7 @@ export class SmtpPool {
   /** For when no mail is left. What is still connecting or waiting fails with `reason`. */
   close(reason: unknown): void {
     this.#failQueue(reason);
+    clearTimeout(this.#rateTimer);
     this.#retireIdle();
     for (const session of this.#sessions) session.destroy(reason);
     this.#sessions.clear();
@@ -96,8 +102,24 @@ export class SmtpPool {
     for (const { reject } of this.#queue.splice(0)) reject(error);
   }
 
+  /** Returns how many of the waiters may have a session now. */
+  #due(): number {
+    const firstMail = this.#queue.findIndex(({ wantsNew }) => !wantsNew);
+    return firstMail < 0 ? this.#queue.length : Math.min(this.#queue.length, firstMail + this.#limits.rate.room());
+  }
+
+  #serve(session: Session): void {
+    const { wantsNew, resolve } = this.#queue.shift() as Waiter;
+    if (!wantsNew) this.#limits.rate.count();
+    resolve(session);
+  }
+
   #supply(): void {
-    while (this.#queue.length > this.#coming) {
+    const due = this.#due();
+    const waitMs = due < this.#queue.length ? this.#limits.rate.msUntilMoreRoom() : Infinity;
+    clearTimeout(this.#rateTimer);
+    if (waitMs < Infinity) this.#rateTimer = setTimeout(() => this.#supply(), Math.max(waitMs, 1));
+    while (due > this.#coming) {
       const [idle] = this.#idle.keys();
       if (!idle && this.#sessions.size >= this.#ceiling) return;
       this.#coming++;

@@ -1,5 +1,4 @@
 import { Readable } from 'node:stream';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { createTransport, type MailMessage, type NodemailerError } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
@@ -7,6 +6,7 @@ import { codeOf } from '../../standalone/values.js';
 import { addressOf, connectionError } from '../servers.js';
 import { tlsOptionsOf } from '../tls-parameters.js';
 import type { TransportOptions } from './options.js';
+import { RateLimit } from './rate-limit.js';
 import { readSmtp, type Smtp } from './smtp-parameters.js';
 import { SmtpPool } from './smtp-pool.js';
 import type { SessionOptions } from './smtp-session.js';
@@ -60,24 +60,12 @@ function explain(cause: unknown, { host, port, origins }: Smtp, context: Options
 const abortError = ({ reason }: AbortSignal): Error =>
   Object.assign(new Error('the mail was aborted', { cause: reason }), { name: 'AbortError', code: 'EABORT' });
 
-/** Gives a function that waits until one more mail keeps within `limit` in any `windowMs`. */
-function pacer(limit: number, windowMs: number): () => Promise<void> {
-  const starts: number[] = [];
-  return async () => {
-    if (!limit) return;
-    const now = performance.now();
-    const start = starts.length < limit ? now : Math.max(now, (starts.shift() as number) + windowMs);
-    starts.push(start);
-    if (start > now) await sleep(start - now);
-  };
-}
-
 export function smtpTransport(given: TransportOptions, context: OptionsContext): Transport {
   const smtp = readSmtp(given);
   const options = sessionOptionsOf(smtp, context);
   const { pool: reuses = true, maxConnections = 5, maxMessages = 100, idleMs = 30_000 } = smtp.settings;
-  const pool = new SmtpPool(options, { maxConnections, maxMessages: reuses ? maxMessages : 1, idleMs });
-  const pace = pacer(smtp.settings.rateLimit ?? 0, smtp.settings.rateMs ?? 1000);
+  const rate = new RateLimit(smtp.settings.rateLimit || Infinity, smtp.settings.rateMs ?? 1000);
+  const pool = new SmtpPool(options, { maxConnections, maxMessages: reuses ? maxMessages : 1, idleMs, rate });
   const fail = (cause: unknown): never => {
     throw explain(cause, smtp, context);
   };
@@ -96,7 +84,6 @@ export function smtpTransport(given: TransportOptions, context: OptionsContext):
     signal?.addEventListener('abort', abort);
     let info: Awaited<ReturnType<typeof session.send>>;
     try {
-      await pace();
       signal?.throwIfAborted();
       const extras = { ...(dsn && { dsn }), ...(requireTLSExtensionEnabled && { requireTLSExtensionEnabled }) };
       info = await session.send({ ...envelope, ...extras }, Readable.from(content(), { objectMode: false }));
