@@ -271,12 +271,14 @@ describe('a login', () => {
     'host = h; username = u; password = p; auth = login',
     'host = h; port = 587; secure = false; auth.user = u; auth.pass = p',
     'host = h; user = u; pass = p',
-    'host = h; username = ${USER}; password = ${PASSWORD}',
+    'host = h; username = ${USER}; password = p',
     'username = u; password = p; type = smtp',
     'username = u; password = p; host = ${HOST}',
   ])('that TLS may not protect is a warning: %s', async (options) => {
     const faults = (await faultsOf(linesFor(options))).filter((fault) => !fault.includes('unset-variable'));
-    expect(faults).toEqual([expect.stringMatching(/^2 warning invalid-option: .*unchecked certificate/)]);
+    expect(faults).toEqual([
+      expect.stringMatching(/ warning invalid-option: \S+(?:url|pass|password): .*unchecked certificate/),
+    ]);
   });
 
   test.each([

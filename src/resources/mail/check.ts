@@ -50,11 +50,11 @@ function reportUnread(
 /** Unless TLS is demanded, STARTTLS takes any certificate, and a server that does not offer it gets plain text. */
 function checkLoginIsProtected({ settings, origins, isEncrypted }: Smtp, report: Report): void {
   const isChosen = settings.tls === false || settings.rejectUnauthorized === false;
-  if (!origins.username || isEncrypted || isChosen) return;
-  report(origins.username.source === 'option' ? 'transport.ssl' : origins.username.option, {
+  if (!origins.username || !origins.password || isEncrypted || isChosen) return;
+  report(origins.password.option, {
     severity: 'warning',
     code: 'invalid-option',
-    message: 'does not demand TLS, so the login may go to a server with an unchecked certificate, or in plain text',
+    message: 'the password may go to a server with an unchecked certificate, or in plain text: TLS is not demanded',
     hint: 'set transport.ssl = tls; to accept the risk, set transport.rejectUnauthorized = off or transport.ssl = off',
   });
 }
