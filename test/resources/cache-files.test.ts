@@ -43,7 +43,10 @@ test.runIf(process.platform === 'linux')('few files are open at once', async () 
   const { cache } = await setUp();
   const count = () => readdirSync('/proc/self/fd').length;
   const before = count();
-  const counts = await each(300, (key) => cache.set(key, 1).then(count));
-  counts.push(...(await each(300, (key) => cache.get(key).then(count))));
-  expect(Math.max(...counts) - before).toBeLessThan(30);
+  let most = before;
+  const sampler = setInterval(() => (most = Math.max(most, count())), 1);
+  await each(300, (key) => cache.set(key, 1));
+  await each(300, (key) => cache.get(key));
+  clearInterval(sampler);
+  expect(most - before).toBeLessThan(30);
 });
