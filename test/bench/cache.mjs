@@ -5,7 +5,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { createApplication } from '../../dist/index.js';
 import { folderWith, lowerQuartile, median, ms, node, times } from './measure.mjs';
 
-const SIZE = 500;
+/** With fewer calls, a backend that is faster than files is done before the first garbage collection. */
+const sizeFor = (backend) => (backend === 'File' ? 500 : 2000);
 const ROUNDS = 3;
 const LIFETIME_MS = 60_000;
 
@@ -49,11 +50,12 @@ function typical(...args) {
 }
 
 function rowOf(backend, job) {
-  const [small, large] = [SIZE, SIZE * 10].map((size) => typical(backend, job, size));
+  const size = sizeFor(backend);
+  const [small, large] = [size, size * 10].map((count) => typical(backend, job, count));
   const growth = { time: large.took / small.took, memory: large.megabytes / small.megabytes };
   const memory = `${small.megabytes.toFixed(0)} / ${large.megabytes.toFixed(0)} MB at the peak: ${times(growth.memory)}`;
   return {
-    measure: `${backend} cache: ${SIZE} / ${SIZE * 10} ${job} at once`,
+    measure: `${backend} cache: ${size} / ${size * 10} ${job} at once`,
     result: `${ms(small.took)} / ${ms(large.took)}: ${times(growth.time)}; ${memory}`,
     target: '≤ 20× the time, ≤ 10× the memory',
     holds: growth.time <= 20 && growth.memory <= 10,
