@@ -57,13 +57,19 @@ export function guardExit(): void {
     onError(stream, error);
   });
 
+  const drainAll = (): void => {
+    // No handler can run from here on, and a signal must still end the wait for a reader.
+    for (const name of Object.keys(SIGNALS)) process.removeAllListeners(name);
+    for (const drain of drains) drain(isInterrupted ? PATIENCE_MS : Infinity);
+  };
+  // At the exit the log asks for this before it writes, so that it cuts no line in two.
+  subscribe('bootwright:log:drain', drainAll);
+
   // `process.exit` ends with this call, after the last `exit` listener has had its say.
   const internals = process as unknown as { reallyExit(code: number): never };
   const { reallyExit } = internals;
   internals.reallyExit = (code) => {
-    // No handler can run from here on, and a signal must still end the wait for a reader.
-    for (const name of Object.keys(SIGNALS)) process.removeAllListeners(name);
-    for (const drain of drains) drain(isInterrupted ? PATIENCE_MS : Infinity);
+    drainAll();
     closeLostTerminals();
     return reallyExit.call(process, failure || code || Number(broken.size > 0));
   };

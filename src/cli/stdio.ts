@@ -43,6 +43,7 @@ export function watchOutput(
   const stream = process[name] as unknown as Output;
   const { _write: write, _writev: writev, fd } = stream;
   let underWay: readonly Chunk[] = [];
+  let drained = 0;
   const begin = (chunks: readonly Chunk[], done: Done): Done => {
     underWay = chunks;
     return (error) => {
@@ -69,8 +70,12 @@ export function watchOutput(
   return (patienceMs) => {
     const begun = Buffer.concat(underWay.map(bytesOf));
     const rest = begun.subarray(begun.length - (stream._handle?.writeQueueSize ?? 0));
+    const queued = stream.writableBuffer.slice(drained);
+    // The stream never learns of this, and a later call must not write the same again.
+    underWay = [];
+    drained += queued.length;
     try {
-      writeAll(fd, Buffer.concat([rest, ...stream.writableBuffer.map(bytesOf)]), patienceMs);
+      writeAll(fd, Buffer.concat([rest, ...queued.map(bytesOf)]), patienceMs);
     } catch (error) {
       onError(error);
     }

@@ -118,6 +118,7 @@ test.each([
   ['log.redact = on', [expect.stringMatching(/^2 error missing-option/)]],
   ['log.redact.remove = on', [expect.stringMatching(/^2 error missing-option/)]],
   ['log.redact.path[] = a', [expect.stringMatching(/^2 error .*paths/)]],
+  ['log.redaction[] = a', [expect.stringMatching(/^2 warning unknown-option: .*did you mean redact\?/)]],
   ['log.redact = off', []],
   ['log.redact =', []],
   ['log.redact = ${PATHS}', [expect.stringMatching(/^2 notice unset-variable/)]],

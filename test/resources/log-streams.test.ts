@@ -67,6 +67,23 @@ describe.runIf(process.platform === 'linux')('a standard stream', () => {
       expect(shapeOf(stdout)).toEqual([expect.stringMatching(/^c/), ...three('l'), 'x1', '0']);
     });
 
+    test.each(['stdout', 'stderr'])(
+      "keeps the console's too at an exit under the command, with the log on %s",
+      (name) => {
+        const { shell, write } = program(to(`php://${name}`), '');
+        const last = "process.on('exit', () => { console.log('c'); log.info('l'); }); process.exit(1);";
+        write(
+          'job.mjs',
+          `export default async ({ app }) => {
+        const log = await app.resource('log'); (await import('node:fs')).writeFileSync('begun', ''); ${SHOUT} ${SAY} ${last} }`,
+        );
+        const { stdout } = shell(
+          `"${process.execPath}" "${join(ROOT, 'dist/cli.js')}" run -e production job.mjs 2>&1 | ${slowly(0.3)}`,
+        );
+        expect(shapeOf(stdout).sort()).toEqual(['0', 'c1', ...three('c'), 'l1', ...three('l')]);
+      },
+    );
+
     test('gives the log its turn beside a producer that keeps the pipe full', () => {
       const body = `for (let n = 0; n < 30; n++) {
         const hasRoom = process.stdout.write('c'.repeat(100_000) + '\\n');

@@ -37,7 +37,8 @@ function rowFor(parent: Row, key: string, node: ConfigNode | undefined): [string
   const isOfVariable = node?.place.variable !== undefined;
   const found = findRow(parent, key) ?? (isOfVariable ? findRow(parent, looseName(parent, key)) : undefined);
   const { named } = parent;
-  if (!named || node?.kind === 'leaf') return found;
+  // A list, such as a misspelt `redact`, is no map under a name of the user's choosing.
+  if (!named || node?.kind === 'leaf' || (node?.list && !found)) return found;
   const hasKeysOfNamed = [...childrenOf(node).keys()].some((inner) => findRow(named, inner));
   if (found) return !found[1].rows && hasKeysOfNamed ? [key, named] : found;
   // `writerParam.stream` is no writer called `writerParam`.
