@@ -16,6 +16,8 @@ test.each([
   ['a.yaml', 'extraHeaders: { X-Session-Id: zq85ee, X-Auth: zq85ee }'],
   ['a.yaml', 'client: { cookie: sid=zq85ee }'],
   ['a.yaml', 'client: { cookies: [sid=zq85ee] }'],
+  ['a.yaml', 'client: { cookies: { session: zq85ee } }'],
+  ['a.yaml', 'headers: [[Accept, text/html], [X-Api-Key, zq85ee]]'],
   ['a.yaml', 'command: curl --cookie sid=zq85ee localhost'],
   ['a.json', '{"headers":{"Cookie":"sid=zq85ee"}}'],
   ['a.ini', 'headers[Cookie] = "sid=zq85ee"'],

@@ -2,15 +2,21 @@
 import { emptyTree } from '../config/compose.js';
 import type { ConfigDocument } from '../config/document.js';
 import { unsetValues } from '../config/expand.js';
-import { type ConfigNode, childOf, childrenOf, eachLeaf, nodeAt } from '../config/node.js';
+import { type ConfigNode, childOf, childrenOf, eachLeaf, type Leaf, nodeAt, type Supplier } from '../config/node.js';
+import { guessOf, secretVariables } from '../config/secret-guess.js';
 import { faultAt } from '../config/source.js';
 import { fetchSecrets, withAnswers } from '../config/stores.js';
+import type { Variables } from '../config/variables.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import type { Setup } from './setup.js';
 
+/** A file that is cut off after its first key, such as `production:`, sets nothing either. */
 function isFilled({ common, sections }: ConfigDocument): boolean {
-  return [common, ...sections.values()].some((section) => section.applyTo(emptyTree(), []).children.size > 0);
+  const values = [common, ...sections.values()].flatMap((section) => [
+    ...section.applyTo(emptyTree(), []).children.values(),
+  ]);
+  return values.some((node) => node.kind === 'branch' || node.value !== null || node.text !== '');
 }
 
 /** Gives each layer, include and `.env` file that a scope was read from, with whether it sets anything. */
@@ -38,17 +44,45 @@ function emptiedFiles(before: Setup, after: Setup): Diagnostic[] {
   });
 }
 
-/** The same holds for the file of a `${file:…}`. */
-function emptiedSecrets(before: Setup, after: Setup): Diagnostic[] {
+/** Says which file, store or variable no longer gives the secret that it gave for `earlier`. */
+function emptiedSupplier(
+  earlier: Leaf,
+  later: Leaf,
+  keys: readonly string[],
+  variables: readonly [Variables, Variables],
+): string | undefined {
+  const isKept = ({ name }: Supplier): boolean => earlier.suppliers?.some((one) => one.name === name) ?? false;
+  const secretNames = secretVariables(earlier);
+  const isSecret = guessOf(earlier, keys) === 'secret';
+  const lost = later.suppliers?.filter(isKept).find(({ kind, name }) => {
+    if (kind !== 'variable') return earlier.secrets && !later.secrets;
+    const [was, is] = variables.map((each) => each.read(name, {}).text);
+    return (isSecret || secretNames.includes(name)) && was !== '' && is === '';
+  });
+  return lost && `${lost.kind === 'store' ? 'the secret' : `the ${lost.kind}`} ${lost.name}`;
+}
+
+/** The same holds for what gives a secret. And in a `.env` file, a placeholder whose variable is gone would stay text. */
+function damagedValues(before: Setup, after: Setup): Diagnostic[] {
+  const variables = [before.configSet.variables, after.configSet.variables] as const;
+  const earlierRoot = withAnswers(before.config.root);
   const faults: Diagnostic[] = [];
-  eachLeaf(after.config.root, ({ suppliers, secrets, unset, place }, keys) => {
-    const name = suppliers?.find(({ kind }) => kind === 'file')?.name;
-    const earlier = name === undefined || secrets || unset ? undefined : nodeAt(before.config.root, keys);
-    if (earlier?.kind !== 'leaf' || !earlier.secrets || !earlier.suppliers?.some((one) => one.name === name)) return;
+  eachLeaf(withAnswers(after.config.root), (later, keys) => {
+    const earlier = later.suppliers && !later.unset ? nodeAt(earlierRoot, keys) : undefined;
+    if (earlier?.kind !== 'leaf' || earlier.unset) return;
     const path = keys.join('.');
-    const hint = 'reload when it has been written; if it may be empty, write ${file:PATH:-}';
-    const message = `${path}: the file ${name} is now empty`;
-    faults.push(faultAt(place, { severity: 'error', code: 'empty-file', path, message, hint }));
+    const report = (code: string, what: string, hint: string): unknown =>
+      faults.push(faultAt(later.place, { severity: 'error', code, path, message: `${path}: ${what}`, hint }));
+    const emptied = emptiedSupplier(earlier, later, keys, variables);
+    if (emptied)
+      report(
+        'empty-file',
+        `${emptied} is now empty`,
+        'reload when it has been written; if it may be empty, end its placeholder in :-}',
+      );
+    const broken = later.variables?.find((name) => variables[1].unfilled.has(name) && !variables[0].unfilled.has(name));
+    if (broken)
+      report('unset-variable', `in the value of ${broken}, ${variables[1].unfilled.get(broken)}`, 'set it again');
   });
   return faults;
 }
@@ -84,8 +118,7 @@ export async function refuseLosses(before: Setup, after: Setup): Promise<void> {
   const losses: Diagnostic[][] = [];
   for (const earlier of before.all()) {
     const later = after.of(earlier.module);
-    if (later)
-      losses.push(await lostKeys(earlier, later), emptiedFiles(earlier, later), emptiedSecrets(earlier, later));
+    if (later) losses.push(await lostKeys(earlier, later), emptiedFiles(earlier, later), damagedValues(earlier, later));
   }
   const faults = distinctFaults(losses.flat());
   if (faults.length === 0) return;

@@ -48,6 +48,14 @@ function byParents(path: readonly string[], own: Meaning | undefined, { text, va
   const isNumber = /^[\d.-]+$/.test(text);
   const [around = '', key = ''] = [path.at(-2), path.at(-1)];
   if (/^\d+$/.test(key) && holdsCookie(around, text)) return 'secret';
+  // `cookies: { session: zq85ee }` is a jar, where `cookies: { maxAge: 30d }` holds settings.
+  if (
+    /cookies$/i.test(around) &&
+    own !== 'descriptive' &&
+    /^(?=.*\d)(?=.*[a-z]).{6,}$/i.test(text) &&
+    !SETTING.test(text)
+  )
+    return 'secret';
   // `auth: [user, password]`
   if (key === '1' && /auth$/i.test(around) && (index >= 0 || isDistinctive(text))) return 'secret';
   if (index < 0 || typeof value === 'boolean' || own === 'public') return undefined;
@@ -91,7 +99,7 @@ export function guessOf(written: Leaf, path: readonly string[]): Guess {
   return guesses.includes('secret') ? 'secret' : guesses.includes('hidden') ? 'hidden' : undefined;
 }
 
-/** The values that a neighbour names: `{ name: DB_PASSWORD, value: x }` and `[--password, x]`. */
+/** The values that a neighbour names: `{ name: DB_PASSWORD, value: x }`, `[X-Api-Key, x1]` and `[--password, x]`. */
 export function guessesAmong({ children }: Branch): [key: string, leaf: Leaf, guess: Guess][] {
   const leaves = [...children].filter((entry): entry is [string, Leaf] => entry[1].kind === 'leaf');
   if (children.has('0') && leaves.some(([, { text }]) => text[0] === '-')) {
@@ -106,6 +114,16 @@ export function guessesAmong({ children }: Branch): [key: string, leaf: Leaf, gu
       return [key, leaf, own.every(({ isGuess }) => isGuess) ? 'hidden' : 'secret'];
     });
   }
+  const [first, second] = children.size === 2 && children.has('0') ? leaves : [];
+  // Without a digit, the second may be one more name, as in a list of fields.
+  if (
+    first &&
+    second &&
+    /^[\w-]+$/.test(first[1].text) &&
+    /\d/.test(second[1].text) &&
+    meaningOf(first[1].text) === 'secret'
+  )
+    return [[...second, byMeaning('secret', first[1].text, second[1])]];
   const value = leaves.find(([key]) => /^(?:parameter)?value$/i.test(key));
   const name = value && leaves.find(([key]) => /^(?:parameter|option_?)?(?:name|key)$/i.test(key))?.[1].text;
   return value && name ? [[...value, byMeaning(meaningOf(name), name, value[1])]] : [];

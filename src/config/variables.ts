@@ -43,6 +43,8 @@ export class Variables {
   readonly diagnostics: Diagnostic[] = [];
   /** The files that exist, each with whether it sets a variable. */
   readonly files = new Map<string, boolean>();
+  /** The variables of those files in which a placeholder stays text, each with the reason. */
+  readonly unfilled = new Map<string, string>();
   readonly #env: Env;
   readonly #budget = new Budget();
   /** Each name's values in the files, the winner last. */
@@ -114,6 +116,7 @@ export class Variables {
       warn,
     }) as Leaf;
     if (filled.unset) {
+      this.unfilled.set(name, filled.unset.message);
       const hint = 'set it or give it a default; to mean the text, put the value in single quotes';
       warn({ code: filled.unset.code, message: `${filled.unset.message}, so its placeholder stays text`, hint });
     }

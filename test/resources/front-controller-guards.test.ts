@@ -726,3 +726,36 @@ test('no spelling, route or set-up of a module leads past its guard', async () =
   );
   await fc.assert(property, { seed: 12, numRuns: 120 });
 });
+
+describe('a guard that a Bootstrap method adds', () => {
+  const appWith = (body: string) =>
+    project({
+      [INI]: '[production]\nbootstrap = Bootstrap.js\nresources.frontController =',
+      'application/Bootstrap.js': bootstrap(body),
+      'application/Base.js': BASE,
+      'application/plugins/Guard.js': GUARD,
+      'application/controllers/TopSecretController.js': secrets('../'),
+    }).app();
+  const request = { controller: 'top-secret', action: 'list-all' };
+
+  test('to the options holds, though the front controller has started, and runs once also after a reload', async () => {
+    const app = appWith(`_initGuard() {
+      this.registerPluginResource('frontController', { plugins: { guard: 'Application_Plugin_Guard' } });
+    }`);
+    const front = await app.resource('frontController');
+    await expect(front.dispatch(request)).rejects.toThrow('denied');
+    await app.reload();
+    const params = { user: 'ann', seen: [] };
+    await front.dispatch({ ...request, params });
+    expect(params.seen).toHaveLength(1);
+  });
+
+  test('with a misspelt hook is warned of', async () => {
+    const warn = vi.spyOn(process, 'emitWarning').mockReturnValue();
+    onTestFinished(() => warn.mockRestore());
+    await appWith(`async _initGuard() {
+      (await this.resource('frontController')).registerPlugin({ predispatch() {} });
+    }`).bootstrap();
+    expect(warn.mock.calls).toEqual([[expect.stringMatching(/has no hook.*preDispatch/), { code: 'invalid-plugin' }]]);
+  });
+});

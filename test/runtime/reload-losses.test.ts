@@ -129,3 +129,35 @@ describe('a file that has become empty', () => {
     expect(await app.reload()).toEqual([]);
   });
 });
+
+describe('a value that can still be read', () => {
+  const ENV = 'PW=pw-91kkZ\nURL=pg://u:${PW}@db/x\nKEY=key-77aaQ\nDB_PASSWORD=pw-55\nTITLE=Shop\n';
+  const LINES = 'url = ${URL}\napiKey = ${KEY}\ndsn = "u:${DB_PASSWORD}@h"\ntitle = ${TITLE}\ntoken = ${vault:key}';
+
+  test.each([
+    ['PW=pw-91kkZ\n', '', 'unset-variable', 'url'],
+    ['key-77aaQ', '', 'empty-file', 'apiKey'],
+    ['pw-55', '', 'empty-file', 'dsn'],
+  ])('is lost if %j goes from the .env file', async (was, is, code, path) => {
+    const { app, write, refusal } = await start({ 'a.ini': LINES, '.env': ENV });
+    const before = app.getOptions();
+    write('.env', ENV.replace(was, is));
+    expect([await refusal(), app.getOptions()]).toEqual([[[code, path]], before]);
+  });
+
+  test('is lost if its store gives an empty text, but not if it is no secret or has a default', async () => {
+    const { app, write, store, refusal } = await start({ 'a.ini': LINES, '.env': ENV });
+    store.key = '';
+    expect(await refusal()).toEqual([['empty-file', 'token']]);
+    write('a.ini', LINES.replace('key}', 'key:-}').replace('KEY}', 'KEY:-}'));
+    write('.env', ENV.replace(/Shop|key-77aaQ/g, ''));
+    await app.reload();
+    expect(app.getOptions()).toMatchObject({ title: '', apiKey: '', token: '' });
+  });
+
+  test('is lost if its layer is cut off after the name of the environment', async () => {
+    const { write, refusal } = await start({ 'a.ini': 'host = a', 'b.yaml': 'production:\n  host: b' }, ['b.yaml']);
+    write('b.yaml', 'production:\n');
+    expect(await refusal()).toEqual([['empty-file', undefined]]);
+  });
+});

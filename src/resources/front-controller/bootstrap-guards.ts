@@ -4,7 +4,7 @@ import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Bootstrap } from '../../plugins/bootstrap.js';
 import { findCodeFile, loosely } from '../../standalone/find-file.js';
 import { warner } from '../warnings.js';
-import { bootstrapOf, type Front } from './front.js';
+import { bootstrapOf, type Front, loadLatePlugins, outerOf } from './front.js';
 import { registeredIn } from './registrations.js';
 import { isOn } from './settings.js';
 
@@ -116,6 +116,7 @@ export async function awaitBootstrapGuards(front: Front, entered: string | undef
   } else {
     await runMethods(app, lifetime);
     for (const module of unstartedModules(app)) await runMethods(module, lifetime);
+    for (const each of new Set([outerOf(front), front])) await loadLatePlugins(each);
     progress.isGuarded = true;
   }
 }

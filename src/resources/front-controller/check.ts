@@ -53,6 +53,11 @@ function hasHook(plugin: Plugin): boolean {
   }
 }
 
+export function checkHooks(plugin: Plugin, { name, path }: Pick<PluginEntry, 'name' | 'path'>, report: Report): void {
+  const [message, hint] = [`${name} has no hook, so it does nothing`, `the hooks are: ${HOOKS.join(', ')}`];
+  if (!hasHook(plugin)) report(path, { severity: 'warning', code: 'invalid-plugin', message, hint });
+}
+
 /** Reports those that are skipped or do nothing, and rejects for one that is broken. */
 export async function loadPlugins(
   context: OptionsContext<FrontOptions>,
@@ -64,8 +69,7 @@ export async function loadPlugins(
     try {
       const plugin = await loadPlugin(context.app, entry);
       plugins.push(plugin);
-      const [message, hint] = [`${entry.name} has no hook, so it does nothing`, `the hooks are: ${HOOKS.join(', ')}`];
-      if (!hasHook(plugin)) report(entry.path, { severity: 'warning', code: 'invalid-plugin', message, hint });
+      checkHooks(plugin, entry, report);
     } catch (error) {
       if (!(error instanceof BootwrightError)) throw error;
       if (error.code !== 'php-only' && !(error.code === 'class-not-found' && isStray(context, entry))) throw error;

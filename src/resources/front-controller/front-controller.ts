@@ -2,7 +2,9 @@ import type { ResourceContext } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Request } from '../view/request.js';
 import type { View } from '../view/view.js';
+import { warner } from '../warnings.js';
 import { awaitBootstrapGuards } from './bootstrap-guards.js';
+import { checkHooks } from './check.js';
 import type { ControllerPlugin, Outcome } from './dispatch.js';
 import { type Front, loopFrontOf, openFront, outerOf } from './front.js';
 import { Members } from './hooks.js';
@@ -52,6 +54,8 @@ export class FrontController {
       const hint = 'pass an object or a class with a hook such as preDispatch, and await it if it is a promise';
       throw new BootwrightError({ code: 'invalid-plugin', message: `${String(plugin)} is no controller plugin`, hint });
     }
+    const name = typeof plugin === 'function' ? plugin.name : 'a registered plugin';
+    checkHooks({ source: plugin }, { name, path: [] }, warner(this.#front.context));
     register(this.#front.scope, { source: plugin, stackIndex: stackIndex ?? undefined });
     return this;
   }

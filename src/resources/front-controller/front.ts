@@ -1,5 +1,6 @@
 // An application has one dispatch loop. Its front controller gives the settings of that, and a module's own front
 // controller adds those that apply to the module's actions.
+import { isDeepStrictEqual } from 'node:util';
 import type { ResourceContext } from '../../contract/definition.js';
 import type { Caller, Scope } from '../../contract/scope.js';
 import type { Bootstrap } from '../../plugins/bootstrap.js';
@@ -9,7 +10,7 @@ import type { View } from '../view/view.js';
 import { warner } from '../warnings.js';
 import { Areas } from './areas.js';
 import { checkAreas, loadPlugins } from './check.js';
-import { type FrontOptions, paramsOf, pluginsOf } from './options.js';
+import { type FrontOptions, type PluginEntry, paramsOf, pluginsOf, schema } from './options.js';
 import type { Plugin } from './plugins.js';
 
 /** One instance of the resource. */
@@ -22,7 +23,9 @@ export interface Front {
   readonly view: View;
   readonly areas: Areas;
   /** From config. A module's include those that it inherits. */
-  readonly plugins: readonly Plugin[];
+  plugins: readonly Plugin[];
+  /** The entries that the plan had when they were loaded. Only a scope's own front controller has a plan. */
+  planned: readonly PluginEntry[] | undefined;
   readonly configuredParams: ReadonlyMap<string, unknown>;
   readonly setParams: Map<string, unknown>;
 }
@@ -48,13 +51,38 @@ export async function openFront(context: ResourceContext<FrontOptions>): Promise
     view: requireReturned('view', deps.view as View),
     areas: new Areas(context),
     plugins: await loadPlugins(context, pluginsOf(options), report),
+    planned: undefined,
     configuredParams: paramsOf(options),
     setParams: new Map(),
   };
   // After `init`, or a reload would restart it for a change in any module that this looks at.
   if (scope.getModuleName() === undefined) context.task(() => checkAreas({ ...context, report }));
-  if (isNamed(front)) latest.set(scope, front);
+  if (isNamed(front)) {
+    front.planned = await plannedPlugins(scope);
+    latest.set(scope, front);
+  }
   return front;
+}
+
+/** A plugin that wraps this resource may have options of another shape. */
+async function plannedPlugins(scope: Scope): Promise<PluginEntry[]> {
+  const { data } = schema.safeParse((await scope.getPluginResource(NAME)).getContext()?.options);
+  return data ? pluginsOf(data) : [];
+}
+
+const lateLoadings = new WeakMap<Front, Promise<void>>();
+
+/** Loads the plugins that a Bootstrap method has added with `registerPluginResource`, after `front` had started. */
+export function loadLatePlugins(front: Front): Promise<void> {
+  const { planned, scope, context } = front;
+  const load = async (): Promise<void> => {
+    const isLate = (entry: PluginEntry): boolean => !planned?.some((known) => isDeepStrictEqual(known, entry));
+    const late = planned && !hasStopped(front) ? (await plannedPlugins(scope)).filter(isLate) : [];
+    front.plugins = [...front.plugins, ...(await loadPlugins(context, late, warner(context)))];
+  };
+  const loading = lateLoadings.get(front) ?? load();
+  lateLoadings.set(front, loading);
+  return loading;
 }
 
 /** The application's front controller, as far as it is known without starting it. It may have replaced `front`. */
