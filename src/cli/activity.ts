@@ -160,6 +160,9 @@ function watchWork(isStarting: () => boolean, children: Activity['children']): A
 
   // An idle connection and one that waits for a reply differ only in who spoke last.
   const heard = new WeakMap<Net.Socket, { at: number; sent: number }>();
+  // Those that are open already, such as the lock's, have had their replies.
+  for (const handle of activeHandles())
+    if (handle instanceof Socket) heard.set(handle, { at: 0, sent: handle.bytesWritten });
   observe(Socket.prototype, 'push', (_result, _args, self) => {
     // TLS may run over another socket, which is the one that Node lists.
     for (let socket = self as Net.Socket | null; socket; socket = Reflect.get(socket, '_parent'))

@@ -49,9 +49,10 @@ describe.for(ENGINES)('%s', (engine) => {
     expect([await project.cli('run', 'commits.mjs'), await stored()]).toMatchObject([{ code: 0, stderr: '' }, [1]]);
   });
 
-  test('a process that exits within a transaction says so', async (context) => {
+  test('a process that exits within a transaction, or before a query, says so', async (context) => {
     const script = `export default async ({ app, args: [how] }) => {
       const db = await app.resource('db');
+      if (how === 'early') process.exit(0, db.insertInto('t').values({ n: 2 }).execute());
       if (how === 'raw') await db.executeQuery({ sql: 'begin', parameters: [] });
       const trx = how === 'raw' ? db : await db.startTransaction().execute();
       await trx.insertInto('t').values({ n: 1 }).execute();
@@ -59,7 +60,7 @@ describe.for(ENGINES)('%s', (engine) => {
       process.exit(0);
     };`;
     const { project, stored } = await withTable(engine, context, '', { 'job.mjs': script });
-    for (const how of ['raw', 'forget'])
+    for (const how of ['raw', 'forget', 'early'])
       expect((await project.cli('run', 'job.mjs', how)).stderr).toMatch(/^warning\[uncommitted\]: db: /);
     expect([(await project.cli('run', 'job.mjs', 'commit')).stderr, await stored()]).toEqual(['', [1]]);
   });

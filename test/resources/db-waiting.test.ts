@@ -13,6 +13,18 @@ describe.for(ENGINES)('%s', (engine) => {
     expect(await stored()).toEqual([10, 20]);
   });
 
+  test('a job under a lock that leaves a stream early ends at once, with no warning', async (context) => {
+    const { project, db } = await withTable(engine, context, '', {
+      'job.mjs': `export default async ({ app }) => {
+        for await (const row of (await app.resource('db')).selectFrom('t').select('n').stream(1)) break;
+        setTimeout(() => console.log('lingered'), 4000).unref();
+      };`,
+    });
+    await run(db, insert(1), insert(2), insert(3));
+    for (const flags of [[], ['--lock', 'job', '--grace', '60']])
+      expect(await project.cli('run', 'job.mjs', ...flags)).toEqual({ code: 0, stdout: '', stderr: '' });
+  });
+
   test('a stream keeps its transaction, also if it is left early', async (context) => {
     const { db, stored } = await withTable(engine, context, 'db.params.poolSize = 1');
     const many = Array.from({ length: 5000 }, (_, n) => ({ n: n + 10 }));
@@ -92,6 +104,38 @@ describe('a wait of 10 seconds', () => {
     await trx.commit().execute();
     await waiting;
     expect([await app.health(), await stored()]).toMatchObject([[{ ok: true }], [1]]);
+  });
+
+  test('is warned of within the loop of a stream, and what stalled is not committed by the shutdown', async (context) => {
+    const warnings = spyOnWarnings(context);
+    const { app, db, stored } = await withTable('sqlite', context);
+    const trx = await db.startTransaction().setAccessMode('read only').execute();
+    await trx
+      .selectNoFrom((query) => query.lit(1).as('n'))
+      .stream()
+      .next();
+    run(trx, 'select 1').catch(() => {});
+    const outside = rejection(run(db, insert(1)));
+    await vi.waitUntil(() => warnings.length === 2, 60_000);
+    expect(warnings.map(([message]) => message).sort()).toEqual(
+      [/a connection/, /a stream in its own/].map((part) => expect.stringMatching(part)),
+    );
+    await app.shutdown();
+    expect([(await outside).code, await stored()]).toEqual(['pool-stalled', []]);
+  });
+
+  test("on PostgreSQL is warned of behind the application's own row lock, and not behind another's", async (context) => {
+    const warnings = spyOnWarnings(context);
+    const { project, db } = await withTable('postgres', context, 'db.params.connectTimeoutMs = 2000');
+    const other = await project.app().resource('db');
+    const trx = await db.startTransaction().execute();
+    await run(trx, insert(1), insert(2));
+    const waiting = Promise.all([run(other, insert(2)), setTimeout(2000).then(() => run(db, insert(1)))]);
+    await vi.waitUntil(() => warnings.length > 0, 60_000);
+    await setTimeout(1500);
+    await trx.rollback().execute();
+    await waiting;
+    expect(warnings).toEqual([[expect.stringContaining('a lock that an idle transaction'), { code: 'pool-stalled' }]]);
   });
 
   test('is warned of if one holder is idle and the other waits for its row, and not if all are busy', async (context) => {

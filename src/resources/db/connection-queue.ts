@@ -1,10 +1,7 @@
 // The wait for a connection, on every database. The drivers' own queues cannot be watched, and mysql2's has no time limit.
-import { BootwrightError } from '../../diagnostics/errors.js';
-import { after } from './patience.js';
-
-const STALL_MS = 10_000;
-const HINT =
-  'within a transaction run every query on trx, and none on db; end each transaction and stream; on a server, a larger poolSize may help';
+import type { BootwrightError } from '../../diagnostics/errors.js';
+import { poolTimeout, stalled } from './errors.js';
+import { after, STALL_MS } from './patience.js';
 
 /** The right to use one connection. */
 export interface Slot {
@@ -85,9 +82,9 @@ export class ConnectionQueue {
       line.add(waiter);
       this.advance();
       if (!line.has(waiter) || request.atStall === 'wait') return;
-      const { timeoutMs } = this.#settings;
+      const { name, timeoutMs } = this.#settings;
       if (this.#stall && request.atStall === 'fail') waiter.refuse(this.#stall);
-      else if (timeoutMs) cancelLimit = after(timeoutMs, () => waiter.refuse(this.#timeout()));
+      else if (timeoutMs) cancelLimit = after(timeoutMs, () => waiter.refuse(poolTimeout(name, timeoutMs)));
     });
   }
 
@@ -101,8 +98,10 @@ export class ConnectionQueue {
     if (this.#slots.size === 0) this.#onIdle?.();
   }
 
-  /** Resolves when no slot is held. */
-  idle(): Promise<void> {
+  /** For a shutdown: resolves when no slot is held. */
+  drain(): Promise<void> {
+    // They were most likely meant for the transaction that they wait for, and must not be committed without it.
+    if (this.#stall) this.refuseCalls(this.#stall);
     return new Promise((resolve) => {
       this.#onIdle = resolve;
       this.advance();
@@ -160,15 +159,8 @@ export class ConnectionQueue {
       this.#watch();
       return;
     }
-    const message = `a query has waited ${STALL_MS / 1000} s for a connection that an idle transaction or stream holds, as when db is used in place of trx`;
-    this.#stall = new BootwrightError({ code: 'pool-stalled', message, hint: HINT });
+    this.#stall = stalled('a connection that an idle transaction or stream holds, as when db is used in place of trx');
     if (this.#calls.size > 0) this.#settings.warn(this.#stall);
     for (const errand of this.#errands) if (errand.atStall === 'fail') errand.refuse(this.#stall);
-  }
-
-  #timeout(): BootwrightError {
-    const { name, timeoutMs } = this.#settings;
-    const message = `${name} had no free connection within ${timeoutMs} ms`;
-    return new BootwrightError({ code: 'pool-timeout', message, hint: HINT });
   }
 }

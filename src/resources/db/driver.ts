@@ -1,10 +1,8 @@
 import { CompiledQuery, type Driver, type QueryCompiler, type TransactionSettings } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
-import type { BootwrightError } from '../../diagnostics/errors.js';
 import { atExit, cancelAtExit } from '../log/at-exit.js';
-import { warner } from '../warnings.js';
 import { ConnectionQueue, type Request } from './connection-queue.js';
-import { destroyed, uncommitted } from './errors.js';
+import { destroyed, uncommitted, warnOf } from './errors.js';
 import { Loan } from './loan.js';
 import { GRACE_MS, settlesWithin } from './patience.js';
 import type { Source } from './source.js';
@@ -22,7 +20,9 @@ export class LendingDriver implements Driver {
   readonly #syntax: Driver;
   readonly #context: OptionsContext;
   readonly #queue: ConnectionQueue;
+  /** Those that the program has, and how many more it waits for. The log tells of its own unwritten entries. */
   readonly #loans = new Set<Loan>();
+  #awaitedLoans = 0;
   #destroying?: Promise<void>;
 
   constructor(source: Source, syntax: Driver, target: Target, context: OptionsContext) {
@@ -34,37 +34,38 @@ export class LendingDriver implements Driver {
       size: source.size,
       timeoutMs: target.poolTimeoutMs ?? target.connectionTimeoutMillis,
       countKept: () => source.countKept(),
-      warn: (stall) => this.#warn(stall),
+      warn: (stall) => warnOf(context, stall),
     });
-  }
-
-  #warn({ code, reason: message, hint }: BootwrightError): void {
-    warner(this.#context)([], { severity: 'warning', code, message, hint });
   }
 
   /** For a process that ends without a shutdown. A process warning would come too late by then. */
   readonly #warnAtExit = (): void => {
-    if (!this.#source.hasUnsavedWrites() && ![...this.#loans].some((loan) => loan.hasUnsavedWrites)) return;
-    const message = `${this.#context.name}: the process has ended within a transaction, so its writes are lost`;
-    process.stderr.write(`warning[uncommitted]: ${message}\n  hint: commit it first, and await that\n`);
+    const loans = [...this.#loans];
+    const isUnsaved = this.#source.hasUnsavedWrites() || loans.some((loan) => loan.hasUnsavedWrites);
+    if (!isUnsaved && this.#awaitedLoans === 0 && !loans.some((loan) => loan.isRunning)) return;
+    const what = isUnsaved
+      ? 'within a transaction, so its writes are lost'
+      : 'before a query, whose writes may be lost';
+    const message = `${this.#context.name}: the process has ended ${what}`;
+    process.stderr.write(`warning[uncommitted]: ${message}\n  hint: await each query and commit first\n`);
   };
 
   async init(): Promise<void> {}
 
   async acquireConnection(): Promise<Loan> {
     if (this.#destroying) throw destroyed();
-    return this.#lend({ atStall: 'warn' });
+    atExit(this.#warnAtExit);
+    this.#awaitedLoans++;
+    const loan = await this.#lend({ atStall: 'warn' }).finally(() => this.#awaitedLoans--);
+    this.#loans.add(loan);
+    return loan;
   }
 
   async #lend(request: Request): Promise<Loan> {
     const slot = await this.#queue.enter(request);
     try {
       const lease = await this.#source.lend(slot, { isApart: request.isApart, queue: this.#queue });
-      const loan: Loan = new Loan(lease, slot, {
-        onUnsavedWrite: () => atExit(this.#warnAtExit),
-        onRelease: () => this.#loans.delete(loan),
-      });
-      this.#loans.add(loan);
+      const loan: Loan = new Loan(lease, slot, () => this.#loans.delete(loan));
       return loan;
     } catch (error) {
       slot.free();
@@ -145,13 +146,16 @@ export class LendingDriver implements Driver {
 
   async #drain(): Promise<void> {
     this.#source.stopRetrying?.();
-    await settlesWithin(GRACE_MS, this.#queue.idle());
+    await settlesWithin(GRACE_MS, this.#queue.drain());
     const unsaved = [...this.#loans].filter((loan) => loan.hasUnsavedWrites);
     const isRawLost = this.#source.hasUnsavedWrites();
     const isForgotten = unsaved.some(({ endedBy }) => endedBy === 'program');
     // A callback hears of the loss at its next statement, but it may never come to one.
     if (unsaved.some(({ endedBy, isRunning }) => endedBy !== 'program' && !isRunning))
-      this.#warn(uncommitted('the shutdown has rolled back a transaction that was under way', 'await it first'));
+      warnOf(
+        this.#context,
+        uncommitted('the shutdown has rolled back a transaction that was under way', 'await it first'),
+      );
     await this.#source.close(this.#queue);
     cancelAtExit(this.#warnAtExit);
     if (isRawLost) throw neverCommitted();

@@ -1,5 +1,8 @@
 import * as kysely from 'kysely';
+import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
+import { warner } from '../warnings.js';
+import { STALL_MS } from './patience.js';
 
 /** The application's kysely may be from before these were added. */
 const { AbortedTransactionError, markAsAbortedTransactionErrorOrThrow }: Partial<typeof kysely> = kysely;
@@ -28,4 +31,27 @@ export function uncommitted(
   hint = 'commit it on every path, or use db.transaction()',
 ): BootwrightError {
   return new BootwrightError({ code: 'uncommitted', message, hint });
+}
+
+const WAIT_HINT = 'within a transaction run every query on trx, and none on db; end each transaction and stream';
+
+export function stalled(what: string, hint = WAIT_HINT): BootwrightError {
+  return new BootwrightError({
+    code: 'pool-stalled',
+    message: `a query has waited ${STALL_MS / 1000} s for ${what}`,
+    hint,
+  });
+}
+
+export function poolTimeout(name: string, ms: number): BootwrightError {
+  const message = `${name} had no free connection within ${ms} ms`;
+  return new BootwrightError({
+    code: 'pool-timeout',
+    message,
+    hint: `${WAIT_HINT}; on a server, a larger poolSize may help`,
+  });
+}
+
+export function warnOf(context: OptionsContext, { code, reason: message, hint }: BootwrightError): void {
+  warner(context)([], { severity: 'warning', code, message, hint });
 }

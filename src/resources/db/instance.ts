@@ -1,9 +1,17 @@
 // Kysely tells a driver neither what a connection is taken for nor how that use has ended. These wrappers do.
-import { type ControlledTransactionBuilder, type Dialect, Kysely, type LogConfig } from 'kysely';
+import {
+  type ConnectionProvider,
+  type ControlledTransactionBuilder,
+  type Dialect,
+  Kysely,
+  type LogConfig,
+} from 'kysely';
+import type { OptionsContext } from '../../contract/definition.js';
 import { type Database, DRIVERS } from './database.js';
 import type { LendingDriver } from './driver.js';
-import { uncommitted } from './errors.js';
+import { stalled, uncommitted, warnOf } from './errors.js';
 import type { Loan } from './loan.js';
+import { after, STALL_MS } from './patience.js';
 
 const loanOf = (single: Pick<Database, 'getExecutor'>): Promise<Loan> =>
   single.getExecutor().provideConnection(async (lent) => lent as Loan);
@@ -53,6 +61,34 @@ function endedByProgram(builder: ControlledTransactionBuilder<never>): typeof bu
   return builder;
 }
 
+/** Kysely has a queue of its own in each transaction, where a query within the loop of a stream would wait unseen. */
+function watchTurns(turns: ConnectionProvider, context: OptionsContext): ConnectionProvider {
+  let loan: Loan | undefined;
+  const warn = (): void =>
+    warnOf(
+      context,
+      stalled(
+        'a stream in its own transaction',
+        'run no query of that transaction within the loop; read the rows with execute()',
+      ),
+    );
+  return {
+    provideConnection(consumer, ...more) {
+      const cancelWarning = loan?.isStreaming ? after(STALL_MS, warn) : undefined;
+      return turns
+        .provideConnection(
+          (lent) => {
+            cancelWarning?.();
+            loan = lent as Loan;
+            return consumer(lent);
+          },
+          ...more,
+        )
+        .finally(cancelWarning);
+    },
+  };
+}
+
 /** The methods that give another instance on the same connections. Those with a `$` are from Kysely 0.29. */
 const DERIVING = [
   'withPlugin',
@@ -64,11 +100,19 @@ const DERIVING = [
   '$pickTables',
 ];
 
-export function createInstance(dialect: Dialect, driver: LendingDriver, log?: LogConfig): Database {
+export function createInstance(
+  dialect: Dialect,
+  driver: LendingDriver,
+  context: OptionsContext,
+  log?: LogConfig,
+): Database {
   function watched(db: Database): Database {
     DRIVERS.set(db, driver);
     // Kysely ignores a `destroy` that comes before the first query, and would still connect after it.
     db.destroy = () => driver.destroy();
+    const executor = db.getExecutor();
+    const derive = executor.withConnectionProvider.bind(executor);
+    executor.withConnectionProvider = (turns) => derive(watchTurns(turns, context));
     wrapResults(db, ['connection'], scoped);
     wrapResults(db, ['startTransaction'], endedByProgram);
     wrapResults(db, DERIVING as (keyof Database)[], watched);

@@ -10,6 +10,8 @@ const LOOKS_BEFORE_GIVING_UP = 2;
 export const TERMINATE_MS = 10_000;
 const POLL_MS = 20;
 
+/** Called at each look that finds the server working on a quiet statement, with the session that looks. */
+type OnWorking = (aside: Session) => Promise<void>;
 type State = 'working' | 'waiting' | 'gone' | 'unknown';
 
 async function stateOf(connector: Connector, aside: Session, session: Session): Promise<State> {
@@ -30,9 +32,13 @@ async function stateOf(connector: Connector, aside: Session, session: Session): 
 }
 
 /** Whoever refuses a new connection is there, and may still be serving the old ones, as a pooler that is stopping does. */
-function askAbout(connector: Connector, session: Session): Promise<State> {
+function askAbout(connector: Connector, session: Session, onWorking: OnWorking): Promise<State> {
   return connector
-    .aside((aside) => stateOf(connector, aside, session))
+    .aside(async (aside) => {
+      const state = await stateOf(connector, aside, session);
+      if (state === 'working') await onWorking(aside);
+      return state;
+    })
     .catch((error: unknown) => (isUnreachable(error) ? 'gone' : 'unknown'));
 }
 
@@ -41,13 +47,14 @@ export async function watched<Result>(
   connector: Connector,
   session: Session,
   call: () => Promise<Result>,
+  onWorking: OnWorking,
 ): Promise<Result> {
   let isOver = false;
   let traffic: string | undefined;
   let vainLooks = 0;
   const look = async (): Promise<void> => {
     const isQuiet = (): boolean => !isOver && trafficOf(session.socket) === traffic;
-    const state = isQuiet() ? await askAbout(connector, session) : 'working';
+    const state = isQuiet() ? await askAbout(connector, session, onWorking) : 'working';
     vainLooks = isQuiet() && (state === 'gone' || state === 'waiting') ? vainLooks + 1 : 0;
     traffic = trafficOf(session.socket);
     if (vainLooks === LOOKS_BEFORE_GIVING_UP) session.cut(connectionLost('has gone silent'));

@@ -2,12 +2,6 @@ import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely
 import type { Slot } from './connection-queue.js';
 import type { Lease } from './source.js';
 
-export interface LoanListener {
-  /** A statement may have written within a transaction. */
-  onUnsavedWrite(): void;
-  onRelease(): void;
-}
-
 /**
  * What Kysely holds as a connection. Each use gets a new one, so that a late call cannot reach the next holder's
  * transaction, and it may be given back before Kysely does so.
@@ -19,14 +13,15 @@ export class Loan implements DatabaseConnection {
   /** What ends the transaction that Kysely has begun: the end of a callback, or the program after `startTransaction`. */
   endedBy?: 'callback' | 'program';
   isRunning = false;
+  isStreaming = false;
   readonly #slot: Slot;
-  readonly #listener: LoanListener;
+  readonly #onRelease: () => void;
   #releasing?: Promise<void>;
 
-  constructor(lease: Lease, slot: Slot, listener: LoanListener) {
+  constructor(lease: Lease, slot: Slot, onRelease: () => void) {
     this.lease = lease;
     this.#slot = slot;
-    this.#listener = listener;
+    this.#onRelease = onRelease;
     slot.setBusy(false);
   }
 
@@ -37,7 +32,6 @@ export class Loan implements DatabaseConnection {
   #setRunning(isRunning: boolean): void {
     this.isRunning = isRunning;
     this.#slot.setBusy(isRunning);
-    if (this.hasUnsavedWrites) this.#listener.onUnsavedWrite();
   }
 
   #throwIfReleased(): void {
@@ -57,6 +51,7 @@ export class Loan implements DatabaseConnection {
   async *streamQuery<Row>(query: CompiledQuery, chunkSize: number): AsyncIterableIterator<QueryResult<Row>> {
     this.#throwIfReleased();
     this.#setRunning(true);
+    this.isStreaming = true;
     try {
       for await (const chunk of this.lease.streamQuery<Row>(query, chunkSize)) {
         this.#setRunning(false);
@@ -66,6 +61,7 @@ export class Loan implements DatabaseConnection {
         this.#setRunning(true);
       }
     } finally {
+      this.isStreaming = false;
       this.#setRunning(false);
     }
   }
@@ -86,7 +82,7 @@ export class Loan implements DatabaseConnection {
     this.#releasing ??= this.rollBack()
       .then(() => this.lease.release())
       .finally(() => {
-        this.#listener.onRelease();
+        this.#onRelease();
         this.#slot.free();
       });
     return this.#releasing;

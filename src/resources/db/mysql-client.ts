@@ -1,8 +1,8 @@
 // One connection of mysql2 as Kysely may use it, in every release of that driver which package.json allows.
 import type { Socket } from 'node:net';
-import type { Readable } from 'node:stream';
-import { MysqlDialect } from 'kysely';
-import type { Connection, PoolConnection, Query, ResultSetHeader } from 'mysql2';
+import { Readable } from 'node:stream';
+import { type CompiledQuery, MysqlDialect, type QueryResult } from 'kysely';
+import type { Connection, PoolConnection, ResultSetHeader } from 'mysql2';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { type Client, connectionOf } from './server.js';
 import type { TransactionStatus } from './transactions.js';
@@ -49,37 +49,60 @@ function checkEscaping(connection: Connection, flags: number): void {
   });
 }
 
-function streamOf(connection: Connection, running: Query): Readable {
-  const stream = running.stream({ objectMode: true });
-  // The driver tells only queries with a callback of a lost connection, and a stream would wait for ever.
-  const fail = (error: Error): unknown => stream.destroy(error);
+/**
+ * Gives the rows of a query in batches. Kysely's own stream gives them one by one, which is several times slower here,
+ * and takes one that was cut short for one that has ended.
+ */
+async function* batchesOf<Row>(
+  connection: Connection,
+  sql: string,
+  values: unknown[],
+  size: number,
+): AsyncIterableIterator<QueryResult<Row>> {
+  const buffer = new Readable({ objectMode: true, highWaterMark: size, read: () => void connection.resume() });
+  const fail = (error: Error): unknown => buffer.destroy(error);
+  // The driver tells only queries with a callback of a lost connection.
   connection.once('error', fail);
-  running.once('end', () => connection.off('error', fail));
-  return stream.once('close', () => {
-    // Older releases leave the connection paused when a reader stops early.
-    running.removeAllListeners('result').removeAllListeners('error');
-    running.on('error', () => {});
+  connection
+    .query(sql, values)
+    .on('result', (row) => buffer.destroyed || buffer.push(row) || connection.pause())
+    .on('error', fail)
+    .on('end', () => buffer.push(null));
+  try {
+    for await (const first of buffer) {
+      const rows: Row[] = [first];
+      while (rows.length < size && buffer.readableLength > 0) rows.push(buffer.read());
+      yield { rows };
+    }
+  } finally {
+    connection.off('error', fail);
+    // The rows that a reader has left are dropped as they come.
     connection.resume();
-  });
+  }
 }
 
 export async function clientOf(connection: Connection, socket: Socket): Promise<Client> {
   let flags = AUTOCOMMIT;
   // The pool hears only the first error of a connection; a second one, unheard, would end the process.
   connection.on('error', () => {});
-  const query = (sql: string, given: unknown[], done?: (error: unknown, result: unknown) => void): unknown => {
-    if (given.length > 0) checkEscaping(connection, flags);
-    const values = given.map(writable);
-    if (!done) return { stream: () => streamOf(connection, connection.query(sql, values)) };
-    return connection.query(sql, values, (error, result) => {
+  const checked = (values: readonly unknown[]): unknown[] => {
+    if (values.length > 0) checkEscaping(connection, flags);
+    return values.map(writable);
+  };
+  const query = (sql: string, values: unknown[], done: (error: unknown, result: unknown) => void): unknown =>
+    connection.query(sql, checked(values), (error, result) => {
       flags = flagsIn(result) ?? flags;
       done(error, result);
     });
-  };
   const pool = { getConnection: (done: (error: unknown, lent: object) => void) => done(undefined, { query }) };
+  const ofKysely = await connectionOf(new MysqlDialect({ pool: pool as never }));
   return {
     socket,
-    connection: await connectionOf(new MysqlDialect({ pool: pool as never })),
+    connection: {
+      executeQuery: (compiled) => ofKysely.executeQuery(compiled),
+      streamQuery: ({ sql, parameters }: CompiledQuery, size = 100) =>
+        batchesOf(connection, sql, checked(parameters), size),
+    },
     status: () => statusOf(flags),
     release: () => (socket.destroyed ? connection.destroy() : (connection as Partial<PoolConnection>).release?.()),
     end: () => void connection.end(() => {}),

@@ -15,9 +15,9 @@ export async function openDatabase(target: Target, context: ResourceContext<Conn
   const driver = new LendingDriver(source, dialect.createDriver(), target, context);
   const { profiler } = target;
   const isProfiled = typeof profiler === 'object' ? profiler.enabled : profiler;
-  const db = createInstance(dialect, driver, isProfiled ? createProfiler(context) : undefined);
+  const db = createInstance(dialect, driver, context, isProfiled ? createProfiler(context) : undefined);
   try {
-    if (!context.options.lazy) await (await driver.acquireConnection()).release();
+    if (!context.options.lazy) await db.getExecutor().provideConnection(async () => {});
   } catch (error) {
     await driver.destroy().catch(() => {});
     throw error;

@@ -5,6 +5,9 @@ import { LONGEST_TIMER, realTimers } from '../../standalone/time-limit.js';
 /** How long a shutdown waits for statements, and anyone for an answer that takes the server no work. */
 export const GRACE_MS = 3000;
 
+/** How long a query may wait for the application's own idle transaction before that is warned of. */
+export const STALL_MS = 10_000;
+
 /** Calls `act` after `ms`, and keeps Node running until then. Gives the function that cancels it. */
 export function after(ms: number, act: () => void): () => void {
   const timer = realTimers.setTimeout(act, Math.min(ms, LONGEST_TIMER));

@@ -93,6 +93,10 @@ class Pool implements Source, Home {
     }
   }
 
+  owns(id: number): boolean {
+    return [...this.#connections.keys()].some(({ identity }) => identity?.id === id);
+  }
+
   retireAll(): void {
     for (const connection of this.#connections.values()) connection.retires ??= 'after-transaction';
   }

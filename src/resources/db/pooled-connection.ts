@@ -2,7 +2,7 @@ import type { CompiledQuery, QueryResult } from 'kysely';
 import { codeOf } from '../../standalone/values.js';
 import type { Connector } from './connector.js';
 import { type Cover, coversOf } from './covers.js';
-import { abortedTransaction, connectionLost } from './errors.js';
+import { abortedTransaction, connectionLost, stalled, warnOf } from './errors.js';
 import { terminate, watched } from './liveness.js';
 import { GRACE_MS, settlesWithin } from './patience.js';
 import type { RawTransactions } from './raw-transactions.js';
@@ -18,6 +18,8 @@ export interface Home {
   readonly connector: Connector;
   readonly raw: RawTransactions<PooledConnection>;
   takeBack(connection: PooledConnection): void;
+  /** Whether the server's session of that id is one of the pool's. */
+  owns(id: number): boolean;
   /** Has each connection replaced as soon as no transaction is open on it. */
   retireAll(): void;
 }
@@ -96,11 +98,20 @@ export class PooledConnection implements Lease {
 
   async #await<Result>(call: () => Promise<Result>): Promise<Result> {
     try {
-      return await watched(this.connector, this.session, call);
+      return await watched(this.connector, this.session, call, (aside) => this.#warnIfSelfBlocked(aside));
     } catch (error) {
       if (isAnswer(error)) this.#last = 'failed';
       throw error;
     }
+  }
+
+  async #warnIfSelfBlocked(aside: Session): Promise<void> {
+    const { queries, context } = this.connector;
+    const blockers = await (queries.idleBlockers
+      ? aside.ask(queries.idleBlockers(Number(this.session.identity?.id)))
+      : []);
+    if (!blockers.some(({ id }) => this.#home.owns(Number(id)))) return;
+    warnOf(context, stalled('a lock that an idle transaction of this application holds'));
   }
 
   /** Follows the server's word on the transaction, after `sql` has ended. */
@@ -195,8 +206,6 @@ export class PooledConnection implements Lease {
         yield chunk.value;
         unread = undefined;
       }
-      // Kysely takes a MySQL stream that was cut short for one that has ended. A session that answers was not cut.
-      await this.#await(() => this.session.ask('select 1'));
       this.#done();
     } catch (error) {
       await this.#trackFailure(query.sql, error);

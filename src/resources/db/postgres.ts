@@ -134,7 +134,11 @@ function clientClassOf(pg: typeof Pg, endpoint: Endpoint, wiring: Wiring): new (
         socket: this.#socket,
         connection: await connectionOf(new PostgresDialect({ pool: { connect: async () => this } as never, cursor })),
         status: () => this.#status,
-        release: () => this.release?.(this.#socket.destroyed),
+        release: () => {
+          this.release?.(this.#socket.destroyed);
+          // An idle connection keeps Node running, as with mysql2. Only the pool's timer must not, or `run` would wait for it.
+          this.#socket.ref();
+        },
         end: () => void this.end().catch(() => {}),
       };
       return this.#wrapped;
@@ -158,7 +162,10 @@ export const postgres: Server = {
     return {
       dialect: new PostgresDialect({} as never),
       createPool() {
-        const pool = new pg.Pool({ Client: OwnClient, max: endpoint.poolSize }).on('error', () => {});
+        const pool = new pg.Pool({ Client: OwnClient, max: endpoint.poolSize, allowExitOnIdle: true }).on(
+          'error',
+          () => {},
+        );
         return {
           acquire: async () => ((await pool.connect()) as Pg.ClientBase as OwnClient).wrap(),
           end: () => void pool.end().catch(() => {}),

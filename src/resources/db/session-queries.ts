@@ -1,3 +1,4 @@
+import { STALL_MS } from './patience.js';
 import type { Target } from './target.js';
 
 /** What a server calls one of its sessions. */
@@ -29,6 +30,8 @@ export interface SessionQueries {
    */
   activity(session?: Identity, quietSeconds?: number): string;
   terminate(id: number): string;
+  /** The `id` of each session that keeps the session `id` waiting, and has long been idle. MySQL ends such a wait itself. */
+  idleBlockers?(id: number): string;
   /** The codes of errors at which the server may roll the whole transaction back, and then commits each statement. */
   readonly endsTransaction?: RegExp;
 }
@@ -46,6 +49,9 @@ const postgres: SessionQueries = {
     ${session ? `and pid = ${session.id} and (backend_start > to_timestamp(${session.knownAt})) is not true` : ''}
     ${quietSeconds === undefined ? '' : `and (query_start > now() - interval '${quietSeconds.toFixed(3)} s') is not true`}`,
   terminate: (id) => `select pg_terminate_backend(${id})`,
+  idleBlockers: (id) => `
+    select pid as id from pg_stat_activity where pid = any(pg_blocking_pids(${id}))
+    and state like 'idle in%' and state_change < now() - interval '${STALL_MS} ms'`,
 };
 
 const mysql: SessionQueries = {

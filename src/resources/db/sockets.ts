@@ -38,6 +38,10 @@ export class Sockets {
 
   async destroy(): Promise<void> {
     this.#isOver = true;
-    await Promise.all([...this.#open.keys()].map((socket) => whenClosed(socket.destroy())));
+    // Each has its event still to come, and all who wait for that are done by then.
+    const closing = [...this.#open.keys()].map(
+      (socket) => new Promise((closed) => socket.destroy().once('close', closed)),
+    );
+    await Promise.all(closing);
   }
 }
