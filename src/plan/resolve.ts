@@ -180,9 +180,14 @@ function onDisk(catalog: Catalog, key: string, entry: Entry | undefined, lookups
   return areTwo ? clash(earlier, own) : entry ? own : earlier;
 }
 
+/** By the list of one planning: the catalog that has no type left to look up. Each unknown name would search it again. */
+const searched = new WeakMap<Lookup[], Catalog>();
+
 /** A type is known only once its file has been imported, so this asks for every configured file. */
 function lookUpTypes(catalog: Catalog, lookups: Lookup[]): void {
   const { parent, entries, findings, prefixes } = catalog;
+  if (searched.get(lookups) === catalog) return;
+  const before = lookups.length;
   if (parent) lookUpTypes(parent, lookups);
   const hasPaths = prefixes.length + (parent?.prefixes.length ?? 0) > 0;
   for (const [id, entry] of entries) {
@@ -191,6 +196,7 @@ function lookUpTypes(catalog: Catalog, lookups: Lookup[]): void {
     if (mayHaveFile && (!parent || differs(catalog, parent, entry.key, lookups)))
       lookups.push({ kind: 'type', catalog, key: entry.key });
   }
+  if (lookups.length === before) searched.set(lookups, catalog);
 }
 
 function byType(catalog: Catalog, id: string, lookups: Lookup[]): Resolved | undefined {

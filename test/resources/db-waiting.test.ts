@@ -173,3 +173,10 @@ test("run waits for a script's query that waits for SQLite's lock, and for what 
   await trx.commit().execute();
   expect([await done, await stored()]).toMatchObject([{ code: 0, stderr: '' }, [1, 2]]);
 });
+
+test('an instance may be derived for each request', async (context) => {
+  const { db, stored } = await withTable('sqlite', context);
+  for (let request = 0; request < 20_000; request++) db.withTables();
+  await db.transaction().execute((trx) => run(trx, insert(1)));
+  expect(await stored()).toEqual([1]);
+});

@@ -51,10 +51,6 @@ export class ConnectionQueue {
     this.#settings = settings;
   }
 
-  get size(): number {
-    return this.#settings.size;
-  }
-
   get hasWaitingErrand(): boolean {
     return this.#errands.size > 0;
   }

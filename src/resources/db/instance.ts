@@ -64,27 +64,17 @@ function endedByProgram(builder: ControlledTransactionBuilder<never>): typeof bu
 /** Kysely has a queue of its own in each transaction, where a query within the loop of a stream would wait unseen. */
 function watchTurns(turns: ConnectionProvider, context: OptionsContext): ConnectionProvider {
   let loan: Loan | undefined;
-  const warn = (): void =>
-    warnOf(
-      context,
-      stalled(
-        'a stream in its own transaction',
-        'run no query of that transaction within the loop; read the rows with execute()',
-      ),
-    );
+  const hint = 'run no query of that transaction within the loop; read the rows with execute()';
+  const warn = (): void => warnOf(context, stalled('a stream in its own transaction', hint));
   return {
     provideConnection(consumer, ...more) {
       const cancelWarning = loan?.isStreaming ? after(STALL_MS, warn) : undefined;
-      return turns
-        .provideConnection(
-          (lent) => {
-            cancelWarning?.();
-            loan = lent as Loan;
-            return consumer(lent);
-          },
-          ...more,
-        )
-        .finally(cancelWarning);
+      const takeTurn: typeof consumer = (lent) => {
+        cancelWarning?.();
+        loan = lent as Loan;
+        return consumer(lent);
+      };
+      return turns.provideConnection(takeTurn, ...more).finally(cancelWarning);
     },
   };
 }
@@ -111,8 +101,9 @@ export function createInstance(
     // Kysely ignores a `destroy` that comes before the first query, and would still connect after it.
     db.destroy = () => driver.destroy();
     const executor = db.getExecutor();
-    const derive = executor.withConnectionProvider.bind(executor);
-    executor.withConnectionProvider = (turns) => derive(watchTurns(turns, context));
+    // From the prototype, since some instances share one executor, which must not be wrapped again and again.
+    const { withConnectionProvider } = Object.getPrototypeOf(executor) as typeof executor;
+    executor.withConnectionProvider = (turns) => withConnectionProvider.call(executor, watchTurns(turns, context));
     wrapResults(db, ['connection'], scoped);
     wrapResults(db, ['startTransaction'], endedByProgram);
     wrapResults(db, DERIVING as (keyof Database)[], watched);
