@@ -81,8 +81,14 @@ export function unlessZendHas(names: string, namespace?: string): NonNullable<Ro
 /** Whether a text is a whole class name, which Zend takes in place of some of its own. */
 export const isOwnClass = (text = ''): boolean => /^\\?(?!Zend_)[A-Z]\w*[_\\]\w/.test(text);
 
-export function rowsOf({ rows = {} }: Row): [string, Row][] {
-  return Object.entries(rows).flatMap(([names, row]) => names.split(' ').map((name): [string, Row] => [name, row]));
+/** Each unknown key is looked for in every table, so their names are split once. */
+const splitRows = new WeakMap<Row, readonly [string, Row][]>();
+
+export function rowsOf(parent: Row): readonly [string, Row][] {
+  const split = ([names, row]: [string, Row]): [string, Row][] => names.split(' ').map((name) => [name, row]);
+  const rows = splitRows.get(parent) ?? Object.entries(parent.rows ?? {}).flatMap(split);
+  splitRows.set(parent, rows);
+  return rows;
 }
 
 /** The row of a key in any letter case, with the name as the table spells it. */

@@ -63,11 +63,10 @@ export async function accountForStep(step: Step, subject: Subject): Promise<Find
 export function accountForSkipped(subject: Subject, planned: readonly Finding[]): Finding[] {
   const { setup, isPhp } = subject;
   const { root } = setup.config;
+  const skipped = planned.filter(({ code }) => code === 'web-only-resource');
   return [...childrenOf(childOf(root, 'resources'))].flatMap(([key, node]) => {
     const [, row] = findRow(RESOURCES, key) ?? [];
-    const isSkipped = planned.some(
-      ({ code, path }) => code === 'web-only-resource' && isSamePath(path, `resources.${key}`),
-    );
+    const isSkipped = skipped.some(({ path }) => isSamePath(path, `resources.${key}`));
     if (!row || !isSkipped || phpPluginOf(subject, key)) return [];
     const found = account(row, splitOptions(node).options, ['resources', key], { root, isPhp });
     return found.filter(({ code, meant }) => !mayBeReplaced(subject, key) || code !== 'unknown-option' || meant);
