@@ -56,16 +56,29 @@ export class LendingDriver implements Driver {
     if (this.#destroying) throw destroyed();
     atExit(this.#warnAtExit);
     this.#awaitedLoans++;
-    const loan = await this.#lend({ atStall: 'warn' }).finally(() => this.#awaitedLoans--);
-    this.#loans.add(loan);
-    return loan;
+    try {
+      const loan = await this.#lend({ atStall: 'warn' });
+      this.#loans.add(loan);
+      return loan;
+    } finally {
+      this.#awaitedLoans--;
+      this.#leaveExitIfIdle();
+    }
+  }
+
+  /** The process is listened to only while its exit could lose something. */
+  #leaveExitIfIdle(): void {
+    if (this.#awaitedLoans + this.#loans.size === 0 && !this.#source.hasUnsavedWrites()) cancelAtExit(this.#warnAtExit);
   }
 
   async #lend(request: Request): Promise<Loan> {
     const slot = await this.#queue.enter(request);
     try {
       const lease = await this.#source.lend(slot, { isApart: request.isApart, queue: this.#queue });
-      const loan: Loan = new Loan(lease, slot, () => this.#loans.delete(loan));
+      const loan: Loan = new Loan(lease, slot, () => {
+        this.#loans.delete(loan);
+        this.#leaveExitIfIdle();
+      });
       return loan;
     } catch (error) {
       slot.free();
