@@ -3,12 +3,13 @@ import type { OptionsContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { loadCommonJs } from '../../standalone/common-js.js';
+import { missingDriver } from '../servers.js';
 import type { Settings } from './settings.js';
 import type { Endpoint } from './target.js';
 
 const MANIFESTS = {
-  pg: () => import('pg/package.json', { with: { type: 'json' } }),
-  mysql2: () => import('mysql2/package.json', { with: { type: 'json' } }),
+  pg: () => import('pg/package.json', { with: { type: 'json' } }).catch(missingDriver('pg')),
+  mysql2: () => import('mysql2/package.json', { with: { type: 'json' } }).catch(missingDriver('mysql2')),
 };
 
 interface Feature {
