@@ -18,7 +18,7 @@ const BUNDLED = ['zod', 'yaml', 'jsonc-parser', 'js-tokens', 'resolve.exports', 
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
   command: /src.cli.(?!launch|compile-cache|inspect|reports)(?:commands.run|[\w-]+)\.ts$/,
-  checking: /application.validate\.ts$|tooling.(?:survey|validate-config)\.ts$/,
+  checking: /validate.environment\.ts$|tooling.(?:survey|validate-config)\.ts$/,
   scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };
 /** Node's modules that the core loads anyway, and so serves to all chunks. */
@@ -81,7 +81,7 @@ function chunksOf() {
       for (const module of core) for (const imported of getModuleInfo(module).importedIds) core.add(imported);
     }
     if (id === INDEX) return undefined;
-    return core.has(id) || /(?:common-js|command-stage)\.ts$/.test(id)
+    return core.has(id) || /(?:resources.common-js|under-command.stage)\.ts$/.test(id)
       ? 'core'
       : Object.keys(GROUPS).find((name) => GROUPS[name].test(id));
   };

@@ -42,9 +42,10 @@ export type { GivenBy } from './contract/strict.js';
 export { type Diagnostic, formatDiagnostic, formatOrigin, type Origin } from './diagnostics/diagnostic.js';
 export { BootstrapError, BootwrightError, ConfigError, messageOf, ShutdownError } from './diagnostics/errors.js';
 export { userFrameOf } from './diagnostics/stack.js';
-export { Bootstrap } from './plugins/bootstrap.js';
-export { importDefault, importFile } from './plugins/import-file.js';
-export { configFilesOf as moduleConfigFiles } from './plugins/module-index.js';
+export { Bootstrap } from './discovery/bootstrap.js';
+export { importDefault, importFile } from './discovery/import-file.js';
+export { configFilesOf as moduleConfigFiles } from './discovery/module-index.js';
+export { findCodeFile } from './disk/find-file.js';
 export { builtIn } from './resources/built-ins.js';
 export type { Cache } from './resources/cachemanager/cache.js';
 export type { CacheManager } from './resources/cachemanager/cache-manager.js';
@@ -61,8 +62,7 @@ export type { Translator } from './resources/translate/translator.js';
 export type { Markup } from './resources/view/markup.js';
 export type { Request } from './resources/view/request.js';
 export type { View } from './resources/view/view.js';
-export { findCodeFile } from './standalone/find-file.js';
-export { didYouMean } from './standalone/spelling.js';
+export { didYouMean } from './text/spelling.js';
 export type { ConfigInspector, Explanation } from './tooling/inspect-config.js';
 export {
   generateResourceSchema,

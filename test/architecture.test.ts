@@ -35,15 +35,17 @@ test('each folder imports only from those above it in the manual', () => {
 test('the built-ins and the command use nothing of the core that the package does not export', () => {
   const exported = new Set(importsOf('index.ts').map(({ name, from }) => `${name} ${from}`));
   const isPublic = ({ name, from, fromFolder }) =>
-    from === 'index.js' || /^(?:standalone|resources)$/.test(fromFolder) || exported.has(`${name} ${from}`);
+    from === 'index.js' ||
+    /^(?:values|text|disk|time|under-command|resources)$/.test(fromFolder) ||
+    exported.has(`${name} ${from}`);
   expect(shown(imports.filter((one) => /^(?:resources|cli)$/.test(one.folder) && !isPublic(one)))).toEqual([]);
 });
 
 test('planning and deciding touch no disk and no timer', () => {
   const files = [
     ...readdirSync(join(ROOT, 'src/plan')).map((file) => `plan/${file}`),
-    'runtime/reconcile.ts',
-    'runtime/gate.ts',
+    'lifecycle/reconcile.ts',
+    'lifecycle/gate.ts',
   ];
   expect(files.filter((file) => /'node:|import\(|setTimeout|setImmediate|process\./.test(read(`src/${file}`)))).toEqual(
     [],

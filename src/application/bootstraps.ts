@@ -4,11 +4,11 @@ import { nodeAt } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Scope } from '../contract/scope.js';
 import { BootwrightError } from '../diagnostics/errors.js';
+import { attachHost, Bootstrap, type BootstrapHost } from '../discovery/bootstrap.js';
+import { methodsOf } from '../discovery/bootstrap-file.js';
+import { toDefinition } from '../discovery/definitions.js';
+import type { Runtime } from '../lifecycle/runtime.js';
 import { type Catalog, hasPlugin, pluginNames, type Registration } from '../plan/catalog.js';
-import { attachHost, Bootstrap, type BootstrapHost } from '../plugins/bootstrap.js';
-import { methodsOf } from '../plugins/bootstrap-file.js';
-import { toDefinition } from '../plugins/definitions.js';
-import type { Runtime } from '../runtime/runtime.js';
 import type { Bootstrapped, Setup } from './setup.js';
 
 /** Gives what `look` sees in a scope's setup, and notes that for a reload. */

@@ -1,6 +1,6 @@
 import type { Caller } from '../contract/scope.js';
+import { type Instance, isAvailable } from '../lifecycle/instance.js';
 import { isConfigured } from '../plan/catalog.js';
-import { type Instance, isAvailable } from '../runtime/instance.js';
 import type { Kernel } from './kernel.js';
 
 /** What a plugin may know of an instance whose `init` is running. */

@@ -5,10 +5,10 @@ import { faultAt } from '../config/source.js';
 import type { FileCheckContext } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
+import { kindOf } from '../disk/find-file.js';
 import { OptionReport } from '../options/option-report.js';
 import { splitOptions } from '../options/split-options.js';
 import type { Step } from '../plan/step.js';
-import { kindOf } from '../standalone/find-file.js';
 import type { Kernel } from './kernel.js';
 import type { Setup } from './setup.js';
 

@@ -2,8 +2,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { sameContent } from '../config/node.js';
 import { isPlainData } from '../config/plain.js';
-import type { Absence } from '../plan/catalog.js';
-import type { Step } from '../plan/step.js';
 import {
   type Claim,
   type Grant,
@@ -11,9 +9,11 @@ import {
   type Instances,
   isModuleStart,
   type Want,
-} from '../runtime/instance.js';
-import { keptBy, reconcile } from '../runtime/reconcile.js';
-import { isMet } from '../runtime/wanted.js';
+} from '../lifecycle/instance.js';
+import { keptBy, reconcile } from '../lifecycle/reconcile.js';
+import { isMet } from '../lifecycle/wanted.js';
+import type { Absence } from '../plan/catalog.js';
+import type { Step } from '../plan/step.js';
 import type { Kernel } from './kernel.js';
 import { hasErrors, schedule } from './schedule.js';
 import type { Setup } from './setup.js';

@@ -1,8 +1,8 @@
 import type { ResourceContext } from '../contract/definition.js';
 import type { OptionsContext } from '../contract/scope.js';
-import type { Instance, Want } from '../runtime/instance.js';
-import type { Performer } from '../runtime/performer.js';
-import { initSignal } from '../runtime/starter.js';
+import type { Instance, Want } from '../lifecycle/instance.js';
+import type { Performer } from '../lifecycle/performer.js';
+import { initSignal } from '../lifecycle/starter.js';
 
 export interface ContextHost {
   readonly runtime: { readonly performer: Performer };

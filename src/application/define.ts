@@ -6,7 +6,7 @@ import type { BootstrapOptions, CheckOptions, Plan } from '../contract/scope.js'
 import type { OutputOf, Schema } from '../contract/standard-schema.js';
 import type { GivenBy, KnownPath, Overrides, ResourceName } from '../contract/strict.js';
 import { BootwrightError } from '../diagnostics/errors.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { type Application, createApplication } from './application.js';
 import type { ApplicationOptions } from './options.js';
 import type { RunOptions } from './run-until-stopped.js';

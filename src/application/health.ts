@@ -2,12 +2,12 @@ import { childrenOf } from '../config/node.js';
 import type { HealthReport } from '../contract/scope.js';
 import { formatOrigin, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
+import type { Call } from '../lifecycle/call.js';
+import { type Instance, isAvailable } from '../lifecycle/instance.js';
+import { keptBy } from '../lifecycle/reconcile.js';
 import { splitOptions } from '../options/split-options.js';
 import { fullName, pluginNames } from '../plan/catalog.js';
-import type { Call } from '../runtime/call.js';
-import { type Instance, isAvailable } from '../runtime/instance.js';
-import { keptBy } from '../runtime/reconcile.js';
-import { now, withinTime } from '../standalone/time-limit.js';
+import { now, withinTime } from '../time/time-limit.js';
 import type { Kernel } from './kernel.js';
 
 function reasonOf(error: unknown): string {

@@ -4,9 +4,9 @@ import type { LifecycleEvent } from '../contract/events.js';
 import type { Container } from '../contract/scope.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { BootwrightError } from '../diagnostics/errors.js';
+import { isDefinition } from '../discovery/definitions.js';
 import type { Plugin } from '../plan/catalog.js';
 import { referencedBy, typeOfTwo } from '../plan/references.js';
-import { isDefinition } from '../plugins/definitions.js';
 
 export interface ApplicationOptions<Definitions = readonly ResourceDefinition[], Given = Schema> extends LoadOptions {
   /** Definitions given in code. Each counts as configured, and beats a plugin or built-in of its name. */

@@ -1,6 +1,6 @@
 import type { Plan } from '../contract/scope.js';
 import { distinctFaults } from '../diagnostics/diagnostic.js';
-import type { Want } from '../runtime/instance.js';
+import type { Want } from '../lifecycle/instance.js';
 import { checkFilesOf } from './check-files.js';
 import type { Kernel } from './kernel.js';
 import { unusedOverrides } from './overrides.js';

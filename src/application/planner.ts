@@ -3,12 +3,12 @@ import type { ConfigNode } from '../config/node.js';
 import { maskOnInspect } from '../config/plain.js';
 import type { OptionsContext } from '../contract/scope.js';
 import { isError, type Severity } from '../diagnostics/diagnostic.js';
+import { type PluginCache, PluginLoader } from '../discovery/plugin-loader.js';
 import { type Catalog, entryNamed, type Plugin } from '../plan/catalog.js';
 import { type Checked, checkResource } from '../plan/check-resource.js';
 import { type Plan, plan, type Request, type Unchecked } from '../plan/plan.js';
 import { type Lookup, type Resolved, resolvePlugin } from '../plan/resolve.js';
 import type { StepOrigin } from '../plan/step.js';
-import { type PluginCache, PluginLoader } from '../plugins/plugin-loader.js';
 import type { Setup } from './setup.js';
 
 export interface PlannerOptions {

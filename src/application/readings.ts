@@ -1,4 +1,4 @@
-import type { Instance } from '../runtime/instance.js';
+import type { Instance } from '../lifecycle/instance.js';
 import type { Setup } from './setup.js';
 
 /** One thing that code has taken from a scope. */

@@ -1,7 +1,7 @@
 import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
-import { Call } from '../runtime/call.js';
-import { type Grant, type Instance, isModuleStart, keyOf, type Want } from '../runtime/instance.js';
-import { reconfigure } from '../runtime/reconfigure.js';
+import { Call } from '../lifecycle/call.js';
+import { type Grant, type Instance, isModuleStart, keyOf, type Want } from '../lifecycle/instance.js';
+import { reconfigure } from '../lifecycle/reconfigure.js';
 import { type Comparison, compare } from './compare.js';
 import type { Kernel } from './kernel.js';
 import { refuseLosses } from './reload-losses.js';

@@ -1,4 +1,4 @@
-import { isMet } from '../runtime/wanted.js';
+import { isMet } from '../lifecycle/wanted.js';
 import type { Kernel } from './kernel.js';
 
 const [FIRST_WAIT_MS, LONGEST_WAIT_MS] = [1000, 30_000];

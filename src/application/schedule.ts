@@ -1,11 +1,11 @@
 // Turns wants into a plan, and into the phases in which its resources start.
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import type { Phase, Schedule } from '../lifecycle/host.js';
+import type { Want } from '../lifecycle/instance.js';
 import { type Absence, pluginNames } from '../plan/catalog.js';
 import type { Plan, Request } from '../plan/plan.js';
 import type { Step } from '../plan/step.js';
-import type { Phase, Schedule } from '../runtime/host.js';
-import type { Want } from '../runtime/instance.js';
 import type { Planner } from './planner.js';
 import type { Setup } from './setup.js';
 

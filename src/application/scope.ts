@@ -19,13 +19,13 @@ import type {
 } from '../contract/scope.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { BootwrightError } from '../diagnostics/errors.js';
+import type { Bootstrap } from '../discovery/bootstrap.js';
+import { ScopeLoader } from '../discovery/class-loader.js';
+import { Call } from '../lifecycle/call.js';
+import { type Instance, isAvailable, type Want } from '../lifecycle/instance.js';
+import type { Runtime } from '../lifecycle/runtime.js';
 import { entryNamed, isConfigured } from '../plan/catalog.js';
-import type { Bootstrap } from '../plugins/bootstrap.js';
-import { ScopeLoader } from '../plugins/class-loader.js';
-import { Call } from '../runtime/call.js';
-import { type Instance, isAvailable, type Want } from '../runtime/instance.js';
-import type { Runtime } from '../runtime/runtime.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { callerOf } from './caller.js';
 import { inItsScope, Kernel, type KernelOptions } from './kernel.js';
 import type { Reading } from './readings.js';
@@ -229,7 +229,7 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   async validate(options: CheckOptions = {}): Promise<Diagnostic[]> {
     const checker = createChecker({ ...this.#kernel.options, checking: { ...options, files: options.files ?? true } });
-    return (await import('./validate.js')).validateEnvironment(checker, this.#module, options);
+    return (await import('../validate/environment.js')).validateEnvironment(checker, this.#module, options);
   }
 
   async plan(names?: ResourceNames, { requireEnv = true }: Pick<CheckOptions, 'requireEnv'> = {}): Promise<Plan> {

@@ -4,7 +4,7 @@ import { createRequire, syncBuiltinESMExports } from 'node:module';
 import type * as Net from 'node:net';
 import type * as Timers from 'node:timers';
 import type * as TimerPromises from 'node:timers/promises';
-import { now, realTimers } from '../standalone/time-limit.js';
+import { now, realTimers } from '../time/time-limit.js';
 import { isByResource, traceCall } from './call-site.js';
 import { watchWholeFiles } from './whole-files.js';
 

@@ -1,7 +1,7 @@
 // Whose code has set a timer, or has started a worker or a child process.
 import { dirname, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { TASK_FRAME } from '../standalone/task-frame.js';
+import { TASK_FRAME } from '../under-command/task-frame.js';
 
 export interface Place {
   readonly file: string;

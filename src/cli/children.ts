@@ -1,4 +1,4 @@
-import { now } from '../standalone/time-limit.js';
+import { now } from '../time/time-limit.js';
 import { tellDiagnostics } from './output.js';
 import { hasVariable, listProcesses, type ProcessRow } from './process-table.js';
 

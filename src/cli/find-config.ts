@@ -1,8 +1,8 @@
 // Finds the definition or the config file, where the flags name none.
 import { existsSync, realpathSync } from 'node:fs';
 import { dirname, join, resolve } from 'node:path';
+import { listFolder } from '../disk/find-file.js';
 import { BootwrightError } from '../index.js';
-import { listFolder } from '../standalone/find-file.js';
 import { tellDiagnostics } from './output.js';
 
 const FOLDERS = ['application/configs', 'configs', 'config', '.'];

@@ -1,6 +1,6 @@
 import { type Application, BootwrightError } from '../index.js';
-import { commandStage } from '../standalone/command-stage.js';
-import { now } from '../standalone/time-limit.js';
+import { now } from '../time/time-limit.js';
+import { commandStage } from '../under-command/stage.js';
 import { type Timer, watchActivity } from './activity.js';
 import { ownPlaceOf, type Place } from './call-site.js';
 import { watchChildren } from './children.js';

@@ -3,7 +3,7 @@ import { createRequire } from 'node:module';
 import { resolve } from 'node:path';
 import type * as Commander from 'commander';
 import { BootwrightError } from '../index.js';
-import { setCommandStage } from '../standalone/command-stage.js';
+import { setCommandStage } from '../under-command/stage.js';
 import { COMMANDS } from './command-list.js';
 import { exit, fail, guardExit } from './exit.js';
 import { print, tellError } from './output.js';

@@ -8,8 +8,8 @@ import {
   type Scope,
   ShutdownError,
 } from '../index.js';
-import { setCommandStage } from '../standalone/command-stage.js';
-import { codeOf, isAbort } from '../standalone/values.js';
+import { setCommandStage } from '../under-command/stage.js';
+import { codeOf, isAbort } from '../values/kinds.js';
 import { exitAtOnce, exitCode, fail, interrupt, SIGNALS } from './exit.js';
 import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';

@@ -2,7 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
-import { formatChain } from '../standalone/names.js';
+import { formatChain } from '../text/names.js';
 import { compose, repeatedLayers, resolveLayer } from './compose.js';
 import { type Constants, createConstants } from './constants.js';
 import type { ConfigDocument, ExpectedKeys } from './document.js';

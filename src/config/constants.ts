@@ -1,5 +1,5 @@
 import { delimiter, sep } from 'node:path';
-import { inAnyScript } from '../standalone/words.js';
+import { inAnyScript } from '../text/any-script.js';
 import { createLeaf, type Leaf, type Part } from './node.js';
 import { readText } from './placeholders.js';
 import type { Place } from './source.js';

@@ -1,7 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { circleOf } from '../diagnostics/errors.js';
-import { formatChain } from '../standalone/names.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { formatChain } from '../text/names.js';
+import { didYouMean } from '../text/spelling.js';
 import type { ConfigDocument, Section } from './document.js';
 import { faultAt, warningAt } from './source.js';
 

@@ -1,7 +1,7 @@
 import { type Diagnostic, distinctFaults, type Severity } from '../diagnostics/diagnostic.js';
 import { ConfigError, circleOf } from '../diagnostics/errors.js';
-import { formatChain } from '../standalone/names.js';
-import { closest } from '../standalone/spelling.js';
+import { formatChain } from '../text/names.js';
+import { closest } from '../text/spelling.js';
 import { Budget } from './budget.js';
 import { fill, unsetLeaf } from './fill.js';
 import type { Inputs } from './inputs.js';

@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { codeOf } from '../standalone/values.js';
+import { codeOf } from '../values/kinds.js';
 import { decode, isText } from './decode.js';
 import { absolute } from './layers.js';
 import { isAbsent, readBounded } from './read-file.js';

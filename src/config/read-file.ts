@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync } from 'node:fs';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
-import { codeOf } from '../standalone/values.js';
+import { codeOf } from '../values/kinds.js';
 import { emptyTree } from './compose.js';
 import { type Decoded, decode, decodeXml } from './decode.js';
 import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';

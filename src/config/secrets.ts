@@ -4,7 +4,7 @@ import { isCut, maskedExcerpt, secretStart, valueStart } from '../diagnostics/ex
 import { cookieValuesIn, isDistinctive, likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
 import { SecretSearch } from '../diagnostics/secret-search.js';
 import { MASK, type Mask } from '../diagnostics/secrets.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { type Branch, type ConfigNode, eachLeaf, isSequence, type Leaf, nodeAt } from './node.js';
 import { type Guess, guessesAmong, guessOf, isStrayLine, secretVariables, shownKey } from './secret-guess.js';
 

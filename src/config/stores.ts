@@ -1,5 +1,5 @@
 import { BootwrightError, ConfigError, messageOf } from '../diagnostics/errors.js';
-import { startTimer } from '../standalone/time-limit.js';
+import { startTimer } from '../time/time-limit.js';
 import { type ConfigNode, eachLeaf, type Leaf, mapLeaves, type StoreRequest } from './node.js';
 import { BUILT_IN_SOURCES } from './placeholders.js';
 import type { Secrets } from './secrets.js';

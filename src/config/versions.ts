@@ -1,5 +1,5 @@
 import { statSync } from 'node:fs';
-import { codeOf } from '../standalone/values.js';
+import { codeOf } from '../values/kinds.js';
 
 /** Something on disk as a reading of the config found it, and the way to look at it again. */
 export interface Version {

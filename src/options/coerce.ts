@@ -4,7 +4,7 @@ import { merge } from '../config/merge.js';
 import { type Branch, type ConfigNode, isSequence, type Leaf, mapLeaves } from '../config/node.js';
 import { truthOf } from '../config/scalars.js';
 import type { OptionFault } from '../contract/definition.js';
-import { closest } from '../standalone/spelling.js';
+import { closest } from '../text/spelling.js';
 import type { Issue } from './issues.js';
 import { ANY, type Shape } from './shape.js';
 

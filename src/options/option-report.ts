@@ -5,7 +5,7 @@ import { faultAt, type Place } from '../config/source.js';
 import type { OptionFault, OptionPath } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { MASK } from '../diagnostics/secrets.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { itemsOf, type NearMiss } from './coerce.js';
 import type { Issue } from './issues.js';
 import { markSecrets } from './secret-marks.js';

@@ -1,7 +1,7 @@
 import { keyMeant } from '../config/formats/variables.js';
 import type { ConfigNode, Leaf } from '../config/node.js';
 import type { Secrets } from '../config/secrets.js';
-import { closest } from '../standalone/spelling.js';
+import { closest } from '../text/spelling.js';
 import { ANY, type Shape } from './shape.js';
 
 /** Tells `secrets` which values under `root` the schema marks as secret, or as none. A mark on a map holds for all in it. */

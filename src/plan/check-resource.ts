@@ -7,7 +7,7 @@ import { messageOf } from '../diagnostics/errors.js';
 import { checkOptions } from '../options/check-options.js';
 import { OptionReport } from '../options/option-report.js';
 import { splitOptions } from '../options/split-options.js';
-import { closest } from '../standalone/spelling.js';
+import { closest } from '../text/spelling.js';
 import type { Binding } from './resolve.js';
 
 export interface Dependency {

@@ -1,7 +1,7 @@
 import { unsetValues } from '../config/expand.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
-import { formatChain } from '../standalone/names.js';
+import { formatChain } from '../text/names.js';
 import { type Absence, type Catalog, fullName } from './catalog.js';
 import { type Checked, type Dependency, needsCheck, unchecked } from './check-resource.js';
 import { type Binding, isWanted, type Lookup, resolve, resolvePlugin } from './resolve.js';

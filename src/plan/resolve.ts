@@ -3,7 +3,7 @@ import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import { splitOptions, useIn, withoutUse } from '../options/split-options.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import {
   type Absence,
   type Catalog,

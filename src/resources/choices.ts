@@ -1,5 +1,5 @@
 import type { CheckContext, OptionPath } from '../contract/definition.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 
 const bare = (name: string): string => name.toLowerCase().replace(/[^a-z\d]/g, '');
 

@@ -1,5 +1,5 @@
 import { BootwrightError } from '../diagnostics/errors.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { namedIn } from './fields.js';
 
 /** The names of the parts of `multidb` or `cachemanager`, as its dependencies. */

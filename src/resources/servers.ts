@@ -2,7 +2,7 @@
 import type { OptionsContext } from '../contract/definition.js';
 import { formatOrigin } from '../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../diagnostics/errors.js';
-import { codeOf } from '../standalone/values.js';
+import { codeOf } from '../values/kinds.js';
 
 /** For the `catch` of an optional package's `import()`. That `catch` also lets a bundler pass the package over. */
 export function missingDriver(name: string): (cause: unknown) => never {

@@ -1,5 +1,5 @@
 import type { CheckContext, OptionsContext } from '../contract/definition.js';
-import { didYouMean } from '../standalone/spelling.js';
+import { didYouMean } from '../text/spelling.js';
 import { option, text } from './fields.js';
 
 type Zoned = { readonly timezone?: string };

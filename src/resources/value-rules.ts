@@ -1,5 +1,5 @@
 // The kinds of value that several tables of options have.
-import { closest, didYouMean } from '../standalone/spelling.js';
+import { closest, didYouMean } from '../text/spelling.js';
 import type { Row, ValueRule } from './option-table.js';
 
 /** A value that must match `pattern`. */

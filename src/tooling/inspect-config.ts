@@ -18,7 +18,7 @@ import { originAt } from '../config/source.js';
 import { fetchSecrets } from '../config/stores.js';
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
-import { closest } from '../standalone/spelling.js';
+import { closest } from '../text/spelling.js';
 import { type InspectOptions, readForShowing } from './read-for-showing.js';
 
 export interface Setting extends Origin {

@@ -8,9 +8,9 @@ import type { ConfigPaths } from '../config/layers.js';
 import { Secrets } from '../config/secrets.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { ModuleIndex, readModuleConfig } from '../discovery/module-index.js';
 import { shapeOf } from '../options/check-options.js';
 import { markSecrets } from '../options/secret-marks.js';
-import { ModuleIndex, readModuleConfig } from '../plugins/module-index.js';
 
 export interface InspectOptions extends ApplicationOptions {
   readonly module?: string;

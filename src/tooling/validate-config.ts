@@ -1,10 +1,10 @@
-import { validateEnvironment } from '../application/validate.js';
-import { foldConstants, worseThan } from '../application/validation/one-cause.js';
-import { leftToChildren } from '../application/validation/sections.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { Secrets } from '../config/secrets.js';
 import { type Diagnostic, faultKey, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { validateEnvironment } from '../validate/environment.js';
+import { foldConstants, worseThan } from '../validate/one-cause.js';
+import { leftToChildren } from '../validate/sections.js';
 import { surveyEnvironments, type ValidateOptions } from './survey.js';
 
 export interface Validation {

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
-import { admit } from '../../src/runtime/gate.js';
-import { Instance, TRANSITIONS } from '../../src/runtime/instance.js';
-import { reconcile, stopsBefore } from '../../src/runtime/reconcile.js';
+import { admit } from '../../src/lifecycle/gate.js';
+import { Instance, TRANSITIONS } from '../../src/lifecycle/instance.js';
+import { reconcile, stopsBefore } from '../../src/lifecycle/reconcile.js';
 
 const NEEDS = { db: [], log: [], cache: ['db'], api: ['cache', 'log'] };
 const steps = new Map(

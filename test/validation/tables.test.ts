@@ -3,12 +3,12 @@ import { join } from 'node:path';
 import { Ajv } from 'ajv';
 import { builtIn, generateResourceSchema } from 'bootwright';
 import { describe, expect, test } from 'vitest';
-import { RESERVED } from '../../src/application/validation/reserved-keys.js';
 import { shapeOf } from '../../src/options/check-options.js';
 import type { Shape } from '../../src/options/shape.js';
 import { findRow, type Row, rowsOf } from '../../src/resources/option-table.js';
 import { BUILT_IN_TABLES } from '../../src/resources/tables.js';
-import { closest } from '../../src/standalone/spelling.js';
+import { closest } from '../../src/text/spelling.js';
+import { RESERVED } from '../../src/validate/reserved-keys.js';
 import { ROOT } from '../project.js';
 
 type Name = keyof typeof BUILT_IN_TABLES;

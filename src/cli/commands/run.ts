@@ -1,9 +1,9 @@
 import { statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { types } from 'node:util';
+import { importDefault } from '../../discovery/import-file.js';
 import { BootwrightError, type Scope, type ScriptContext } from '../../index.js';
-import { importDefault } from '../../plugins/import-file.js';
-import { now } from '../../standalone/time-limit.js';
+import { now } from '../../time/time-limit.js';
 import { inputState } from '../input.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';

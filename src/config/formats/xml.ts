@@ -1,7 +1,7 @@
 import { parseXml, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml';
 import { ConfigError } from '../../diagnostics/errors.js';
 import { isSecretPath } from '../../diagnostics/secrets.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import { type ConfigDocument, type ReadOptions, syntaxError } from '../document.js';
 import { MAX_DEPTH, overLimit, tooDeep } from '../limits.js';
 import { type Branch, type ConfigNode, createBranch, type Leaf, type Part } from '../node.js';

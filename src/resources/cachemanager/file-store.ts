@@ -14,7 +14,7 @@ import {
 } from 'node:fs/promises';
 import { join } from 'node:path';
 import type { OptionsContext } from '../../contract/definition.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { connectionError } from '../servers.js';
 import { sweeper } from './file-sweep.js';
 import { DEFAULT_FOLDER, type FileSettings } from './parameters.js';

@@ -3,7 +3,7 @@ import { isIP } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import type { OptionsContext, ResourceContext } from '../../contract/definition.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
-import { withinTime } from '../../standalone/time-limit.js';
+import { withinTime } from '../../time/time-limit.js';
 import { connectionError } from '../servers.js';
 import { tlsOptionsOf } from '../tls-parameters.js';
 import type { Server } from './backend.js';

@@ -1,6 +1,6 @@
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { connectionError } from '../servers.js';
 import { checkDriverVersion } from './driver-versions.js';
 import { endpointOf, refusalOf, serverOf } from './endpoint.js';

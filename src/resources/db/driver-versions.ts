@@ -2,7 +2,7 @@
 import type { OptionsContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { loadCommonJs } from '../../standalone/common-js.js';
+import { loadCommonJs } from '../common-js.js';
 import { missingDriver } from '../servers.js';
 import type { Settings } from './settings.js';
 import type { Endpoint } from './target.js';

@@ -1,6 +1,6 @@
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { addressOf, type Refusal } from '../servers.js';
 import { tlsOptionsOf } from './certificates.js';
 import { isAboutTls } from './fallback.js';

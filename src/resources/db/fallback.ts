@@ -1,5 +1,5 @@
 import { messageOf } from '../../diagnostics/errors.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import type { Endpoint } from './target.js';
 
 /** A failed system call names the host or the socket, which may be called anything. */

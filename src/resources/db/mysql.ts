@@ -3,7 +3,7 @@ import { promisify } from 'node:util';
 import { MysqlDialect } from 'kysely';
 import type { Connection, ConnectionOptions, Pool, SslOptions } from 'mysql2';
 import { messageOf } from '../../diagnostics/errors.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { missingDriver } from '../servers.js';
 import { clientOf } from './mysql-client.js';
 import type { Client, Server, Wiring } from './server.js';

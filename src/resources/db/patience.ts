@@ -1,6 +1,6 @@
 // Waiting, on timers that a user's test has not mocked: a query must finish whatever that test does to the clock.
 import { scheduler } from 'node:timers/promises';
-import { LONGEST_TIMER, realTimers } from '../../standalone/time-limit.js';
+import { LONGEST_TIMER, realTimers } from '../../time/time-limit.js';
 
 /** How long a shutdown waits for statements, and anyone for an answer that takes the server no work. */
 export const GRACE_MS = 3000;

@@ -1,5 +1,5 @@
 import type { CompiledQuery, QueryResult } from 'kysely';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import type { Connector } from './connector.js';
 import { type Cover, coversOf } from './covers.js';
 import { abortedTransaction, connectionLost, stalled, warnOf } from './errors.js';

@@ -3,7 +3,7 @@ import { basename, dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { PostgresDialect } from 'kysely';
 import type Pg from 'pg';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { missingDriver } from '../servers.js';
 import { numberIfExact } from './database.js';
 import { cursorClassOf } from './postgres-cursor.js';

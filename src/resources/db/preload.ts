@@ -1,6 +1,6 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
-import { commandStage } from '../../standalone/command-stage.js';
+import { commandStage } from '../../under-command/stage.js';
 
 /**
  * Node 20 imports Kysely's 250 files with four trips to its thread pool each. Its `require` reads the same modules

@@ -1,6 +1,6 @@
 import type { LogEvent } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import type { Log } from '../log/levels.js';
 
 /** A quoted name, which stays, or a text written into the SQL, which is a value too. */

@@ -1,6 +1,6 @@
 // Looks each parameter up, and says what is wrong with it taken alone.
 import type { OptionFault } from '../../contract/definition.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import { PARAMS } from './options.js';
 import { findParameter, type Parameter, parametersOf } from './parameters.js';
 import { bare, type Engine, invalid, type Outcome, type Settings } from './settings.js';

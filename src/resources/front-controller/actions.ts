@@ -1,8 +1,8 @@
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { importDefault } from '../../plugins/import-file.js';
-import { loosely } from '../../standalone/find-file.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { importDefault } from '../../discovery/import-file.js';
+import { loosely } from '../../disk/find-file.js';
+import { didYouMean } from '../../text/spelling.js';
 import type { Controller } from './controller.js';
 import { dashed } from './names.js';
 

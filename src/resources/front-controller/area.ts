@@ -1,8 +1,8 @@
 import { join, relative, sep } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { findCodeFile, listCodeFiles, listFolder } from '../../standalone/find-file.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { findCodeFile, listCodeFiles, listFolder } from '../../disk/find-file.js';
+import { didYouMean } from '../../text/spelling.js';
 import { type Callable, importHelpers } from '../view/own-helpers.js';
 import { Actions } from './actions.js';
 import { capitalized, dashed } from './names.js';

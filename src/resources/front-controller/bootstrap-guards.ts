@@ -1,8 +1,8 @@
 // Any method of a Bootstrap may register a guard, and only running it tells. So a dispatch waits for them all.
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import type { Bootstrap } from '../../plugins/bootstrap.js';
-import { findCodeFile, loosely } from '../../standalone/find-file.js';
+import type { Bootstrap } from '../../discovery/bootstrap.js';
+import { findCodeFile, loosely } from '../../disk/find-file.js';
 import { warner } from '../warnings.js';
 import { bootstrapOf, type Front, loadLatePlugins, outerOf } from './front.js';
 import { registeredIn } from './registrations.js';

@@ -3,8 +3,8 @@
 import { isDeepStrictEqual } from 'node:util';
 import type { ResourceContext } from '../../contract/definition.js';
 import type { Caller, Scope } from '../../contract/scope.js';
-import type { Bootstrap } from '../../plugins/bootstrap.js';
-import { codeOf } from '../../standalone/values.js';
+import type { Bootstrap } from '../../discovery/bootstrap.js';
+import { codeOf } from '../../values/kinds.js';
 import { requireReturned } from '../view/returned.js';
 import type { View } from '../view/view.js';
 import { warner } from '../warnings.js';

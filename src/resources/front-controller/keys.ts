@@ -1,7 +1,7 @@
 // The application's `<name>.resources.frontController` keys, for a name that has controllers and is no module of the
 // application: `default`, a key of `controllerDirectory`, or any folder while `resources.modules` is off.
 import type { Scope } from '../../contract/scope.js';
-import { prefixesOf } from '../../standalone/names.js';
+import { prefixesOf } from '../../text/names.js';
 import { type FrontOptions, type PluginEntry, pluginsOf } from './options.js';
 
 /** The paths under which such keys are written. */

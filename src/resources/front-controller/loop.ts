@@ -3,10 +3,10 @@
 import { join } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
-import { loosely } from '../../standalone/find-file.js';
-import { formatChain } from '../../standalone/names.js';
-import { didYouMean } from '../../standalone/spelling.js';
-import { codeOf, isClass } from '../../standalone/values.js';
+import { loosely } from '../../disk/find-file.js';
+import { formatChain } from '../../text/names.js';
+import { didYouMean } from '../../text/spelling.js';
+import { codeOf, isClass } from '../../values/kinds.js';
 import type { Layout } from '../layout/layout.js';
 import { type Callable, callClass, helperName } from '../view/own-helpers.js';
 import type { PageLayout } from '../view/page-layout.js';

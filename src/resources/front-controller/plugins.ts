@@ -2,9 +2,9 @@
 import { resolve } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { importDefault } from '../../plugins/import-file.js';
-import { findCodeFile, kindOf } from '../../standalone/find-file.js';
-import { codeOf } from '../../standalone/values.js';
+import { importDefault } from '../../discovery/import-file.js';
+import { findCodeFile, kindOf } from '../../disk/find-file.js';
+import { codeOf } from '../../values/kinds.js';
 import { type ControllerPlugin, HOOKS } from './dispatch.js';
 import type { PluginEntry } from './options.js';
 

@@ -1,5 +1,5 @@
 import type { Scope } from '../../contract/scope.js';
-import { loosely } from '../../standalone/find-file.js';
+import { loosely } from '../../disk/find-file.js';
 import type { View } from '../view/view.js';
 import type { Actions } from './actions.js';
 import { attachTurn } from './controller.js';

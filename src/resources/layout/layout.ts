@@ -1,7 +1,7 @@
 import { join, sep } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { formatChain } from '../../standalone/names.js';
+import { formatChain } from '../../text/names.js';
 import { FRAME, folderOf } from '../view/frame.js';
 import { Html } from '../view/markup.js';
 import { LayoutChoice, LayoutState, STATE } from '../view/page-layout.js';

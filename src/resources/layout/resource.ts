@@ -2,7 +2,7 @@ import { join } from 'node:path';
 import * as z from 'zod/mini';
 import type { OptionsContext } from '../../contract/definition.js';
 import { defineResource } from '../../contract/definition.js';
-import { kindOf } from '../../standalone/find-file.js';
+import { kindOf } from '../../disk/find-file.js';
 import { option, text } from '../fields.js';
 import { expectFolders, folders, foldersIn, placesOf } from '../folders.js';
 import { foldersOf } from '../view/options.js';

@@ -1,7 +1,7 @@
 import { dirname } from 'node:path';
 import type { FileCheckContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
-import { kindOf } from '../../standalone/find-file.js';
+import { kindOf } from '../../disk/find-file.js';
 import { isUrl, type LogOptions, streamOf, WRITERS, writersOf } from './options.js';
 import { fileOf, STANDARD } from './stream-writer.js';
 

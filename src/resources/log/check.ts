@@ -1,6 +1,6 @@
 import type { CheckContext, OptionFault } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import { checkTimeZone } from '../time-zone.js';
 import { comparisonOf, OPERATORS } from './filters.js';
 import { LEVEL_NAMES, priorityOf } from './levels.js';

@@ -1,5 +1,5 @@
 import { type Compilable, type Kysely, MysqlAdapter, sql } from 'kysely';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { type AnyTables, DRIVERS } from '../db/database.js';
 import { settlesWithin } from '../db/patience.js';
 import { batchWriter } from './batch-writer.js';

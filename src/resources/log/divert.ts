@@ -1,5 +1,5 @@
 import { channel } from 'node:diagnostics_channel';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { standardSink } from './standard-sink.js';
 
 const stderr = standardSink('stderr');

@@ -3,7 +3,7 @@ import type { Kysely } from 'kysely';
 import type { ResourceContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
-import { loadCommonJs } from '../../standalone/common-js.js';
+import { loadCommonJs } from '../common-js.js';
 import type { AnyTables } from '../db/database.js';
 import type { Mailer } from '../mail/mailer.js';
 import { timeZoneOf } from '../time-zone.js';

@@ -1,5 +1,5 @@
 import { writeSync } from 'node:fs';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { atExit, cancelAtExit } from './at-exit.js';
 import { SharedPipe } from './shared-pipe.js';
 

@@ -2,7 +2,7 @@ import { Readable } from 'node:stream';
 import { createTransport, type MailMessage, type NodemailerError } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
-import { codeOf } from '../../standalone/values.js';
+import { codeOf } from '../../values/kinds.js';
 import { addressOf, connectionError } from '../servers.js';
 import { tlsOptionsOf } from '../tls-parameters.js';
 import type { TransportOptions } from './options.js';

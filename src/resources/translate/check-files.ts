@@ -1,6 +1,6 @@
 import type { FileCheckContext, OptionFault } from '../../contract/definition.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { kindOf } from '../../standalone/find-file.js';
+import { kindOf } from '../../disk/find-file.js';
 import { ADAPTERS, type TranslateOptions, tuningOf, tuningPath } from './options.js';
 import { loadCatalogues, pathsOf, patternsIn, readIgnored, type Skipped } from './sources.js';
 

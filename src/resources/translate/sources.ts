@@ -4,7 +4,7 @@ import { decode } from '../../config/decode.js';
 import type { OptionsContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { kindOf, listFolder } from '../../standalone/find-file.js';
+import { kindOf, listFolder } from '../../disk/find-file.js';
 import { tagOf } from '../locale/tags.js';
 import { readPattern } from '../log/pcre.js';
 import { type Catalogue, Malformed, messagesIn, type ReadOptions, withPlurals } from './catalogue.js';

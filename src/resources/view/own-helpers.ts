@@ -1,8 +1,8 @@
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { importDefault } from '../../plugins/import-file.js';
-import { findCodeFile, listCodeFiles } from '../../standalone/find-file.js';
-import { resourceName } from '../../standalone/names.js';
+import { importDefault } from '../../discovery/import-file.js';
+import { findCodeFile, listCodeFiles } from '../../disk/find-file.js';
+import { resourceName } from '../../text/names.js';
 
 export type Callable = (...args: never[]) => unknown;
 

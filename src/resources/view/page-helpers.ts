@@ -1,5 +1,5 @@
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import type { Container } from './container.js';
 import { DOCTYPE_HINT, DOCTYPES, type Doctype, findDoctype } from './doctypes.js';
 import type { Attributes } from './elements.js';

@@ -1,5 +1,5 @@
 import { defineResource } from '../../contract/definition.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import { expectFolders } from '../folders.js';
 import { DOCTYPE_HINT, DOCTYPES, findDoctype } from './doctypes.js';
 import { foldersOf, schema } from './options.js';

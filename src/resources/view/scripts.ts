@@ -1,7 +1,7 @@
 import { basename, dirname, extname, join } from 'node:path';
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { kindOf, listFolder } from '../../standalone/find-file.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { kindOf, listFolder } from '../../disk/find-file.js';
+import { didYouMean } from '../../text/spelling.js';
 import { badName } from './faults.js';
 
 const PHP_ENDING = /\.(?:phtml|php)$/;

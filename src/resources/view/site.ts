@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import type { Scope } from '../../contract/scope.js';
-import { listCodeFiles } from '../../standalone/find-file.js';
+import { listCodeFiles } from '../../disk/find-file.js';
 import { type Callable, importHelpers } from './own-helpers.js';
 import { findScript, missingScript } from './scripts.js';
 import { Template } from './template.js';

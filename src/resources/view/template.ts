@@ -4,7 +4,7 @@ import { Eta } from 'eta';
 import { decode } from '../../config/decode.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import { findUnawaitedLoop } from './lost-output.js';
 import { Output, unpaired } from './output.js';
 import type { Page } from './page.js';

@@ -1,5 +1,5 @@
 import { BootwrightError } from '../../diagnostics/errors.js';
-import { formatChain } from '../../standalone/names.js';
+import { formatChain } from '../../text/names.js';
 
 /** The scripts and actions that led here, the innermost first. */
 export interface Trail {

@@ -1,4 +1,4 @@
-import { didYouMean } from '../../standalone/spelling.js';
+import { didYouMean } from '../../text/spelling.js';
 import { misuse } from './faults.js';
 import { boundMember, type Store } from './members.js';
 

@@ -1,5 +1,5 @@
 import type { Scope } from '../../contract/scope.js';
-import { isClass } from '../../standalone/values.js';
+import { isClass } from '../../values/kinds.js';
 import type { MessageId, Translator, Values } from '../translate/translator.js';
 import { type Environment, FRAME, type Frame, inModule, isResource, runShared, watched } from './frame.js';
 import type { Markup } from './markup.js';

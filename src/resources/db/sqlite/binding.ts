@@ -1,7 +1,7 @@
 // Node's own SQLite where it prints no warning, and elsewhere a package with the same API.
 import { existsSync, realpathSync } from 'node:fs';
-import { commandStage } from '../../../standalone/command-stage.js';
-import { loadCommonJs } from '../../../standalone/common-js.js';
+import { commandStage } from '../../../under-command/stage.js';
+import { loadCommonJs } from '../../common-js.js';
 import { missingDriver } from '../../servers.js';
 import { after, nextTurn } from '../patience.js';
 

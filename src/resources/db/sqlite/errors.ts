@@ -1,5 +1,5 @@
 import { messageOf } from '../../../diagnostics/errors.js';
-import { codeOf } from '../../../standalone/values.js';
+import { codeOf } from '../../../values/kinds.js';
 
 // https://sqlite.org/rescode.html: the low byte is the primary code, and the next one counts its kinds from 1.
 const PRIMARY = `OK ERROR INTERNAL PERM ABORT BUSY LOCKED NOMEM READONLY INTERRUPT IOERR CORRUPT NOTFOUND FULL CANTOPEN

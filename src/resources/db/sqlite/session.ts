@@ -1,5 +1,5 @@
 import { BootwrightError } from '../../../diagnostics/errors.js';
-import { codeOf } from '../../../standalone/values.js';
+import { codeOf } from '../../../values/kinds.js';
 import { abortedTransaction, markAborted } from '../errors.js';
 import type { NativeDatabase } from './binding.js';
 import { isBusy } from './errors.js';
