@@ -1,11 +1,12 @@
-export { type Application, createApplication, type ScriptContext } from './application/application.js';
+export type { Application, ScriptContext } from './application/application.js';
+export { createApplication } from './assembly/create-application.js';
 export {
   type ApplicationDefinition,
   type CreateOptions,
   type DefinedApplication,
   defaultEnvironment,
   defineApplication,
-} from './application/define.js';
+} from './assembly/define-application.js';
 export type { ApplicationOptions } from './application/options.js';
 export type { RunOptions } from './application/run-until-stopped.js';
 export type { LoadOptions } from './config/config-set.js';

@@ -1,12 +1,6 @@
-import type { ConfigPaths } from '../config/layers.js';
-import type { Reference, ResourceDefinition } from '../contract/definition.js';
 import type { Options } from '../contract/resources.js';
 import type { ResourceNames, Scope } from '../contract/scope.js';
-import type { OutputOf, Schema } from '../contract/standard-schema.js';
-import type { GivenBy } from '../contract/strict.js';
-import { BootwrightError } from '../diagnostics/errors.js';
-import { Kernel } from './kernel.js';
-import type { ApplicationOptions } from './options.js';
+import type { Kernel } from './kernel.js';
 import { type RunOptions, runUntilStopped } from './run-until-stopped.js';
 import { ResourceScope } from './scope.js';
 
@@ -29,10 +23,7 @@ export class Application<Given = unknown, Own = Options> extends ResourceScope<G
 
   /** The resources whose `init` is running. */
   getStartingNames(): string[] {
-    return this.#kernel.runtime.performer
-      .all()
-      .filter(({ state }) => state === 'starting')
-      .map(({ step }) => step.name);
+    return this.#kernel.lifecycle.status.namesStarting();
   }
 }
 
@@ -43,29 +34,4 @@ export interface ScriptContext {
   readonly args: readonly string[];
   /** Aborted on SIGINT, SIGTERM, a time-out and the loss of the lock. */
   readonly signal: AbortSignal;
-}
-
-/** Makes an application for one environment. It does no I/O: `bootstrap` reads the config and starts resources. */
-export function createApplication<
-  const Definitions extends readonly Reference[] = [],
-  Given extends Schema | undefined = undefined,
->(
-  environment: string,
-  configPaths: ConfigPaths,
-  options: ApplicationOptions<Definitions, Given> = {},
-): Application<GivenBy<Definitions>, OutputOf<Given, Options>> {
-  if (typeof environment !== 'string' || environment === '') {
-    const hint = "pass it first: createApplication(process.env.APPLICATION_ENV ?? 'production', paths)";
-    throw new BootwrightError({
-      code: 'unknown-environment',
-      message: 'createApplication needs the name of an environment',
-      hint,
-    });
-  }
-  const given = { ...(options as ApplicationOptions<readonly ResourceDefinition[]>), checking: undefined };
-  const kernel = new Kernel(
-    { ...given, environment, configPaths, workingFolder: process.cwd() },
-    (owner, module): Scope => (module === undefined ? new Application(owner) : new ResourceScope(owner, module)),
-  );
-  return kernel.scopeOf(undefined) as Application<GivenBy<Definitions>, OutputOf<Given, Options>>;
 }

@@ -1,26 +1,25 @@
 import type { Caller } from '../contract/scope.js';
-import { type Instance, isAvailable } from '../lifecycle/instance.js';
+import type { InitRun } from '../lifecycle/status.js';
 import { isConfigured } from '../plan/catalog.js';
+import { scopeIn } from '../plan/snapshot.js';
 import type { Kernel } from './kernel.js';
 
-/** What a plugin may know of an instance whose `init` is running. */
-export function callerOf(kernel: Kernel, instance: Instance): Caller {
-  const { runtime } = kernel;
-  const { id, module, origin } = instance.step;
+/** Returns what a plugin may know of the resource whose `init` has called it. */
+export function callerOf(kernel: Kernel, init: InitRun): Caller {
+  const { module, origin } = init.step;
   const isInConfig = (): boolean => {
-    const setup = kernel.current?.of(module);
-    return setup !== undefined && isConfigured(setup.catalog, origin.name);
+    const setup = kernel.snapshot && scopeIn(kernel.snapshot, module);
+    return setup !== undefined && isConfigured(setup, origin.name);
   };
   const wasInConfig = isInConfig();
   return {
     name: origin.name,
     module,
     get state() {
-      if (instance.state === 'starting') return 'starting';
-      if (isAvailable(instance)) return 'running';
-      if (runtime.performer.lastStarted.get(id) !== instance.settledAt) return 'outdated';
-      // A reload that fails goes back to the old config.
-      return wasInConfig && runtime.state !== 'reloading' && !isInConfig() ? 'outdated' : 'stopped';
+      const state = init.state();
+      // A reload that is under way may yet fail, and go back to the old config.
+      const isDropped = state === 'stopped' && wasInConfig && kernel.lifecycle.state !== 'reloading' && !isInConfig();
+      return isDropped ? 'outdated' : state;
     },
   };
 }

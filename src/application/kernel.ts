@@ -4,27 +4,28 @@ import type { ConfigPaths } from '../config/layers.js';
 import { Secrets } from '../config/secrets.js';
 import { originAt } from '../config/source.js';
 import type { Version } from '../config/versions.js';
-import type { ResourceContext } from '../contract/definition.js';
-import type { OptionsContext, Scope } from '../contract/scope.js';
-import { BootwrightError } from '../diagnostics/errors.js';
+import type { LifecycleEvent } from '../contract/events.js';
+import type { CheckOptions, Container, OptionsContext, Plan, Scope } from '../contract/scope.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Mask } from '../diagnostics/secrets.js';
+import { Bootstraps } from '../discovery/bootstraps.js';
 import type { ScopeLoader } from '../discovery/class-loader.js';
+import { Finder, type FinderHost } from '../discovery/finder.js';
+import { type BuiltIns, definitionsIn, type Given, type Override, overridesIn } from '../discovery/given.js';
 import { importerOf } from '../discovery/import-file.js';
+import { Scheduler } from '../discovery/scheduler.js';
+import type { Setup } from '../discovery/setup.js';
 import { ResourceMap } from '../lifecycle/container.js';
-import { abortError } from '../lifecycle/failure.js';
-import type { Instance, Want } from '../lifecycle/instance.js';
-import { Runtime } from '../lifecycle/runtime.js';
+import type { Host } from '../lifecycle/host.js';
+import { Lifecycle } from '../lifecycle/lifecycle.js';
 import { locate } from '../options/option-report.js';
-import { type Catalog, fullName } from '../plan/catalog.js';
-import type { StepOrigin } from '../plan/step.js';
-import { BUILT_INS } from '../resources/built-ins.js';
-import { Bootstraps } from './bootstraps.js';
-import { Context } from './context.js';
-import { Locks } from './locks.js';
-import { type ApplicationOptions, definitionsIn, overridesIn } from './options.js';
-import { Planner } from './planner.js';
+import { fullName } from '../plan/catalog.js';
+import { type Snapshot, scopeIn } from '../plan/snapshot.js';
+import { isStep, type Step, type StepOrigin } from '../plan/step.js';
+import type { Want } from '../plan/want.js';
+import { type AcquireLock, Locks } from './locks.js';
+import type { ApplicationOptions } from './options.js';
 import { Readings } from './readings.js';
-import { hasErrors, type Scheduled, schedule, sound } from './schedule.js';
-import { Setup, type SetupOptions } from './setup.js';
 
 export interface KernelOptions extends ApplicationOptions {
   readonly environment: string;
@@ -34,84 +35,98 @@ export interface KernelOptions extends ApplicationOptions {
   readonly checking?: { readonly files: boolean; readonly requireEnv?: boolean; readonly configSet?: ConfigSet };
 }
 
-/** What is known of one catalog's names, so that a request on a hot path plans nothing. */
-interface Known {
-  readonly ids: Map<string, string>;
-  whole?: { readonly catalogs: readonly Catalog[]; readonly schedule: Scheduled };
+/** What the package hands the core, so that the core need not know it. */
+export interface Parts {
+  readonly builtIns: BuiltIns;
+  readonly acquireLock: AcquireLock;
+  validate(checker: Kernel, module: string | undefined, options: CheckOptions): Promise<Diagnostic[]>;
+  reportPlan(kernel: Kernel, module: string | undefined, wants: readonly Want[], options: CheckOptions): Promise<Plan>;
 }
 
-/** What an application and its modules share: the config in force, the planner and the runtime. */
-export class Kernel {
-  readonly options: KernelOptions;
-  readonly secrets: Secrets;
-  readonly given: SetupOptions;
-  readonly planner: Planner;
-  readonly runtime: Runtime;
-  readonly locks = new Locks();
-  /** By lower-case name, and without one the application. */
-  readonly scopes = new Map<string | undefined, Scope>();
-  /** The application's setup that is in force, once loaded. */
-  current?: Setup;
-  readonly loaders = new Set<ScopeLoader>();
-  readonly readings = new Readings();
-  readonly #createScope: (kernel: Kernel, module: string | undefined) => Scope;
-  readonly #bootstraps: Bootstraps;
-  readonly #known = new WeakMap<Catalog, Known>();
-  #loading?: Promise<Setup>;
-  #lastOpened?: ConfigSet;
+type CreateScope = (kernel: Kernel, module: string | undefined) => Scope;
 
-  constructor(options: KernelOptions, createScope: (kernel: Kernel, module: string | undefined) => Scope) {
-    const { environment, schema, checking, timeoutMs = 30_000 } = options;
-    const overrides = overridesIn(options);
+/** What an application and its modules share. It ties the config in force to the lifecycle. */
+export class Kernel implements Host, FinderHost {
+  readonly options: KernelOptions;
+  readonly parts: Parts;
+  readonly given: Given;
+  readonly container: Container;
+  readonly timeoutMs: number;
+  readonly onEvent?: (event: LifecycleEvent) => void;
+  readonly mask: Mask;
+  readonly lifecycle: Lifecycle;
+  readonly bootstraps: Bootstraps;
+  readonly readings: Readings;
+  readonly locks: Locks;
+  readonly loaders = new Set<ScopeLoader>();
+  inForce: Scheduler | undefined;
+  /** By lower-case name, and under `undefined` the application. */
+  readonly #scopes = new Map<string | undefined, Scope>();
+  readonly #createScope: CreateScope;
+  #opening?: Promise<Scheduler>;
+  #lastOpened?: ConfigSet;
+  #onTrial?: Finder;
+  /** The ids that names have had in a setup, so that a request on a hot path plans nothing. */
+  readonly #ids = new WeakMap<Setup, Map<string, string>>();
+
+  constructor(options: KernelOptions, parts: Parts, createScope: CreateScope) {
     this.options = options;
+    this.parts = parts;
     this.#createScope = createScope;
-    const importFile = importerOf(options.import);
-    this.secrets = new Secrets(options);
-    this.given = {
-      secrets: this.secrets,
-      importFile,
-      environment,
-      definitions: definitionsIn(options),
-      overrides,
-      schema,
-      checking,
-      fetchesSecrets: options.resolvers !== undefined && (!checking || checking.requireEnv === true),
-      spell: (module) => this.scopeOf(module).getModuleName() as string,
-      construct: (setup) => this.#reading(setup, () => this.#bootstraps.construct(setup, this.scopeOf(setup.module))),
-    };
-    this.planner = new Planner({
-      plugins: { builtIns: BUILT_INS, definitions: new Map(), importFile },
-      trustDisk: checking?.files ?? true,
-      unset: 'error',
-      contextOf: (setup, ...rest) => this.optionsContext(setup.module, ...rest),
-      reading: (setup, work) => this.#reading(setup, work),
+    this.given = givenBy(options, parts);
+    this.container = (options.checking ? undefined : options.container) ?? new ResourceMap();
+    this.timeoutMs = options.timeoutMs ?? 30_000;
+    this.onEvent = options.onEvent;
+    this.mask = this.given.secrets.mask;
+    this.locks = new Locks(parts.acquireLock);
+    this.lifecycle = new Lifecycle(this);
+    const { status } = this.lifecycle;
+    this.readings = new Readings(status);
+    this.bootstraps = new Bootstraps(this.given, {
+      scopeOf: (module) => this.scopeOf(module),
+      read: (module, key, look) =>
+        this.readings.read(this.snapshot as Snapshot<Setup>, `${module} ${key}`, (snapshot) =>
+          look(scopeIn(snapshot, module) as Setup),
+        ),
+      askerId: () => status.askerId(),
+      hasInstance: (id) => status.exists(id),
+      onShutdown: (hook) => this.lifecycle.onShutdown(hook),
     });
-    this.runtime = new Runtime({
-      container: (checking ? undefined : options.container) ?? new ResourceMap(),
-      timeoutMs,
-      onEvent: options.onEvent,
-      schedule: (wants) => this.#schedule(wants),
-      idOf: (want) => this.idOf(want),
-      contextOf: (instance) => this.#contextOf(instance),
-      mask: this.secrets.mask,
-    });
-    this.#bootstraps = new Bootstraps(this.runtime, (module, key, look) =>
-      this.read(module, key, (root) => look(root.of(module) as Setup)),
-    );
-    for (const { key, module, value, definition, ...plugin } of overrides) {
-      const origin = { ...plugin, path: [] };
-      this.runtime.provide(
-        { id: key.toLowerCase(), name: key, module, options: {}, needs: [], definition, origin },
-        value,
-      );
+    for (const override of this.given.overrides) this.lifecycle.provide(stepOf(override), override.value);
+  }
+
+  /** What the scopes answer from. It is `undefined` until the config has been read. */
+  get snapshot(): Snapshot<Setup> | undefined {
+    return (this.#onTrial ?? this.inForce?.finder)?.snapshot;
+  }
+
+  /**
+   * A plugin's `check` and a Bootstrap's constructor judge a config that is not in force yet. They are promised the scope
+   * itself, which they may have kept or may use as a key, so they cannot be given a copy that knows that config.
+   */
+  answerFrom(finder: Finder, work: () => void): void {
+    const outer = this.#onTrial;
+    this.#onTrial = finder;
+    try {
+      this.lifecycle.observe(work);
+    } finally {
+      this.#onTrial = outer;
     }
   }
 
   scopeOf(module: string | undefined): Scope {
     const id = module?.toLowerCase();
-    const scope = this.scopes.get(id) ?? this.#createScope(this, module);
-    this.scopes.set(id, scope);
+    const scope = this.#scopes.get(id) ?? this.#createScope(this, module);
+    this.#scopes.set(id, scope);
     return scope;
+  }
+
+  hasScope(module: string): boolean {
+    return this.#scopes.has(module.toLowerCase());
+  }
+
+  spell(module: string): string {
+    return this.scopeOf(module).getModuleName() as string;
   }
 
   openConfig(): ConfigSet {
@@ -122,139 +137,84 @@ export class Kernel {
     return configSet;
   }
 
-  /** What the config in force was read from, and over that what a reload has read that failed. */
+  async open(): Promise<Scheduler> {
+    (this.snapshot?.application.configSet ?? this.#lastOpened)?.stores.resume();
+    this.#opening ??= this.#openFirst();
+    return this.inForce ?? this.#opening;
+  }
+
+  async #openFirst(): Promise<Scheduler> {
+    try {
+      this.inForce = new Scheduler(await Finder.open(this, this.openConfig()));
+      return this.inForce;
+    } catch (error) {
+      // Trying again reads the files again.
+      this.#opening = undefined;
+      throw error;
+    }
+  }
+
+  /** Returns the finder of the config in force, once that has read the config of `module` too. */
+  async load(module: string | undefined): Promise<Finder> {
+    const { finder } = await this.open();
+    await finder.load(module);
+    return finder;
+  }
+
+  async reopen({ finder: before }: Scheduler): Promise<Scheduler> {
+    const after = new Scheduler(await Finder.open(this, this.openConfig()));
+    for (const name of before.snapshot.modules.keys()) if (after.hasModule(name)) await after.finder.load(name);
+    const { refuseLosses } = await import('../discovery/losses.js');
+    await refuseLosses(this.given, before.snapshot, after.finder.snapshot);
+    return after;
+  }
+
+  /** Returns what the config in force was read from, and over that what a reload has read that failed. */
   versions(): Map<string, Version> {
-    return new Map([this.current?.configSet, this.#lastOpened].flatMap((set) => [...(set?.versions() ?? [])]));
+    return new Map(this.#configSets().flatMap((configSet) => [...configSet.versions()]));
   }
 
   /** Gives up waiting for resolvers, until the next request. */
   stopFetching(): void {
-    for (const configSet of [this.current?.configSet, this.#lastOpened]) configSet?.stores.stop();
+    for (const { stores } of this.#configSets()) stores.stop();
   }
 
-  /** A failed load is not kept, so that trying again reads the files again. */
-  async load(module?: string): Promise<Setup> {
-    (this.current?.configSet ?? this.#lastOpened)?.stores.resume();
-    this.#loading ??= Setup.read(this.given, this.openConfig()).then(
-      (setup) => {
-        this.current = setup;
-        return setup;
-      },
-      (error: unknown) => {
-        this.#loading = undefined;
-        throw error;
-      },
-    );
-    return (this.current ?? (await this.#loading)).load(module);
+  #configSets(): ConfigSet[] {
+    return [this.snapshot?.application.configSet, this.#lastOpened].flatMap((configSet) => configSet ?? []);
   }
 
-  /** Lets the scopes answer from `setup` for as long as `work` runs. */
-  #reading(setup: Setup, work: () => void): void {
-    const { current } = this;
-    this.current = setup.root;
-    try {
-      this.runtime.performer.tracker.observe(work);
-    } finally {
-      this.current = current;
-    }
-  }
-
-  /** Gives what `look` sees, and lets a reload restart the resource whose `init` is looking, if that changes. */
-  read<Seen>(
-    module: string | undefined,
-    key: string,
-    look: (root: Setup) => Seen,
-    isSame = (a: Seen, b: Seen) => JSON.stringify(a) === JSON.stringify(b),
-  ): Seen {
-    const seen = look(this.current as Setup);
-    const test = (root: Setup): boolean => {
-      try {
-        return isSame(seen, look(root));
-      } catch {
-        return false;
-      }
-    };
-    const repeat = (): void => {
-      const reader = this.runtime.performer.tracker.asker;
-      if (reader?.state === 'starting') this.readings.addTest(reader, `${module}\0${key}`, test);
-    };
-    repeat();
-    this.readings.recording?.push({ repeat });
-    return seen;
-  }
-
-  /** Models may hold options and resources of an earlier config. */
   forgetModels(): void {
     for (const loader of this.loaders) loader.forgetInstances();
   }
 
-  #knownOf(catalog: Catalog): Known {
-    const known = this.#known.get(catalog) ?? { ids: new Map() };
-    this.#known.set(catalog, known);
-    return known;
-  }
-
-  async #schedule(wants: readonly Want[]): Promise<Scheduled> {
-    const [first] = wants;
-    const setup = await this.load(first?.module);
-    const known = wants.length === 1 && first?.name === undefined ? this.#knownOf(setup.catalog) : undefined;
-    if (known?.whole?.catalogs.every((catalog) => setup.of(catalog.module)?.catalog === catalog))
-      return known.whole.schedule;
-    const before = setup.all().map(({ catalog }) => catalog);
-    const planned = await this.scheduleIn(setup.root, wants);
-    if (known && setup.all().length === before.length) known.whole = { catalogs: before, schedule: planned };
-    return planned;
-  }
-
-  /** Rejects if the config has an error for `wants`. What a stopped resource once registered is not held against it. */
-  async scheduleIn(root: Setup, wants: readonly Want[]): Promise<Scheduled> {
-    const planned = await schedule(this.planner, root, wants);
-    return hasErrors(planned) && this.#bootstraps.forgetStopped() ? this.scheduleIn(root, wants) : sound(planned, root);
-  }
-
-  /** The id that a name has in a scope, as far as that is known without an import. */
-  idOf({ module, name = '', isReplaced }: Want): string {
-    const setup = this.current?.of(module);
-    if (!setup) return fullName(module, name).toLowerCase();
-    const { catalog } = setup;
-    const { ids } = this.#knownOf(catalog);
-    const known = isReplaced ? undefined : ids.get(name);
+  idOf(want: Want): string {
+    const { module, name = '', isReplaced } = want;
+    const finder = this.#onTrial ?? this.inForce?.finder;
+    const setup = finder && scopeIn(finder.snapshot, module);
+    const known = setup && !isReplaced ? this.#ids.get(setup)?.get(name) : undefined;
     if (known) return known;
     const literal = fullName(module, name).toLowerCase();
+    if (!setup) return literal;
+    const { status } = this.lifecycle;
     // In the application, a name that an instance has can stand for nothing else.
-    const isOwnName = module === undefined && !isReplaced && this.runtime.performer.instances.has(literal);
-    const [root] = isOwnName ? [] : this.planner.guess(setup, { catalog, name, isReplaced }).roots;
-    const id = root && 'id' in root ? root.id : literal;
-    if (!isReplaced && this.runtime.performer.instances.has(id)) ids.set(name, id);
+    const isOwnName = module === undefined && !isReplaced && status.exists(literal);
+    const found = isOwnName ? undefined : finder.guess({ module, name, isReplaced });
+    const id = found && isStep(found) ? found.id : literal;
+    if (!isReplaced && status.exists(id)) this.#ids.set(setup, (this.#ids.get(setup) ?? new Map()).set(name, id));
     return id;
   }
 
-  /** Starts one resource and gives its value. `owner` is the instance through whose context it is asked for. */
-  async resource(want: Want, owner?: Instance): Promise<unknown> {
-    const { runtime } = this;
-    const asker = runtime.askerOr(owner);
-    // A straggler of a resource that has been shut down is no new call.
-    if (owner && !asker && runtime.state === 'stopped') throw abortError('the application has shut down', want.name);
-    const ready = runtime.performer.available(this.idOf(want));
-    if (ready && runtime.take(ready, inItsScope(want, ready), asker, true)) return ready.result?.value;
-    const [instance] = await runtime.request([want], asker, { restart: false });
-    if (instance) return instance.result?.value;
-    const { diagnostics } = await this.#schedule([want]);
-    const { message = `${want.name} is skipped`, hint } = diagnostics.at(-1) ?? {};
-    throw new BootwrightError({ code: 'resource-skipped', message, hint });
+  prepare(step: Step): OptionsContext {
+    this.bootstraps.forgetRegistrationsBy(step.id);
+    return this.describe(step, step.origin);
   }
 
-  optionsContext(
-    module: string | undefined,
-    name: string,
-    options: unknown,
-    { node }: Pick<StepOrigin, 'node'>,
-  ): OptionsContext {
+  describe(step: Pick<Step, 'module' | 'name' | 'options'>, { node }: Pick<StepOrigin, 'node'>): OptionsContext {
     return {
-      name,
-      options,
+      name: step.name,
+      options: step.options,
       environment: this.options.environment,
-      app: this.scopeOf(module),
+      app: this.scopeOf(step.module),
       resolvePath: (path) => resolve(this.scopeOf(undefined).getPath(), path),
       originOf(option) {
         const place = locate(node, option).node?.place;
@@ -262,17 +222,26 @@ export class Kernel {
       },
     };
   }
-
-  #contextOf(instance: Instance): ResourceContext {
-    const { id, module, name, options, origin } = instance.step;
-    this.#bootstraps.forgetRegistrationsBy(id);
-    const known = this.optionsContext(module, name, options, origin);
-    return Context.of(instance, known, this);
-  }
 }
 
-/** The application also finds a module's instance by its full name, such as `blog:db`. It is wanted in that module. */
-export function inItsScope(want: Want, { step }: Instance): Want {
-  const isByFullName = want.module === undefined && step.module !== undefined;
-  return isByFullName ? { module: step.module, name: step.origin.name, isReplaced: step.origin.isReplaced } : want;
+function givenBy(options: KernelOptions, { builtIns }: Parts): Given {
+  const { environment, schema, checking, resolvers } = options;
+  return {
+    environment,
+    overrides: overridesIn(options.overrides),
+    secrets: new Secrets(options),
+    definitions: definitionsIn(options.resources),
+    schema,
+    builtIns,
+    importFile: importerOf(options.import),
+    imported: new Map(),
+    goesOnPastFaults: checking !== undefined,
+    trustDisk: checking?.files ?? true,
+    fetchesSecrets: resolvers !== undefined && (!checking || checking.requireEnv === true),
+  };
+}
+
+function stepOf({ key, module, name, kind, source, definition }: Override): Step {
+  const origin = { name, kind, source, path: [] };
+  return { id: key.toLowerCase(), name: key, module, options: {}, needs: [], definition, origin };
 }

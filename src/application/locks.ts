@@ -2,57 +2,69 @@ import type { Lock, LockOptions } from '../contract/lock.js';
 import type { Scope } from '../contract/scope.js';
 import { BootstrapError, BootwrightError, messageOf } from '../diagnostics/errors.js';
 
-interface Entry {
+export type AcquireLock = (app: Scope, name: string, options: LockOptions) => Promise<Lock>;
+
+interface LockEntry {
   readonly name: string;
-  isHeld: boolean;
-  /** Until its release begins. */
+  /** It is `waiting` until the lock has been taken. */
+  state: 'waiting' | 'held' | 'releasing';
   lock?: Lock;
+  release(): Promise<void>;
 }
 
 /** The locks of one application, which a shutdown releases: those that are held, and those that are being waited for. */
 export class Locks {
-  readonly #all = new Map<() => Promise<void>, Entry>();
+  readonly #entries = new Set<LockEntry>();
+  readonly #acquireLock: AcquireLock;
+
+  constructor(acquireLock: AcquireLock) {
+    this.#acquireLock = acquireLock;
+  }
 
   async acquire(app: Scope, name: string, options: LockOptions): Promise<Lock> {
     const waiting = new AbortController();
     const signal = options.signal ? AbortSignal.any([waiting.signal, options.signal]) : waiting.signal;
-    const taking = import('../resources/lock/acquire.js').then(({ acquireLock }) =>
-      acquireLock(app, name, { ...options, signal }),
-    );
-    const entry: Entry = { name, isHeld: false };
+    const taking = this.#acquireLock(app, name, { ...options, signal });
     const release = async (): Promise<void> => {
-      if (!entry.isHeld) waiting.abort();
-      entry.lock = undefined;
+      if (entry.state === 'waiting') waiting.abort();
+      else entry.state = 'releasing';
       try {
         await (await taking.catch(() => undefined))?.release();
       } finally {
-        this.#all.delete(release);
+        this.#entries.delete(entry);
       }
     };
-    this.#all.set(release, entry);
-    const lock = await taking.catch(async (error: unknown) => {
+    const entry: LockEntry = { name, state: 'waiting', release };
+    this.#entries.add(entry);
+    try {
+      entry.lock = await taking;
+      this.#throwIfHeld(name);
+    } catch (error) {
       await release();
       throw error;
-    });
-    // A reload may have moved the locks to another database, which knows nothing of the first holder.
-    if ([...this.#all.values()].some((other) => other.name === name && other.lock?.signal.aborted === false)) {
-      await release();
+    }
+    entry.state = 'held';
+    return { ...entry.lock, release, [Symbol.asyncDispose]: release };
+  }
+
+  /** A reload may have moved the locks to another database, which knows nothing of the first holder. */
+  #throwIfHeld(name: string): void {
+    for (const entry of this.#entries) {
+      if (entry.name !== name || entry.state !== 'held' || entry.lock?.signal.aborted) continue;
       const message = `the lock ${JSON.stringify(name)} is held by this application`;
       throw new BootwrightError({ code: 'lock-taken', message, hint: 'release it first' });
     }
-    Object.assign(entry, { isHeld: true, lock });
-    return { ...lock, release, [Symbol.asyncDispose]: release };
   }
 
   /** A `dispose` may be waiting for someone who waits for a lock. */
   endWaits(): void {
-    for (const [release, { isHeld }] of this.#all) if (!isHeld) release().catch(() => {});
+    for (const { state, release } of this.#entries) if (state === 'waiting') release().catch(() => {});
   }
 
-  /** Gives the failures. */
+  /** Returns the failures. */
   async releaseAll(): Promise<BootstrapError[]> {
     const errors: BootstrapError[] = [];
-    for (const [release, { name }] of this.#all) {
+    for (const { name, release } of this.#entries) {
       await release().catch((cause: unknown) => {
         const message = `the lock ${JSON.stringify(name)} was not released cleanly: ${messageOf(cause)}`;
         errors.push(new BootstrapError({ code: 'dispose-failed', message, cause }, 'lock', ['lock']));

@@ -2,7 +2,8 @@ import type { ResourceNames, Scope } from '../contract/scope.js';
 import { type Diagnostic, formatDiagnostic } from '../diagnostics/diagnostic.js';
 import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
 import type { Kernel } from './kernel.js';
-import { reloader } from './reloads.js';
+import { type ReloadResult, reloader } from './reloader.js';
+import type { Listener } from '../lifecycle/host.js';
 
 export interface RunOptions {
   /** Called when the start has succeeded. */
@@ -17,80 +18,105 @@ export interface RunOptions {
   onError?(error: BootstrapError): void;
 }
 
-function tellFailure(outcome: PromiseSettledResult<string[]>): void {
-  if (outcome.status === 'rejected') console.error(`the reload failed: ${messageOf(outcome.reason)}`);
-}
-
 /** The only code of the library that listens for signals. It begins to listen at once. */
-export async function runUntilStopped(
-  kernel: Kernel,
-  names: ResourceNames | undefined,
-  options: RunOptions,
-): Promise<void> {
-  const { watch, onReady, onReload = tellFailure } = options;
-  const { onWarning = (warning) => console.error(formatDiagnostic(warning)) } = options;
-  const { onError = (error) => console.error(error.message) } = options;
-  const app: Scope = kernel.scopeOf(undefined);
-  const { runtime } = kernel;
-  const watching = new AbortController();
-  const failures = new Set<BootstrapError>();
-  let stop: Promise<void> | undefined;
-  let onStop = (): void => {};
-  const stopBegun = new Promise<void>((resolve) => {
-    onStop = resolve;
-  });
-  const shutDown = (): void => void app.shutdown().catch(() => {});
-  // An edit with a misspelt key changes nothing, and its author must learn why. Errors are for the start to report.
-  const warn = async (): Promise<void> => {
-    const plan = await Promise.race([app.plan(names).catch(() => undefined), stopBegun]);
-    for (const found of plan?.diagnostics ?? []) if (found.severity === 'warning') onWarning(found);
-  };
-  const tell = async (outcome: PromiseSettledResult<string[]>): Promise<void> => {
-    if (outcome.status === 'fulfilled') await warn();
-    onReload(outcome);
-  };
-  const reload = reloader(kernel, () => app.reload(), tell, watching.signal);
-  const watcher = {
-    stopping(begun: Promise<void>): void {
-      stop ??= begun;
-      runtime.staysStopped = true;
-      watching.abort();
-      onStop();
-    },
-    unheard: onError,
-    taskFailed(error: BootstrapError): void {
-      failures.add(error);
-      shutDown();
-    },
-  };
-  const handlers = Object.entries({ SIGINT: shutDown, SIGTERM: shutDown, SIGHUP: reload });
+export async function runUntilStopped(kernel: Kernel, names: ResourceNames | undefined, options: RunOptions): Promise<void> {
+  const service = new Service(kernel, names, options);
+  const handlers = Object.entries({ SIGINT: service.shutDown, SIGTERM: service.shutDown, SIGHUP: service.reload });
   for (const [signal, handler] of handlers) process.on(signal, handler);
-  runtime.performer.watchers.add(watcher);
+  const stopListening = kernel.lifecycle.listen(service);
   // A signal's handler does not keep Node running.
   const keepAlive = setInterval(() => {}, 2 ** 30);
   try {
-    try {
-      await Promise.all([app.bootstrap(names), warn()]);
-      if (watch) void (await import('./watch.js')).watchConfig(() => kernel.versions(), reload, watching.signal);
-      if (!stop) onReady?.();
-    } catch (error) {
-      // A start that a stop has ended is no failure.
-      if (!stop) {
-        await app.shutdown().catch(() => {});
-        throw error;
-      }
-    }
-    for (const { tasks } of runtime.performer.all()) if (tasks?.failure) watcher.taskFailed(tasks.failure);
-    await stopBegun;
-    await stop?.catch((error: ShutdownError) => {
-      for (const failure of error.errors) failures.add(failure);
-    });
+    await service.start();
+    await service.untilStopped();
   } finally {
     clearInterval(keepAlive);
-    runtime.performer.watchers.delete(watcher);
+    stopListening();
     for (const [signal, handler] of handlers) process.off(signal, handler);
   }
-  const errors = [...failures];
-  if (errors.length === 1 && errors[0]?.code === 'task-failed') throw errors[0];
-  if (errors.length > 0) throw new ShutdownError(errors);
+}
+
+/** One run of an application as a service, from its start to its shutdown. */
+class Service implements Listener {
+  readonly shutDown = (): void => void this.#app.shutdown().catch(() => {});
+  readonly reload: () => Promise<void>;
+  readonly #kernel: Kernel;
+  readonly #app: Scope;
+  readonly #names: ResourceNames | undefined;
+  readonly #options: RunOptions;
+  readonly #failures = new Set<BootstrapError>();
+  /** It is aborted when the shutdown begins. */
+  readonly #running = new AbortController();
+  readonly #shutdownBegun: Promise<void>;
+  #shutdown?: Promise<void>;
+
+  constructor(kernel: Kernel, names: ResourceNames | undefined, options: RunOptions) {
+    const { signal } = this.#running;
+    this.#kernel = kernel;
+    this.#app = kernel.scopeOf(undefined);
+    this.#names = names;
+    this.#options = options;
+    this.#shutdownBegun = new Promise((resolve) => signal.addEventListener('abort', () => resolve()));
+    this.reload = reloader(kernel.lifecycle, () => this.#app.reload(), (result) => this.#tellReload(result), signal);
+  }
+
+  async start(): Promise<void> {
+    const { watch, onReady } = this.#options;
+    try {
+      await Promise.all([this.#app.bootstrap(this.#names), this.#tellWarnings()]);
+      if (watch) {
+        const { watchConfig } = await import('./watch.js');
+        void watchConfig(() => this.#kernel.versions(), this.reload, this.#running.signal);
+      }
+      if (!this.#shutdown) onReady?.();
+    } catch (error) {
+      // A start that a shutdown has ended is no failure.
+      if (this.#shutdown) return;
+      await this.#app.shutdown().catch(() => {});
+      throw error;
+    }
+  }
+
+  /** Rejects if a task or a `dispose` has failed. */
+  async untilStopped(): Promise<void> {
+    for (const failure of this.#kernel.lifecycle.status.taskFailures()) this.onTaskFailure(failure);
+    await this.#shutdownBegun;
+    await this.#shutdown?.catch((error: ShutdownError) => {
+      for (const failure of error.errors) this.#failures.add(failure);
+    });
+    const errors = [...this.#failures];
+    if (errors.length === 1 && errors[0]?.code === 'task-failed') throw errors[0];
+    if (errors.length > 0) throw new ShutdownError(errors);
+  }
+
+  onShutdown(shutdown: Promise<void>): void {
+    this.#shutdown ??= shutdown;
+    this.#kernel.lifecycle.staysStopped = true;
+    this.#running.abort();
+  }
+
+  onTaskFailure(error: BootstrapError): void {
+    this.#failures.add(error);
+    this.shutDown();
+  }
+
+  onUnhandledError(error: BootstrapError): void {
+    const { onError } = this.#options;
+    if (onError) onError(error);
+    else console.error(error.message);
+  }
+
+  /** An edit with a misspelt key changes nothing, and its author must learn why. Errors are for the start to report. */
+  async #tellWarnings(): Promise<void> {
+    const { onWarning = (warning) => console.error(formatDiagnostic(warning)) } = this.#options;
+    const plan = await Promise.race([this.#app.plan(this.#names).catch(() => undefined), this.#shutdownBegun]);
+    for (const found of plan?.diagnostics ?? []) if (found.severity === 'warning') onWarning(found);
+  }
+
+  async #tellReload(result: ReloadResult): Promise<void> {
+    const { onReload } = this.#options;
+    if (result.status === 'fulfilled') await this.#tellWarnings();
+    if (onReload) onReload(result);
+    else if (result.status === 'rejected') console.error(`the reload failed: ${messageOf(result.reason)}`);
+  }
 }

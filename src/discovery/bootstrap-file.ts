@@ -5,13 +5,13 @@ import { faultAt } from '../config/source.js';
 import type { Schema } from '../contract/standard-schema.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { importFault } from '../diagnostics/import-fault.js';
-import type { Mask } from '../diagnostics/secrets.js';
 import { findCodeFile, kindOf } from '../disk/find-file.js';
 import type { Plugin } from '../plan/catalog.js';
 import { resourceName } from '../text/names.js';
 import { didYouMean } from '../text/spelling.js';
 import { Bootstrap } from './bootstrap.js';
-import type { Exports, Importer } from './import-file.js';
+import type { Given } from './given.js';
+import type { Exports } from './import-file.js';
 
 export interface BootstrapFile {
   readonly file: string;
@@ -31,14 +31,11 @@ interface Search {
   readonly applicationPath: string;
   /** A module's Bootstrap is found there without any config. */
   readonly moduleFolder?: string;
-  readonly mask: Mask;
-  readonly trustDisk: boolean;
-  /** Under `validate`, which reports an unset variable by itself. */
-  readonly lenient: boolean;
 }
 
 function locate(
-  { root, applicationPath, moduleFolder, trustDisk, lenient }: Search,
+  { root, applicationPath, moduleFolder }: Search,
+  { trustDisk, goesOnPastFaults }: Given,
   diagnostics: Diagnostic[],
 ): string | undefined {
   const node = childOf(root, 'bootstrap');
@@ -47,7 +44,8 @@ function locate(
     return moduleFolder && findCodeFile(moduleFolder, 'Bootstrap');
   const path = node === written ? 'bootstrap' : 'bootstrap.path';
   if (written.unset) {
-    if (!lenient) diagnostics.push(...unsetValues(written, [path], 'error'));
+    // `validate` reports an unset variable by itself.
+    if (!goesOnPastFaults) diagnostics.push(...unsetValues(written, [path], 'error'));
     return undefined;
   }
   const places = [moduleFolder ?? applicationPath, applicationPath].map((base) => resolve(base, written.text));
@@ -81,16 +79,16 @@ function isBootstrapClass(value: unknown): value is typeof Bootstrap {
 
 export async function importBootstrap(
   search: Search,
-  importFile: Importer,
+  given: Given,
   diagnostics: Diagnostic[],
 ): Promise<BootstrapFile | undefined> {
-  const file = locate(search, diagnostics);
+  const file = locate(search, given, diagnostics);
   if (!file) return undefined;
   let exports: Exports;
   try {
-    exports = await importFile(file);
+    exports = await given.importFile(file);
   } catch (error) {
-    diagnostics.push(importFault('the Bootstrap file', file, error, search.mask));
+    diagnostics.push(importFault('the Bootstrap file', file, error, given.secrets.mask));
     return undefined;
   }
   const named = childOf(childOf(search.root, 'bootstrap'), 'class');

@@ -12,6 +12,9 @@ import { prefixesOf, zendNameOf } from '../text/names.js';
 import { didYouMean } from '../text/spelling.js';
 import { asRoot, missingPlugins, withPlugins } from './module-plugins.js';
 
+/** The key under `resources` that switches modules on, and the resource that starts them. */
+export const MODULES = 'modules';
+
 export interface ModuleFolder {
   /** As the folder spells it. */
   readonly name: string;
@@ -27,7 +30,7 @@ export class ModuleIndex {
   #all?: Map<string, ModuleFolder>;
 
   constructor(root: Branch, applicationPath: string) {
-    const marker = nodeAt(root, 'resources.modules');
+    const marker = nodeAt(root, `resources.${MODULES}`);
     const written = leavesOf(nodeAt(root, 'resources.frontController.moduleDirectory')).map(({ text }) => text);
     this.#root = root;
     this.#applicationPath = applicationPath;

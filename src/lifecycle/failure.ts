@@ -10,8 +10,11 @@ export interface Failure extends ErrorDetails {
   readonly resource: string;
   /** The path from the resource that has this failure down to `resource`. */
   readonly chain: readonly string[];
+  /** The request failed only so that a reload could go on. */
+  readonly wasBlockedByReload?: boolean;
 }
 
+/** The failure behind each error that `errorOf` has made. */
 const failures = new WeakMap<object, Failure>();
 
 export function errorOf(failure: Failure, neededBy: readonly string[] = []): BootstrapError {
@@ -26,42 +29,46 @@ export function failureIn({ name }: Step, details: ErrorDetails): Failure {
   return { ...details, resource: name, chain: [name] };
 }
 
-/** Where a resource on disk threw. Its caller never named that file, and may show no more than the message. */
+/** Says where a resource on disk threw. Its caller never named that file, and may show no more than the message. */
 function whereThrown({ origin: { kind, source } }: Step, thrown: unknown): string {
   if (kind !== 'file' && kind !== 'method') return '';
   return messageOf(thrown).includes('\n  --> ') ? '' : pointerTo(userFrameOf(thrown) ?? { file: source });
 }
 
-/** What a plugin threw, and the words for it, with the config's secrets taken out of both. */
+/** Returns what a plugin threw, and the words for it, with the config's secrets taken out of both. */
 export function describeThrown(step: Step, thrown: unknown, mask: Mask): { reason: string; cause: unknown } {
   const place = whereThrown(step, thrown);
   const cause = maskError(thrown, mask);
   return { reason: mask(messageOf(cause)) + place, cause };
 }
 
-export const HELD_UP = 'a reload is waiting for a dispose, which may be waiting for this request';
-
-/** Whether a request failed only to let a reload go on. */
-export function gaveWay(thrown: unknown): boolean {
-  return thrown instanceof BootstrapError && thrown.code === 'aborted' && thrown.message.endsWith(HELD_UP);
+/** `resource` is the one whose start was given up, if that is known. */
+export function abortFailure(why: string, resource = ''): Failure {
+  const message = `the start${resource && ` of ${resource}`} was given up: ${why}`;
+  return { code: 'aborted', message, resource, chain: resource ? [resource] : [] };
 }
 
-/** `resource` is the one whose start was given up, if that is known. */
-export function abortError(why: string, resource = '', cause?: unknown): BootstrapError {
-  const message = `the start${resource && ` of ${resource}`} was given up: ${why}`;
-  return errorOf({ code: 'aborted', message, cause, resource, chain: resource ? [resource] : [] });
+export function abortError(why: string, resource?: string): BootstrapError {
+  return errorOf(abortFailure(why, resource));
+}
+
+export function wasBlockedByReload(thrown: unknown): boolean {
+  return failures.get(thrown as object)?.wasBlockedByReload === true;
 }
 
 /** An `init` that only passes on the failure of a resource that it asked for is a link in that failure's chain. */
 export function initFailure(step: Step, thrown: unknown, mask: Mask): Failure {
-  const inner = thrown instanceof BootstrapError ? failures.get(thrown) : undefined;
-  if (inner) return inner.chain[0] === step.name ? inner : { ...inner, chain: [step.name].concat(inner.chain) };
+  const inner = failures.get(thrown as object);
+  if (inner?.chain[0] === step.name) return inner;
+  if (inner) return { ...inner, chain: [step.name].concat(inner.chain), wasBlockedByReload: false };
   const { reason, cause } = describeThrown(step, thrown, mask);
-  return failureIn(step, {
-    code: 'init-failed',
-    message: `${step.name} failed to start: ${reason.startsWith(`${step.name} cannot`) ? `it${reason.slice(step.name.length)}` : reason}`,
-    cause,
-  });
+  const message = `${step.name} failed to start: ${withoutRepeatedName(reason, step.name)}`;
+  return failureIn(step, { code: 'init-failed', message, cause });
+}
+
+/** A plugin that names itself, as in "search cannot connect", would be named twice in a row. */
+function withoutRepeatedName(reason: string, name: string): string {
+  return reason.startsWith(`${name} cannot`) ? `it${reason.slice(name.length)}` : reason;
 }
 
 export function timeoutFailure(
@@ -71,10 +78,10 @@ export function timeoutFailure(
   waitingFor: readonly string[] = [],
 ): Failure {
   const waiting = waitingFor.length > 0 ? `; it was waiting for ${waitingFor.join(', ')}` : '';
-  const message = `${step.name} did not ${phase} within ${ms} ms${waiting}`;
+  const advice = phase === 'stop' ? '; a task must heed its signal, and not await shutdown() or reload()' : '';
   return failureIn(step, {
     code: 'timeout',
-    message,
-    hint: `if it needs longer, raise timeoutMs on its definition or on the application${phase === 'stop' ? '; a task must heed its signal, and not await shutdown() or reload()' : ''}`,
+    message: `${step.name} did not ${phase} within ${ms} ms${waiting}`,
+    hint: `if it needs longer, raise timeoutMs on its definition or on the application${advice}`,
   });
 }

@@ -1,35 +1,48 @@
-import type { ResourceContext } from '../contract/definition.js';
+// What the lifecycle needs of an application, and what it tells one.
 import type { LifecycleEvent } from '../contract/events.js';
-import type { Container } from '../contract/scope.js';
+import type { Container, OptionsContext } from '../contract/scope.js';
+import type { BootstrapError } from '../diagnostics/errors.js';
 import type { Mask } from '../diagnostics/secrets.js';
+import type { Phase, Schedule } from '../plan/phases.js';
+import type { Snapshot } from '../plan/snapshot.js';
 import type { Step } from '../plan/step.js';
-import type { Instance, Want } from './instance.js';
+import type { Want } from '../plan/want.js';
 
-/** Resources that start together. One phase begins when the one before it is up; that order is no need. */
-export interface Phase {
-  /** Each with the index of the want that it serves. */
-  readonly roots: readonly { readonly id: string; readonly want: number }[];
-  readonly steps: ReadonlyMap<string, Step>;
-  /** For a phase that an earlier one may add to: gives it as it is now. */
-  current?(): Promise<Phase>;
+/** Plans wants against one reading of the config, and finds on the way what that needs. */
+export interface Planner {
+  readonly snapshot: Snapshot;
+  hasModule(name: string): boolean;
+  /** A fault is among the diagnostics of the result. */
+  schedule(wants: readonly Want[]): Promise<Schedule>;
+  /** Rejects with a `ConfigError` unless all that is wanted has passed its checks. */
+  scheduleOrThrow(wants: readonly Want[]): Promise<Schedule>;
+  /** Returns the phase of a scope's plugins as it is now that the Bootstrap's methods have run. */
+  update(phase: Phase): Promise<Phase>;
 }
 
-export interface Schedule {
-  readonly phases: readonly Phase[];
-  /** All that the phases will start, and the modules that those will. */
-  readonly steps: ReadonlyMap<string, Step>;
-}
-
-/** What the runtime needs of an application. */
 export interface Host {
   readonly container: Container;
   readonly timeoutMs: number;
   readonly onEvent?: (event: LifecycleEvent) => void;
-  /** Rejects unless all that is wanted has passed its checks. */
-  schedule(wants: readonly Want[]): Promise<Schedule>;
-  /** The id of a named want, as far as that is known without I/O. */
-  idOf(want: Want): string;
-  /** Called just before the instance's `init`. */
-  contextOf(instance: Instance): ResourceContext;
   readonly mask: Mask;
+
+  /** The planner of the config that is in force, once that has been read. */
+  inForce: Planner | undefined;
+  /** Returns the planner in force, and reads the config if there is none. */
+  open(): Promise<Planner>;
+  /** Reads the config again. It rejects if that is no config to change to. */
+  reopen(before: Planner): Promise<Planner>;
+  /** Returns the id of a named want, as far as that is known without an import. */
+  idOf(want: Want): string;
+  /** Called just before an `init`. Returns what the resource knows of itself. */
+  prepare(step: Step): OptionsContext;
+  /** Called when instances have stopped or the config has changed, since a model may have kept either. */
+  forgetModels(): void;
+}
+
+/** Hears what no call of the program would tell it. */
+export interface Listener {
+  onShutdown(stop: Promise<void>): void;
+  onTaskFailure(error: BootstrapError): void;
+  onUnhandledError(error: BootstrapError): void;
 }

@@ -1,21 +1,31 @@
 import type { Step } from '../plan/step.js';
 import { now, withinTime } from '../time/time-limit.js';
 import type { Instance } from './instance.js';
-import type { Performer } from './performer.js';
+import type { Runner } from './runner.js';
 
-/** Offers a running instance the options of `next`, and gives whether it took them. If not, it must be restarted. */
-export async function reconfigure(performer: Performer, instance: Instance, next: Step): Promise<boolean> {
-  const [began, limit] = [now(), performer.timeoutOf(next)];
+/** Offers a running instance the options of `step`, and returns whether it took them. If not, it must be restarted. */
+export function reconfigure(runner: Runner, instance: Instance, step: Step): Promise<boolean> {
+  const offering = offer(runner, instance, step);
+  // A stop waits for this, as it does for an `init`.
+  instance.work = offering.then(() => {
+    instance.work = undefined;
+  });
+  return offering;
+}
+
+async function offer(runner: Runner, instance: Instance, step: Step): Promise<boolean> {
+  const began = now();
+  const limit = runner.timeoutOf(step);
   const late = (): Error => new Error(`it gave no answer within ${limit} ms`);
   try {
     for (const handler of instance.reconfigurers ?? [])
-      if ((await withinTime(Promise.resolve(handler(next.options)), limit, late)) === false) return false;
-  } catch (cause) {
-    const error = performer.errorOf(next, { code: 'reconfigure-failed', did: 'failed to take its new options' }, cause);
-    performer.emit('failure', next, now() - began, error);
-    for (const watcher of performer.watchers) watcher.unheard(error);
+      if ((await withinTime(Promise.resolve(handler(step.options)), limit, late)) === false) return false;
+  } catch (thrown) {
+    const error = runner.errorOf(step, { code: 'reconfigure-failed', did: 'failed to take its new options' }, thrown);
+    runner.emit('failure', step, now() - began, error);
+    runner.tellUnhandled(error);
     return false;
   }
-  instance.step = next;
+  instance.step = step;
   return true;
 }

@@ -1,9 +1,9 @@
 import type { BootstrapError } from '../diagnostics/errors.js';
 import { asTask } from '../under-command/task-frame.js';
 import { isAbort } from '../values/kinds.js';
-import { gaveWay } from './failure.js';
+import { wasBlockedByReload } from './failure.js';
 
-type Task = (signal: AbortSignal) => unknown;
+export type Task = (signal: AbortSignal) => unknown;
 
 /** A reload that fails a task's request must not end the work of a resource that it leaves running. */
 async function runThroughReloads(task: Task, signal: AbortSignal): Promise<unknown> {
@@ -11,21 +11,21 @@ async function runThroughReloads(task: Task, signal: AbortSignal): Promise<unkno
     try {
       return await asTask(task, signal);
     } catch (thrown) {
-      if (signal.aborted || !gaveWay(thrown)) throw thrown;
+      if (signal.aborted || !wasBlockedByReload(thrown)) throw thrown;
     }
   }
 }
 
 /** The background work of one instance. */
 export class Tasks {
-  /** Of the first that failed before the stop. */
+  /** The error of the first task that failed before the stop. */
   failure?: BootstrapError;
   readonly #controller = new AbortController();
   readonly #queued: Task[] = [];
   readonly #running = new Set<Promise<void>>();
-  readonly #onFailure: (thrown: unknown, isStopping: boolean) => void;
+  readonly #onFailure: (thrown: unknown) => void;
 
-  constructor(onFailure: (thrown: unknown, isStopping: boolean) => void) {
+  constructor(onFailure: (thrown: unknown) => void) {
     this.#onFailure = onFailure;
   }
 
@@ -44,7 +44,7 @@ export class Tasks {
       const running: Promise<void> = Promise.resolve()
         .then(() => runThroughReloads(task, signal))
         .then(undefined, (thrown: unknown) => {
-          if (!signal.aborted || !isAbort(thrown)) this.#onFailure(thrown, signal.aborted);
+          if (!signal.aborted || !isAbort(thrown)) this.#onFailure(thrown);
         })
         .then(() => void this.#running.delete(running));
       this.#running.add(running);

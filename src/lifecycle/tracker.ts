@@ -4,7 +4,7 @@ import type { Instance } from './instance.js';
 /** Knows whose code is running, however that reaches the application. */
 export class Tracker {
   readonly #context = new AsyncLocalStorage<Instance>();
-  /** Those whose `init` or stop is running. An `init` that has timed out still is. */
+  /** The instances whose `init` or stop is running. An `init` that has timed out is still running. */
   readonly #active = new Set<Instance>();
   #isObserving = false;
 
@@ -14,12 +14,18 @@ export class Tracker {
     return instance && this.#active.has(instance) ? instance : undefined;
   }
 
+  /** The asker, if it is its `init` that is running. */
+  get initializing(): Instance | undefined {
+    const { asker } = this;
+    return asker?.result ? undefined : asker;
+  }
+
   /** Whether this call comes from a resource at all: also from a task, or from a server that its `init` made. */
   get isInside(): boolean {
     return !this.#isObserving && (this.#context.getStore()?.state ?? 'stopped') !== 'stopped';
   }
 
-  /** Whether this call comes from `onEvent`, which only looks on. */
+  /** Whether this call comes from code that only looks on, such as `onEvent` or a plugin's `check`. */
   get isObserving(): boolean {
     return this.#isObserving;
   }
@@ -28,9 +34,12 @@ export class Tracker {
     return this.#active.has(instance);
   }
 
-  setActive(instance: Instance, isActive: boolean): void {
-    if (isActive) this.#active.add(instance);
-    else this.#active.delete(instance);
+  activate(instance: Instance): void {
+    this.#active.add(instance);
+  }
+
+  deactivate(instance: Instance): void {
+    this.#active.delete(instance);
   }
 
   within<Result>(instance: Instance, work: () => Result): Result {
@@ -48,7 +57,7 @@ export class Tracker {
   }
 
   /** Tracking slows every promise in the process on Node 20 and 22, so it is on only while it is needed. */
-  rest(): void {
+  switchOffIfIdle(): void {
     if (this.#active.size === 0) this.#context.disable();
   }
 }

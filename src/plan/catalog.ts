@@ -1,18 +1,17 @@
+// All that planning knows of the application or of one module, as data, and the questions that this data answers.
 import { markerOf } from '../config/markers.js';
 import { mergeResource } from '../config/merge.js';
-import { type Branch, type ConfigNode, childOf, childrenOf } from '../config/node.js';
+import type { ConfigNode } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { useIn } from '../options/split-options.js';
-import { mayHavePrefix, prefixesIn, splitName } from './prefixes.js';
-import { referencedBy } from './references.js';
+import { mayHavePrefix, splitName } from './prefixes.js';
 
 /** A definition, and where it came from. */
 export interface Plugin {
   readonly name: string;
   readonly definition: ResourceDefinition;
   readonly kind: 'override' | 'method' | 'code' | 'file' | 'built-in';
-  /** For people: its file, or else its kind. */
+  /** What a message calls its place: its file, or else its kind. */
   readonly source: string;
 }
 
@@ -20,117 +19,69 @@ export interface Plugin {
 export interface Absence {
   readonly reason: 'undefined' | 'off' | 'skipped' | 'broken';
   readonly diagnostics: readonly Diagnostic[];
+  /** Completes the sentence "It is skipped, because …". */
+  readonly because?: string;
 }
 
 /** A key under `resources`, with what `registerPluginResource` has added to it. */
-export interface Entry {
+export interface ResourceEntry {
   readonly key: string;
   readonly node: ConfigNode;
 }
 
-/** One call of `registerPluginResource` or, without `options`, of `unregisterPluginResource`. */
-export interface Registration {
-  readonly key: string;
-  readonly options?: ConfigNode;
-  readonly definition?: ResourceDefinition;
-}
-
-/** What has been found on disk so far, by the key that was looked up. */
-export interface Findings {
-  /** Whether a module's own `pluginPaths` have a file for it. */
-  readonly ownFiles: Map<string, boolean>;
-  /** Its plugin, in the order of finding. Nothing, where only `pluginPaths` were searched and had no sound one. */
-  readonly plugins: Map<string, Plugin | Absence | undefined>;
-}
-
-/** All that the planner knows of the application or of one module, as data. Maps are by lower-case name. */
+/** The keys of its maps are lower-case names, but for those of `plugins` and `ownFiles`, which are as written. */
 export interface Catalog {
   readonly module?: string;
-  /** Of a module: the application's. */
+  /** A module's catalog has the application's as its parent. */
   readonly parent?: Catalog;
   readonly overrides: ReadonlyMap<string, Plugin>;
   /** The `_init` methods of its Bootstrap, in the order written. */
   readonly methods: ReadonlyMap<string, Plugin>;
+  /** The definitions that were given in code. */
   readonly definitions: ReadonlyMap<string, ResourceDefinition>;
-  /** Those of `definitions` that start only if a key or a need asks: others refer to them, or `use` them. */
+  /** These definitions start only if a key or a need asks for them, since others refer to them or `use` them. */
   readonly passive: ReadonlySet<string>;
-  /** Nothing, for a name that was unregistered. */
-  readonly entries: ReadonlyMap<string, Entry | undefined>;
-  /** Those of its own `pluginPaths`. */
+  /** A name that was unregistered has the value `undefined`. */
+  readonly entries: ReadonlyMap<string, ResourceEntry | undefined>;
+  /** The class prefixes of its own `pluginPaths`. */
   readonly prefixes: readonly string[];
-  readonly findings: Findings;
+  /**
+   * What has been found on disk so far, in the order of finding. The value is `undefined` where only `pluginPaths` were
+   * searched, and had no sound plugin.
+   */
+  readonly plugins: ReadonlyMap<string, Plugin | Absence | undefined>;
+  /** Whether a module's own `pluginPaths` have a file for a name, as far as that has been looked up. */
+  readonly ownFiles: ReadonlyMap<string, boolean>;
 }
 
-interface Parts extends Omit<Catalog, 'entries' | 'prefixes' | 'passive'> {
-  /** The plugins that a `use` names, in this scope or in its modules. */
-  readonly used?: readonly string[];
-}
-
-/** What the `use` keys of a config name, but for those of a resource that `hasPlugin`: there it is an option. */
-export function usedIn(root: Branch, hasPlugin: (key: string) => boolean): string[] {
-  return [...childrenOf(childOf(root, 'resources'))].flatMap(([key, node]) => {
-    const use = useIn(node);
-    return use && !hasPlugin(key) ? use.text.trim() : [];
-  });
-}
-
-export function createCatalog(
-  root: Branch,
-  registrations: readonly Registration[],
-  { used = [], ...parts }: Parts,
-): Catalog {
-  const entries = new Map<string, Entry | undefined>();
-  const definitions = new Map(parts.definitions);
-  const passive = new Set<string>();
-  const catalog = { ...parts, entries, definitions, passive, prefixes: prefixesIn(root) };
-  for (const [key, node] of childrenOf(childOf(root, 'resources'))) {
-    const id = idOf(catalog, key);
-    // Modules do not nest, and `resources[] =` names nothing.
-    if ((parts.parent && id === 'modules') || (node.kind === 'leaf' && node.text === '' && /^\d+$/.test(key))) continue;
-    entries.set(entries.has(id) ? key.toLowerCase() : id, { key, node });
-  }
-  for (const { key, options, definition } of registrations) {
-    const id = idOf(catalog, key);
-    if (definition) definitions.set(id, definition);
-    entries.set(id, options && { key, node: mergeResource(entries.get(id)?.node, options, id) });
-  }
-  for (const name of used) passive.add(idOf(catalog, name));
-  for (const definition of referencedBy(definitions.values())) {
-    const id = definition.type.toLowerCase();
-    if (definitions.has(id) || parts.parent?.definitions.has(id)) continue;
-    definitions.set(id, definition);
-    passive.add(id);
-  }
-  return Object.freeze(catalog);
-}
-
-/** The short name in lower case: `search` for `My_Resource_Search`. */
-export function idOf({ prefixes, parent }: Catalog, name: string): string {
+/** Returns the short name in lower case: `search` for `My_Resource_Search`. */
+export function idOf({ prefixes, parent }: Pick<Catalog, 'prefixes' | 'parent'>, name: string): string {
   if (!mayHavePrefix(name)) return name.toLowerCase();
   return splitName(name, parent ? [...prefixes, ...parent.prefixes] : prefixes).short.toLowerCase();
 }
 
-/** `db` in the application, `blog:db` in a module. */
+/** Returns `db` in the application, and `blog:db` in a module. */
 export function fullName(module: string | undefined, name: string): string {
   return module === undefined ? name : `${module}:${name}`;
 }
 
-export function isOff(entry: Entry | undefined): boolean {
+export function isOff(entry: ResourceEntry | undefined): boolean {
   return entry !== undefined && markerOf(entry.node) === 'off';
 }
 
 /** A module's options override the application's. */
-export function entryOf(catalog: Catalog, id: string): Entry | undefined {
-  const [own, outer] = [catalog.entries.get(id), catalog.parent?.entries.get(id)];
+export function entryOf(catalog: Catalog, id: string): ResourceEntry | undefined {
+  const own = catalog.entries.get(id);
+  const outer = catalog.parent?.entries.get(id);
   return own && outer ? { key: own.key, node: mergeResource(outer.node, own.node, id) } : (own ?? outer);
 }
 
-/** The entry that a key stands for. Two full names may have one short name, and then the second is kept in full. */
-export function entryNamed(catalog: Catalog, name: string): Entry | undefined {
+/** Returns the entry of a key. Two full names may have one short name, and then the second is kept in full. */
+export function entryNamed(catalog: Catalog, name: string): ResourceEntry | undefined {
   return entryOf(catalog, name.toLowerCase()) ?? entryOf(catalog, idOf(catalog, name));
 }
 
-/** The plugins that this scope's own config or code switches on. */
+/** Returns the plugins that this scope's own config or code switches on. */
 export function pluginNames({ entries, definitions, passive }: Catalog): string[] {
   const names = [...entries.values()].flatMap((entry) => (entry && !isOff(entry) ? entry.key : []));
   definitions.forEach(({ type }, id) => {
@@ -139,9 +90,9 @@ export function pluginNames({ entries, definitions, passive }: Catalog): string[
   return names;
 }
 
-/** The plugins found so far that register under `id`, whatever their keys, the first found first. */
-export function registeredAs(catalog: Catalog, id: string): { key: string; plugin: Plugin; entry?: Entry }[] {
-  return [...catalog.findings.plugins].flatMap(([key, plugin]) => {
+/** Returns the plugins found so far whose name is `id`, whatever their keys, in the order of finding. */
+export function registeredAs(catalog: Catalog, id: string): { key: string; plugin: Plugin; entry?: ResourceEntry }[] {
+  return [...catalog.plugins].flatMap(([key, plugin]) => {
     if (!plugin || 'reason' in plugin || plugin.name.toLowerCase() !== id) return [];
     const entry = entryNamed(catalog, key);
     return isOff(entry) ? [] : { key, plugin, entry };
@@ -164,4 +115,20 @@ export function isConfigured(catalog: Catalog, name: string): boolean {
     registeredAs(catalog, id).some(({ entry }) => entry) ||
     (catalog.parent !== undefined && isConfigured(catalog.parent, name))
   );
+}
+
+/** Returns the names of the code, the methods and the plugins found so far, for a spelling hint. */
+export function namesIn({ definitions, methods, plugins, parent }: Catalog): string[] {
+  return [
+    ...[...definitions].map(([id, { type = id }]) => type),
+    ...[...methods.values()].map(({ name }) => name),
+    ...namesOf(plugins),
+    ...(parent ? namesIn(parent) : []),
+  ];
+}
+
+export function namesOf(plugins: Catalog['plugins']): string[] {
+  const names: string[] = [];
+  for (const found of plugins.values()) if (found && 'name' in found) names.push(found.name);
+  return names;
 }

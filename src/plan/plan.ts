@@ -1,191 +1,199 @@
 import { unsetValues } from '../config/expand.js';
-import { faultAt, type Place } from '../config/source.js';
-import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
-import { formatChain } from '../text/names.js';
-import { type Absence, type Catalog, fullName } from './catalog.js';
-import { type Checked, type Dependency, needsCheck, unchecked } from './check-resource.js';
-import { type Binding, isWanted, type Lookup, resolve, resolvePlugin } from './resolve.js';
-import type { Need, Step } from './step.js';
+import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
+import type { Binding } from './binding.js';
+import { type Absence, type Catalog, fullName, pluginNames } from './catalog.js';
+import { type Checked, type Checks, needsCheck, type Unchecked, withoutCheck } from './checked.js';
+import type { Dependency } from './dependencies.js';
+import { dependencyCycle, missingDependency } from './faults.js';
+import { createSearch, type Lookup, resolve, resolvePlugin, usesOptional } from './resolve.js';
+import { type Snapshot, scopeIn } from './snapshot.js';
+import { isStep, type Need, type Step } from './step.js';
+import type { Want } from './want.js';
 
-/** A name, in the scope that asks for it. */
-export interface Request {
-  readonly catalog: Catalog;
-  readonly name: string;
-  /** Asks for the plugin that a Bootstrap method of this name has replaced. */
-  readonly isReplaced?: boolean;
-}
-
-/** The options that have been checked so far: for each catalog, by the id that their step has there. */
-export type Checks = Pick<WeakMap<Catalog, ReadonlyMap<string, Checked>>, 'get'>;
-
-/** A resource whose options have yet to get their secrets from resolvers, and to pass its schema. */
-export interface Unchecked {
-  readonly catalog: Catalog;
-  readonly id: string;
-  readonly name: string;
-  readonly binding: Binding;
+/** What one want came to. */
+export interface Answer {
+  readonly want: Want;
+  /** A name has one root. A whole scope has one for each Bootstrap method, and then one for each plugin. */
+  readonly roots: readonly (Step | Absence)[];
+  /** Whether the roots, and all that they need, are free of errors. */
+  readonly isSound: boolean;
 }
 
 export interface Plan {
-  /** By id, dependencies first. They may run only if no diagnostic is an error. */
-  readonly steps: Map<string, Step>;
-  /** What each request came to. */
-  readonly roots: (Step | Absence)[];
-  /** The steps whose options the schema refused. */
-  readonly invalid: Set<Step>;
-  readonly diagnostics: Diagnostic[];
-  /** While either has an item, the plan is a guess: get those, and plan again. */
-  readonly lookups: Lookup[];
-  readonly unchecked: Unchecked[];
+  readonly snapshot: Snapshot;
+  /** The steps by id, dependencies first. They may run only if no diagnostic is an error. */
+  readonly steps: ReadonlyMap<string, Step>;
+  /** There is one for each want, in their order. */
+  readonly answers: readonly Answer[];
+  /** The steps whose options their schema refused. */
+  readonly invalid: ReadonlySet<Step>;
+  readonly diagnostics: readonly Diagnostic[];
+  /** While either of these has an item, the plan is a guess: get those, and plan again. */
+  readonly lookups: readonly Lookup[];
+  readonly unchecked: readonly Unchecked[];
+}
+
+/**
+ * Turns wants into steps. It goes on past a fault, so that one run reports them all. The snapshot must have the module of
+ * each want.
+ */
+export function plan(snapshot: Snapshot, wants: readonly Want[], checks: Checks): Plan {
+  const walk = new Walk(checks);
+  const answers = wants.map((want): Answer => {
+    const catalog = scopeIn(snapshot, want.module) as Catalog;
+    const names = want.name === undefined ? namesOfWhole(catalog) : [want.name];
+    const roots = names.map((name) => walk.from(catalog, name, want.isReplaced));
+    return { want, roots, isSound: roots.every((root) => walk.isSound(root)) };
+  });
+  const { steps, invalid, diagnostics, search, unchecked } = walk;
+  return { snapshot, steps, answers, invalid, diagnostics, lookups: search.lookups, unchecked };
+}
+
+function namesOfWhole(catalog: Catalog): string[] {
+  return [...catalog.methods.values()].map(({ name }) => name).concat(pluginNames(catalog));
 }
 
 /** A resource whose dependencies are being walked. */
-interface Frame extends Request {
+interface Frame {
+  /** The scope that asks for it. */
+  readonly catalog: Catalog;
+  readonly isReplaced: boolean | undefined;
   readonly binding: Binding;
   readonly checked: Checked;
   readonly needs: Need[];
-  /** The index of the dependency that is being walked. */
-  next: number;
-  /** Whether the scope that asks must have an instance of its own, though the config is the application's. */
+  /** The dependency that is being walked, and the index of the next. */
+  dependency?: Dependency;
+  nextIndex: number;
+  /** Whether the scope that asks must have an instance of its own, although the config is the application's. */
   isOwn: boolean;
+  hasError: boolean;
 }
 
 const IN_CIRCLE: Absence = { reason: 'broken', diagnostics: [] };
 
-/**
- * Turns names into steps. It goes on past a fault, so that one run reports them all, and keeps a stack in place of
- * recursion. `unset` is what an unset variable counts as.
- */
-export function plan(requests: readonly Request[], checks: Checks, unset: Severity = 'error'): Plan {
-  const result: Plan = { steps: new Map(), roots: [], invalid: new Set(), diagnostics: [], lookups: [], unchecked: [] };
-  const { steps, lookups } = result;
+/** One walk through the dependencies, depth first. It keeps a stack in place of recursion, so a chain may be of any length. */
+class Walk {
+  readonly steps = new Map<string, Step>();
+  readonly invalid = new Set<Step>();
+  readonly diagnostics: Diagnostic[] = [];
+  readonly search = createSearch();
+  readonly unchecked: Unchecked[] = [];
+  readonly #checks: Checks;
   /** What each resource came to in each scope, by the id that it would have as that scope's own. */
-  const visited = new Map<string, Step | 'open'>();
-  const stack: Frame[] = [];
+  readonly #visited = new Map<string, Step | 'open'>();
+  readonly #stack: Frame[] = [];
+  readonly #unsound = new Set<Step>();
 
-  function report(diagnostics: readonly Diagnostic[]): void {
-    if (diagnostics.length > 0) for (const diagnostic of diagnostics) result.diagnostics.push(diagnostic);
+  constructor(checks: Checks) {
+    this.#checks = checks;
   }
 
-  function checkedIn(catalog: Catalog, binding: Binding, isReplaced?: boolean): Checked {
-    if (!needsCheck(binding)) return unchecked(binding);
-    const name = nameIn(catalog, binding, isReplaced);
-    const checked = checks.get(catalog)?.get(name.toLowerCase());
-    if (!checked) result.unchecked.push({ catalog, id: name.toLowerCase(), name, binding });
-    return checked ?? unchecked(binding);
+  isSound(root: Step | Absence): boolean {
+    return isStep(root) ? !this.#unsound.has(root) : !root.diagnostics.some(isError);
   }
 
-  /** Gives what the request comes to, or nothing if it has opened a frame that must be walked first. */
-  function enter({ catalog, name, isReplaced }: Request, dependency?: Dependency): Step | Absence | undefined {
-    const binding = (isReplaced ? resolvePlugin : resolve)(catalog, name, lookups);
-    if ('reason' in binding) {
-      report(dependency ? absenceFaults(binding, dependency, stack) : binding.diagnostics);
-      return binding;
+  from(catalog: Catalog, name: string, isReplaced: boolean | undefined): Step | Absence {
+    let finished = this.#enter(catalog, name, isReplaced);
+    for (let frame = this.#stack.at(-1); frame; frame = this.#stack.at(-1)) {
+      if (finished && isStep(finished)) this.#addNeed(frame, finished);
+      const dependency = this.#nextDependency(frame);
+      finished = dependency ? this.#enter(frame.catalog, dependency.name, undefined) : this.#leave(frame);
     }
-    const key = nameIn(catalog, binding, isReplaced).toLowerCase();
-    const known = visited.get(key);
-    if (known === 'open') report([cycleFault(binding, stack)]);
-    if (known) return known === 'open' ? IN_CIRCLE : known;
-    visited.set(key, 'open');
-    const checked = checkedIn(binding.owner, binding, isReplaced);
-    const filled = checked.node ? { ...binding, node: checked.node } : binding;
-    if (filled.node) report(unsetValues(filled.node, filled.path, unset));
-    report(checked.diagnostics);
-    stack.push({ catalog, name, isReplaced, binding: filled, checked, needs: [], next: 0, isOwn: false });
+    return finished as Step | Absence;
+  }
+
+  /** Returns what the name comes to, or `undefined` if it has opened a frame that must be walked first. */
+  #enter(catalog: Catalog, name: string, isReplaced: boolean | undefined): Step | Absence | undefined {
+    const stack = this.#stack;
+    const found = isReplaced ? resolvePlugin(catalog, name, this.search) : resolve(catalog, name, this.search);
+    if ('reason' in found) {
+      this.#report(stack.length > 0 ? missingDependency(found, stack) : found.diagnostics);
+      return found;
+    }
+    const id = nameIn(catalog, found, isReplaced).toLowerCase();
+    const known = this.#visited.get(id);
+    if (known === 'open') {
+      this.#report([dependencyCycle(found.name, stack)]);
+      return IN_CIRCLE;
+    }
+    if (known) return known;
+
+    this.#visited.set(id, 'open');
+    const checked = this.#checkedIn(found.owner, found, isReplaced);
+    const binding = checked.node ? { ...found, node: checked.node } : found;
+    stack.push({ catalog, isReplaced, binding, checked, needs: [], nextIndex: 0, isOwn: false, hasError: false });
+    if (binding.node) this.#report(unsetValues(binding.node, binding.path, this.#checks.unset));
+    this.#report(checked.diagnostics);
     return undefined;
   }
 
-  /** A module shares the application's instance unless its config, or that of a dependency, differs. */
-  function leave({ catalog: asker, isReplaced, binding, checked, needs, isOwn }: Frame): Step {
-    const { owner, definition, kind, source, path, node, uses } = binding;
-    const catalog = isOwn ? asker : owner;
-    const name = nameIn(catalog, binding, isReplaced);
-    const id = name.toLowerCase();
-    let step = steps.get(id);
-    if (!step) {
-      const { options, isValid, diagnostics } = catalog === owner ? checked : checkedIn(catalog, binding, isReplaced);
-      if (catalog !== owner) report(diagnostics);
-      const origin = Object.freeze({ name: binding.name, kind, source, path, node, uses, isReplaced });
-      step = Object.freeze({
-        id,
-        name,
-        module: catalog.module,
-        options,
-        needs: Object.freeze(needs),
-        definition,
-        origin,
-      });
-      steps.set(id, step);
-      if (!isValid) result.invalid.add(step);
+  /** Passes over the optional dependencies that are not configured. */
+  #nextDependency(frame: Frame): Dependency | undefined {
+    const { catalog, checked } = frame;
+    for (;;) {
+      const dependency = checked.dependencies[frame.nextIndex++];
+      frame.dependency = dependency;
+      if (!dependency?.isOptional || usesOptional(catalog, dependency.name, this.search)) return dependency;
+      // A module that has switched off what the application's instance uses cannot share that instance.
+      frame.isOwn ||= catalog.parent !== undefined && usesOptional(catalog.parent, dependency.name, this.search);
     }
-    visited.set(catalog === asker ? id : nameIn(asker, binding, isReplaced).toLowerCase(), step);
+  }
+
+  #addNeed(frame: Frame, step: Step): void {
+    const { name, serves = name } = frame.dependency as Dependency;
+    frame.needs.push(Object.freeze({ id: step.id, name, as: serves }));
+    frame.isOwn ||= step.module !== undefined;
+    frame.hasError ||= this.#unsound.has(step);
+  }
+
+  /** A module shares the application's instance unless its config, or that of a dependency, differs. */
+  #leave(frame: Frame): Step {
+    const { catalog, binding, isReplaced } = frame;
+    const owner = frame.isOwn ? catalog : binding.owner;
+    const name = nameIn(owner, binding, isReplaced);
+    const step = this.steps.get(name.toLowerCase()) ?? this.#addStep(frame, owner, name);
+    if (frame.hasError) this.#unsound.add(step);
+    this.#visited.set(owner === catalog ? step.id : nameIn(catalog, binding, isReplaced).toLowerCase(), step);
+    this.#stack.pop();
     return step;
   }
 
-  for (const request of requests) {
-    let outcome = enter(request);
-    for (let frame = stack.at(-1); frame; frame = stack.at(-1)) {
-      const { catalog, checked } = frame;
-      const dependency = checked.dependencies[frame.next];
-      if (!dependency) outcome = leave(stack.pop() as Frame);
-      else if (outcome) {
-        if (!('reason' in outcome)) {
-          const { name, serves = name } = dependency;
-          frame.needs.push(Object.freeze({ id: outcome.id, name, as: serves }));
-          frame.isOwn ||= outcome.module !== undefined;
-        }
-        frame.next++;
-        outcome = undefined;
-      } else if (dependency.isOptional && !isWanted(catalog, dependency.name, lookups)) {
-        // The module has switched off what the application's instance uses.
-        frame.isOwn ||= catalog.parent !== undefined && isWanted(catalog.parent, dependency.name, lookups);
-        frame.next++;
-      } else outcome = enter({ catalog, name: dependency.name }, dependency);
-    }
-    result.roots.push(outcome as Step | Absence);
+  #addStep({ binding, isReplaced, needs, checked: shared }: Frame, owner: Catalog, name: string): Step {
+    const { definition, kind, source, path, node, uses } = binding;
+    const isShared = owner === binding.owner;
+    const { options, isValid, diagnostics } = isShared ? shared : this.#checkedIn(owner, binding, isReplaced);
+    if (!isShared) this.#report(diagnostics);
+    const step: Step = Object.freeze({
+      id: name.toLowerCase(),
+      name,
+      module: owner.module,
+      options,
+      needs: Object.freeze(needs),
+      definition,
+      origin: Object.freeze({ name: binding.name, kind, source, path, node, uses, isReplaced }),
+    });
+    this.steps.set(step.id, step);
+    if (!isValid) this.invalid.add(step);
+    return step;
   }
-  return result;
+
+  #checkedIn(catalog: Catalog, binding: Binding, isReplaced: boolean | undefined): Checked {
+    if (!needsCheck(binding)) return withoutCheck(binding);
+    const name = nameIn(catalog, binding, isReplaced);
+    const checked = this.#checks.get(catalog, name);
+    if (!checked) this.unchecked.push({ catalog, name, binding });
+    return checked ?? withoutCheck(binding);
+  }
+
+  #report(diagnostics: readonly Diagnostic[]): void {
+    const frame = this.#stack.at(-1);
+    for (const diagnostic of diagnostics) {
+      this.diagnostics.push(diagnostic);
+      if (frame && isError(diagnostic)) frame.hasError = true;
+    }
+  }
 }
 
 function nameIn({ module }: Catalog, { name }: Binding, isReplaced: boolean | undefined): string {
   return fullName(module, isReplaced ? `${name} (plugin)` : name);
-}
-
-const ABSENCES = { undefined: 'is not defined', off: 'is switched off', skipped: 'exists only for PHP' };
-
-function absenceFaults(absence: Absence, dependency: Dependency, stack: readonly Frame[]): readonly Diagnostic[] {
-  const { reason, diagnostics } = absence;
-  // One without diagnostics has yet to be looked up.
-  if (reason === 'broken' || diagnostics.length === 0 || (dependency.isOptional && reason === 'skipped'))
-    return diagnostics;
-  const { name, path } = (stack.at(-1) as Frame).binding;
-  const chain = formatChain([...stack.map(({ binding }) => binding.name), dependency.name]);
-  const fault = faultAt(dependency.place ?? placeOf(stack), {
-    severity: 'error',
-    code: 'missing-dependency',
-    path: path.join('.'),
-    message: `${name} needs ${dependency.name}, which ${ABSENCES[reason]}: ${chain}`,
-    hint: diagnostics[0]?.hint,
-  });
-  return [fault];
-}
-
-function cycleFault({ name }: Binding, stack: readonly Frame[]): Diagnostic {
-  const loop = stack.slice(stack.findLastIndex(({ binding }) => binding.name.toLowerCase() === name.toLowerCase()));
-  const names = loop.map(({ binding }) => binding.name);
-  const lineOf = (frame?: Frame): Place | undefined => frame?.checked.dependencies[frame.next]?.place;
-  // An edge that config added is the one that its reader can remove.
-  const written = loop.findLast(lineOf);
-  return faultAt(lineOf(written) ?? placeOf(loop), {
-    severity: 'error',
-    code: 'dependency-cycle',
-    path: (written ?? loop.at(-1))?.binding.path.join('.'),
-    message: `resources depend on each other in a circle: ${formatChain([...names, names[0] as string])}`,
-    hint: 'remove one of these dependencies, or let one side look the other up when it is used',
-  });
-}
-
-/** The nearest line of config that led here. */
-function placeOf(stack: readonly Frame[]): Place | undefined {
-  return stack.findLast(({ binding }) => binding.node?.place.source)?.binding.node?.place;
 }

@@ -1,7 +1,7 @@
 // The definitions that others name in `dependsOn` and `optional`, which need not be listed anywhere else.
 import type { Reference, ResourceDefinition } from '../contract/definition.js';
 
-/** Each that `roots` refer to, however indirectly, and that has a type. */
+/** Returns each definition that `roots` refer to, however indirectly, and that has a type. */
 export function referencedBy(roots: Iterable<ResourceDefinition>): Set<ResourceDefinition & { type: string }> {
   const found = new Set<ResourceDefinition & { type: string }>();
   const add = (need: string | Reference): void => {
@@ -14,10 +14,4 @@ export function referencedBy(roots: Iterable<ResourceDefinition>): Set<ResourceD
   for (const root of roots) follow(root);
   for (const definition of found) follow(definition);
   return found;
-}
-
-/** A type that two of them have. */
-export function typeOfTwo(definitions: readonly { readonly type: string }[]): string | undefined {
-  const seen = new Set<string>();
-  return definitions.find(({ type }) => seen.size === seen.add(type.toLowerCase()).size)?.type;
 }

@@ -1,27 +1,29 @@
 import type { ConfigNode } from '../config/node.js';
 import type { ResourceDefinition } from '../contract/definition.js';
-import type { Plugin } from './catalog.js';
+import type { Absence, Plugin } from './catalog.js';
 
 /** Where the code and the options of a step come from. */
 export interface StepOrigin extends Pick<Plugin, 'name' | 'kind' | 'source'> {
   readonly path: readonly string[];
   readonly node?: ConfigNode;
-  /** Of a named instance: its plugin. */
+  /** The plugin of a named instance. */
   readonly uses?: string;
-  /** The plugin that a Bootstrap method has replaced. It can run, but its value stays out of the container. */
+  /** A Bootstrap method has replaced this plugin. It can run, but its value stays out of the container. */
   readonly isReplaced?: boolean;
 }
 
+/** A step that another depends on. */
 export interface Need {
   readonly id: string;
-  /** What its scope calls it, and what the definition calls it. */
+  /** What its scope calls it. */
   readonly name: string;
+  /** What the definition that needs it calls it. */
   readonly as: string;
 }
 
 /** One resource of a plan, as frozen data. */
 export interface Step {
-  /** `name` in lower case. */
+  /** The name in lower case. */
   readonly id: string;
   /** `db`, or `blog:db` for a module's own instance. */
   readonly name: string;
@@ -30,4 +32,8 @@ export interface Step {
   readonly needs: readonly Need[];
   readonly definition: ResourceDefinition;
   readonly origin: StepOrigin;
+}
+
+export function isStep(root: Step | Absence): root is Step {
+  return 'id' in root;
 }

@@ -1,5 +1,5 @@
 import type { Kernel } from '../application/kernel.js';
-import type { Setup } from '../application/setup.js';
+import type { Setup } from '../discovery/setup.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { pluginNames } from '../plan/catalog.js';
 import { referencedBy } from '../plan/references.js';

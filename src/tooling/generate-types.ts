@@ -1,5 +1,5 @@
 import { dirname, relative, resolve, sep } from 'node:path';
-import type { Setup } from '../application/setup.js';
+import type { Setup } from '../discovery/setup.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { isPlainData } from '../config/plain.js';
 import { isStandardSchema } from '../contract/standard-schema.js';

@@ -1,7 +1,7 @@
-import { expectedKeys, markGivenSecrets } from '../application/given-schemas.js';
+import { expectedKeys, markGivenSecrets } from '../discovery/given-schemas.js';
 import type { ApplicationOptions } from '../application/options.js';
 import { definitionsIn } from '../application/options.js';
-import { schedule } from '../application/schedule.js';
+import { schedule } from '../discovery/schedule.js';
 import { createChecker } from '../application/scope.js';
 import { type Config, ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';

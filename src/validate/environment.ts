@@ -1,8 +1,8 @@
-import { checkFilesOf, checkFolders } from '../application/check-files.js';
+import { checkFilesOf, checkFolders } from './check-files.js';
 import type { Kernel } from '../application/kernel.js';
-import { unusedOverrides } from '../application/overrides.js';
-import { schedule } from '../application/schedule.js';
-import type { Setup } from '../application/setup.js';
+import { unusedOverrides } from './unused-overrides.js';
+import { schedule } from '../discovery/schedule.js';
+import type { Setup } from '../discovery/setup.js';
 import { unsetValues } from '../config/expand.js';
 import { nodeAt } from '../config/node.js';
 import type { CheckOptions } from '../contract/scope.js';

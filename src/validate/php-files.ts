@@ -1,7 +1,7 @@
 // What can be learnt from an application's PHP without running it.
 import { readdirSync, readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import type { Setup } from '../application/setup.js';
+import type { Setup } from '../discovery/setup.js';
 import { childOf, type Leaf } from '../config/node.js';
 import { findCodeFile, kindOf } from '../disk/find-file.js';
 import { type Finding, findingAt } from './finding.js';

@@ -1,6 +1,6 @@
 // Lines of an INI file that Bootwright reads, and that PHP refuses or reads as something else.
 import { basename } from 'node:path';
-import type { Setup } from '../application/setup.js';
+import type { Setup } from '../discovery/setup.js';
 import { childOf, leavesOf } from '../config/node.js';
 import { faultAt } from '../config/source.js';
 import type { Doubt } from '../resources/option-table.js';

@@ -1,7 +1,7 @@
 // What `validate` adds to a plan: the mistakes that stop no start, and one diagnostic for each cause.
 
-import { ownKeysIn } from '../application/own-options.js';
-import type { Setup } from '../application/setup.js';
+import { ownKeysIn } from '../options/own-options.js';
+import type { Setup } from '../discovery/setup.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { shapeOf } from '../options/check-options.js';
 import { ANY } from '../options/shape.js';

@@ -1,4 +1,4 @@
-import type { Setup } from '../application/setup.js';
+import type { Setup } from '../discovery/setup.js';
 import { type Hierarchy, lineage } from '../config/environments.js';
 import { type ConfigNode, childOf, eachLeaf } from '../config/node.js';
 import { faultAt } from '../config/source.js';

@@ -1,4 +1,4 @@
-import type { Setup } from '../application/setup.js';
+import type { Setup } from '../discovery/setup.js';
 
 /** The application or one module, as the checks see it. */
 export interface Subject {

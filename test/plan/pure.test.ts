@@ -3,7 +3,7 @@ import { emptyTree } from '../../src/config/compose.js';
 import { readObject } from '../../src/config/formats/object.js';
 import { Secrets } from '../../src/config/secrets.js';
 import { createCatalog } from '../../src/plan/catalog.js';
-import { checkResource } from '../../src/plan/check-resource.js';
+import { checkResource } from '../../src/discovery/check-resource.js';
 import { plan } from '../../src/plan/plan.js';
 
 function freeze(value) {

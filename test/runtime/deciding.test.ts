@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { admit } from '../../src/lifecycle/gate.js';
+import { admit } from '../../src/lifecycle/admit.js';
 import { Instance, TRANSITIONS } from '../../src/lifecycle/instance.js';
 import { reconcile, stopsBefore } from '../../src/lifecycle/reconcile.js';
 

@@ -1,0 +1,48 @@
+import { unsetValues } from '../config/expand.js';
+import { maskOnInspect } from '../config/plain.js';
+import { fetchSecrets } from '../config/stores.js';
+import { isError, type Severity } from '../diagnostics/diagnostic.js';
+import type { Catalog } from '../plan/catalog.js';
+import type { Checked, Checks, Unchecked } from '../plan/checked.js';
+import { checkResource, type WithContext } from './check-resource.js';
+import type { Given } from './given.js';
+
+/** Checks the options that a plan has asked for, and keeps the results for the next plan. */
+export class OptionChecks implements Checks {
+  readonly unset: Severity;
+  /** By the entries of a scope, which a registration replaces, and then by the id of the step. */
+  readonly #results = new WeakMap<Catalog['entries'], Map<string, Checked>>();
+
+  /** `unset` is what an unset variable counts as. Only where that is an error are secrets fetched. */
+  constructor(unset: Severity) {
+    this.unset = unset;
+  }
+
+  get({ entries }: Catalog, name: string): Checked | undefined {
+    return this.#results.get(entries)?.get(name.toLowerCase());
+  }
+
+  async run(given: Given, all: readonly Unchecked[], contextFor: (unchecked: Unchecked) => WithContext): Promise<void> {
+    const { secrets } = given;
+    const fetches = given.fetchesSecrets && this.unset === 'error';
+    // The secrets are fetched side by side, so that a store that hangs costs its time limit once.
+    const filled = fetches ? await Promise.all(all.map(({ binding: { node } }) => node && fetchSecrets(node, secrets))) : [];
+    for (const [index, unchecked] of all.entries()) {
+      const { catalog, name } = unchecked;
+      if (this.get(catalog, name)) continue;
+      const node = filled[index];
+      const binding = node ? { ...unchecked.binding, node } : unchecked.binding;
+      const checked = await checkResource(binding, secrets, contextFor({ catalog, name, binding }));
+      maskOnInspect(checked.options, secrets, binding.node, binding.path);
+      const results = this.#results.get(catalog.entries) ?? new Map<string, Checked>();
+      this.#results.set(catalog.entries, results.set(name.toLowerCase(), { ...checked, node }));
+    }
+  }
+
+  /** Lets the same call be made again once a store, or whatever a schema looks at, has been put right. */
+  forgetFaults({ entries }: Catalog): void {
+    const results = this.#results.get(entries);
+    for (const [id, { diagnostics, node }] of results ?? [])
+      if (diagnostics.some(isError) || unsetValues(node, [], 'error').length > 0) results?.delete(id);
+  }
+}
