@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import { basename, dirname, resolve } from 'node:path';
 import { type Diagnostic, distinctFaults, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { amend } from '../diagnostics/facts.js';
 import { formatChain } from '../text/names.js';
 import { compose, repeatedLayers, resolveLayer } from './compose.js';
 import { type Constants, createConstants } from './constants.js';
@@ -174,7 +175,7 @@ export class ConfigSet {
     const doubts = treeWarnings(written, new Set(documents.flatMap(({ source }) => source ?? [])));
     const roots = over ? [written, over.config.root] : [written];
     const root = expand(written, [], { environment, inputs, roots }, found) as Branch;
-    const diagnostics = distinctFaults(found.concat(doubts)).map((diagnostic) => ({ ...diagnostic, environment }));
+    const diagnostics = distinctFaults(found.concat(doubts)).map((diagnostic) => amend(diagnostic, { environment }));
     if (diagnostics.some(isError)) throw new ConfigError(diagnostics);
     return { environment, root, diagnostics, documents, hierarchy };
   }

@@ -116,7 +116,8 @@ export function environmentsAsKeys(
       if (!isUsual && name !== environment && !hierarchy.has(name) && !children.has('_extends')) return [];
       const message = `is read as a key and not as an environment, because ${madeFlat?.by} is at the top level too`;
       const hint = `move ${madeFlat?.by} into an environment; if ${name} is a key, load the file as flat`;
-      return [warningAt(place, name, { code: 'not-an-environment', message, hint })];
+      const facts = { flatteningKey: madeFlat?.by };
+      return [warningAt(place, name, { code: 'not-an-environment', message, hint, facts })];
     }),
   );
 }

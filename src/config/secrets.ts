@@ -1,6 +1,7 @@
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { BootwrightError, ConfigError } from '../diagnostics/errors.js';
 import { isCut, maskedExcerpt, secretStart, valueStart } from '../diagnostics/excerpt.js';
+import { amend } from '../diagnostics/facts.js';
 import { cookieValuesIn, isDistinctive, likelySpans, loginIn, maskSpans } from '../diagnostics/secret-forms.js';
 import { SecretSearch } from '../diagnostics/secret-search.js';
 import { MASK, type Mask } from '../diagnostics/secrets.js';
@@ -283,12 +284,11 @@ export class Secrets {
   maskDiagnostics(diagnostics: readonly Diagnostic[]): Diagnostic[] {
     return diagnostics.map((diagnostic) => {
       const { message, hint, excerpt, excerptColumn = 1, column = 1, path } = diagnostic;
-      const masked = {
-        ...diagnostic,
+      const masked = amend(diagnostic, {
         message: this.mask(message),
         ...(hint && { hint: maskSpans(hint, this.#searcher().find(hint)) }),
         ...(path && { path: this.showPath(path.split('.')) }),
-      };
+      });
       if (excerpt === undefined) return masked;
       const keys = this.#declaredKeys;
       const start = Math.min(
@@ -300,7 +300,7 @@ export class Secrets {
         ...this.#searcher().find(excerpt),
         ...(start < excerpt.length ? [{ start, end: excerpt.length }] : []),
       ];
-      return { ...masked, ...maskedExcerpt(excerpt, excerptColumn, spans) };
+      return amend(masked, maskedExcerpt(excerpt, excerptColumn, spans));
     });
   }
 }

@@ -1,5 +1,6 @@
 import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { withExcerpt } from '../diagnostics/excerpt.js';
+import { type Facts, withFacts } from '../diagnostics/facts.js';
 
 /** The text of a config file, with `\n` line ends. Lines are counted only when something asks for one. */
 export class Source {
@@ -62,9 +63,11 @@ export function originAt({ source, offset, section, variable }: Place): Origin {
   };
 }
 
-export type Fault = Pick<Diagnostic, 'severity' | 'code' | 'message' | 'hint' | 'path'>;
+export interface Fault extends Pick<Diagnostic, 'severity' | 'code' | 'message' | 'hint' | 'path'> {
+  readonly facts?: Facts;
+}
 
-export type Warning = Pick<Fault, 'code' | 'message' | 'hint'>;
+export type Warning = Pick<Fault, 'code' | 'message' | 'hint' | 'facts'>;
 
 /** A warning about the key at `path`. */
 export function warningAt(place: Place, path: string, warning: Warning): Diagnostic {
@@ -72,7 +75,11 @@ export function warningAt(place: Place, path: string, warning: Warning): Diagnos
 }
 
 /** Ties a fault to its file and line. */
-export function faultAt(place: Place | undefined, fault: Fault): Diagnostic {
+export function faultAt(place: Place | undefined, { facts, ...fault }: Fault): Diagnostic {
+  return withFacts(withPlace(place, fault), facts);
+}
+
+function withPlace(place: Place | undefined, fault: Diagnostic): Diagnostic {
   const source = place?.source;
   if (!source) return fault;
   if (place.offset === undefined) return { ...fault, file: source.file };

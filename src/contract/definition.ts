@@ -1,4 +1,5 @@
 import type { Severity } from '../diagnostics/diagnostic.js';
+import type { Facts } from '../diagnostics/facts.js';
 import type { ResourceOf } from './resources.js';
 import type { OptionPath, OptionsContext } from './scope.js';
 import type { OutputOf, Schema } from './standard-schema.js';
@@ -25,6 +26,8 @@ export interface OptionFault {
   /** Said after the option's path. */
   readonly message: string;
   readonly hint?: string;
+  /** @internal */
+  readonly facts?: Facts;
 }
 
 export interface CheckContext<Options = unknown> extends OptionsContext<Options> {

@@ -5,7 +5,7 @@ import { importFault } from '../diagnostics/import-fault.js';
 import type { Mask } from '../diagnostics/secrets.js';
 import type { Absence, Plugin } from '../plan/catalog.js';
 import { resourceName } from '../text/names.js';
-import { didYouMean } from '../text/spelling.js';
+import { closest } from '../text/spelling.js';
 import { toDefinition } from './definitions.js';
 import type { Exports, Importer } from './import-file.js';
 import type { PluginPaths } from './plugin-paths.js';
@@ -108,25 +108,28 @@ export class PluginLoader {
     if (php) return skip('php-only', `it exists only as PHP, in ${php}`, 'put a .ts or .js plugin beside that file');
 
     const searched = this.#paths.searched(key);
-    const guess = didYouMean(short, [
+    const guess = closest(short, [
       ...Object.keys(this.#cache.builtIns),
       ...this.#paths.names().map(resourceName),
       ...others(),
     ]);
+    const question = guess === undefined ? undefined : `did you mean ${guess}?`;
     if (!this.#trustDisk && place && (searched.length > 0 || /[_\\]/.test(key))) {
       return skip(
         'plugin-not-checked',
         'it may live under pluginPaths',
-        guess ?? 'validate without --no-files to check it',
+        question ?? 'validate without --no-files to check it',
       );
     }
     const where = searched.length > 0 ? `; searched ${searched.join(', ')}` : '';
     const message = `${place ? `${path}: ` : ''}no resource is called ${key}${where}`;
     const hint =
-      guess ?? 'write a plugin and name its folder in pluginPaths, or pass its definition in the resources option';
+      question ?? 'write a plugin and name its folder in pluginPaths, or pass its definition in the resources option';
     return {
       reason: 'undefined',
-      diagnostics: [faultAt(place, { severity: 'error', code: 'unknown-resource', path, message, hint })],
+      diagnostics: [
+        faultAt(place, { severity: 'error', code: 'unknown-resource', path, message, hint, facts: { guess } }),
+      ],
     };
   }
 }

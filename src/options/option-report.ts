@@ -165,6 +165,7 @@ export class OptionReport {
         message: name ? `${name}: ${message}` : message,
         ...(fault.hint && { hint: this.#withoutValue(fault.hint, node, keys) }),
         ...(name && { path: name }),
+        facts: fault.facts,
       });
     });
     return this.#secrets.maskDiagnostics(found);

@@ -1,14 +1,12 @@
 // `resources.billing.use = client` makes `billing` an instance of the plugin `client`.
+
 import type { Leaf } from '../config/node.js';
-import { faultAt } from '../config/source.js';
+import { type Fault, faultAt } from '../config/source.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { factsOf } from '../diagnostics/facts.js';
 import type { Absence, Entry } from './catalog.js';
 
-function faultOf(
-  { key }: Entry,
-  use: Leaf,
-  fault: Pick<Diagnostic, 'severity' | 'code' | 'message' | 'hint'>,
-): Diagnostic {
+function faultOf({ key }: Entry, use: Leaf, fault: Fault): Diagnostic {
   const path = `resources.${key}.use`;
   return faultAt(use.place, { ...fault, path, message: `${path}: ${fault.message}` });
 }
@@ -27,5 +25,5 @@ export function unusable(entry: Entry, use: Leaf, { reason, diagnostics }: Absen
   const { severity, code, hint } = fault;
   const message =
     reason === 'skipped' ? fault.message.replace(/^\S+: /, `${use.text} `) : `no plugin is called ${use.text}`;
-  return { reason, diagnostics: [faultOf(entry, use, { severity, code, message, hint })] };
+  return { reason, diagnostics: [faultOf(entry, use, { severity, code, message, hint, facts: factsOf(fault) })] };
 }

@@ -1,9 +1,11 @@
 // The one rule for which definition and which options a name stands for.
+
 import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { ResourceDefinition } from '../contract/definition.js';
+import { withFacts } from '../diagnostics/facts.js';
 import { splitOptions, useIn, withoutUse } from '../options/split-options.js';
-import { didYouMean } from '../text/spelling.js';
+import { closest } from '../text/spelling.js';
 import {
   type Absence,
   type Catalog,
@@ -217,9 +219,10 @@ function resolvePart(catalog: Catalog, name: string, lookups: Lookup[]): Resolve
   const [key, node] = maps.find(([written]) => written.toLowerCase() === name.slice(dot + 1).toLowerCase()) ?? [];
   if (!definition || !key) {
     const names = maps.map(([written]) => `${whole.name}.${written}`);
-    const hint = didYouMean(name, names) ?? `configure it under resources.${whole.name}`;
+    const guess = closest(name, names);
+    const hint = guess ? `did you mean ${guess}?` : `configure it under resources.${whole.name}`;
     const fault = { code: 'unknown-resource', path: `resources.${name}`, message: `no resource is called ${name}` };
-    return { reason: 'undefined', diagnostics: [{ severity: 'error', ...fault, hint }] };
+    return { reason: 'undefined', diagnostics: [withFacts({ severity: 'error', ...fault, hint }, { guess })] };
   }
   const outer = whole.owner.parent && resolve(whole.owner.parent, name, lookups);
   if (outer && !('reason' in outer) && outer.definition === definition && sameContent(outer.node, node)) return outer;

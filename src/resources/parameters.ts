@@ -154,7 +154,7 @@ export type Report = CheckContext['report'];
 export function reportAt(report: Report, { name, option, source }: Parameter, fault: OptionFault): void {
   // What looks like a parameter may be the rest of a password that holds a question mark.
   const part = source === 'option' ? '' : `its ${/^[\w.-]+$/.test(name) ? name : 'query'} `;
-  report(option, { ...fault, message: part + fault.message });
+  report(option, { ...fault, message: part + fault.message, facts: { isPartOfUrl: source !== 'option' } });
 }
 
 /** Each client nests these differently: `ca`, `tls.ca`, `ssl_ca` and `socket.ca` are one parameter. */

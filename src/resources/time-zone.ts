@@ -44,5 +44,6 @@ export function checkTimeZone(context: CheckContext<Zoned>): void {
     code: 'invalid-option',
     message: own ? `there is no time zone ${zone}` : `phpSettings.date.timezone is ignored: there is no zone ${zone}`,
     hint: didYouMean(zone, Intl.supportedValuesOf('timeZone')) ?? 'write one such as Europe/Berlin or UTC',
+    facts: own ? undefined : { ignoredSetting: 'phpSettings.date.timezone' },
   });
 }

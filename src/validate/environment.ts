@@ -8,6 +8,7 @@ import { nodeAt } from '../config/node.js';
 import type { CheckOptions } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults, type Severity } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { amend } from '../diagnostics/facts.js';
 import type { Want } from '../lifecycle/instance.js';
 import { review } from './review.js';
 
@@ -63,8 +64,6 @@ export async function validateEnvironment(
     if (!(error instanceof ConfigError)) throw error;
     faults = error.diagnostics;
   }
-  return distinctFaults(kernel.secrets.maskDiagnostics(faults)).map((fault) => ({
-    ...fault,
-    environment: kernel.options.environment,
-  }));
+  const { environment } = kernel.options;
+  return distinctFaults(kernel.secrets.maskDiagnostics(faults)).map((fault) => amend(fault, { environment }));
 }

@@ -142,6 +142,7 @@ function findSlip(tokens: readonly Token[], constants: Constants): Warning | und
         code: 'undefined-constant',
         message: `the constant ${text} is not defined, so its name is kept as text`,
         hint: `define it with -D ${text}=… or the constants option`,
+        facts: { constant: text },
       };
     }
     if (text.startsWith('#') && (spaceBefore || isQuoted(previous))) {

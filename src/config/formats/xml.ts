@@ -1,7 +1,7 @@
 import { parseXml, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml';
 import { ConfigError } from '../../diagnostics/errors.js';
 import { isSecretPath } from '../../diagnostics/secrets.js';
-import { didYouMean } from '../../text/spelling.js';
+import { closest } from '../../text/spelling.js';
 import { type ConfigDocument, type ReadOptions, syntaxError } from '../document.js';
 import { MAX_DEPTH, overLimit, tooDeep } from '../limits.js';
 import { type Branch, type ConfigNode, createBranch, type Leaf, type Part } from '../node.js';
@@ -69,13 +69,15 @@ export function readXml(source: Source, { constants, flat }: ReadOptions): Confi
   const constantOf = (element: XmlElement): Part => {
     const name = Object.entries(element.attributes).find(([key]) => /(?:^|:)name$/.test(key))?.[1] ?? '';
     if (!constants.has(name)) {
-      const hint = didYouMean(name, constants.keys()) ?? `define it with -D ${name}=… or the constants option`;
+      const guess = closest(name, constants.keys());
+      const hint = guess ? `did you mean ${guess}?` : `define it with -D ${name}=… or the constants option`;
       builder.report(
         faultAt(placeOf(element), {
           severity: 'error',
           code: 'undefined-constant',
           message: `the constant ${name} is not defined`,
           hint,
+          facts: { constant: name, guess },
         }),
       );
     }

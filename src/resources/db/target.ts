@@ -79,8 +79,11 @@ export function targetOf(options: ConnectionOptions, flat: boolean): Target | un
   const readings = readAll(written, engine).map((reading) => placed(reading, Boolean(url), engine));
 
   const faults: Target['faults'][number][] = [];
-  const blame: Blame = ({ option, label }, fault) =>
-    void faults.push({ option, fault: label ? { ...fault, message: `${label} ${fault.message}` } : fault });
+  const blame: Blame = ({ option, label, isPartOfUrl }, fault) =>
+    void faults.push({
+      option,
+      fault: label ? { ...fault, message: `${label} ${fault.message}`, facts: { isPartOfUrl } } : fault,
+    });
   const winners = winnersOf(readings, blame);
   // Prisma gives the authority as `sslcert`; a client's certificate comes with a key.
   const cert = winners.get('cert');

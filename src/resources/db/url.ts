@@ -42,7 +42,14 @@ function queryOf(search: string, option: readonly string[]): Written[] {
   return [...pairs].flatMap(([name, value]) => {
     // What follows an unescaped & or ? in a password looks like a parameter too.
     const label = value && /^[\w.;-]{1,40}$/.test(name) ? `the parameter ${name}` : 'a parameter';
-    return unfold({ name: name.replace(/^(?:ssl|tls)\[(\w+)\]$/i, 'ssl.$1'), value, option, label, place: 'query' });
+    return unfold({
+      name: name.replace(/^(?:ssl|tls)\[(\w+)\]$/i, 'ssl.$1'),
+      value,
+      option,
+      label,
+      isPartOfUrl: true,
+      place: 'query',
+    });
   });
 }
 
@@ -56,7 +63,14 @@ export function parseUrl(url: string, option: readonly string[]): ParsedUrl | un
   const [, scheme, rest = ''] = /^(?:jdbc:)?(\w+):(.*)$/is.exec(url.trim()) ?? [];
   const engine = scheme?.toLowerCase() === 'file' ? 'sqlite' : ADAPTERS.find(scheme);
   const address = (parts: Record<string, string>): Written[] =>
-    Object.entries(parts).map(([name, value]) => ({ name, value, option, label: `its ${name}`, place: 'address' }));
+    Object.entries(parts).map(([name, value]) => ({
+      name,
+      value,
+      option,
+      label: `its ${name}`,
+      isPartOfUrl: true,
+      place: 'address',
+    }));
   if (engine === 'sqlite') {
     const literal = rest.replace(/^\/\//, '');
     const [path = '', ...query] = rest.replace(/^\/\/(?:localhost(?=\/))?/, '').split('?');

@@ -10,6 +10,7 @@ export interface Written {
   readonly option: readonly string[];
   /** How a message names it, where the option holds more than this one. */
   readonly label?: string;
+  readonly isPartOfUrl?: boolean;
   /** `stray` is beside the adapter of `db`, where Zend reads no params. */
   readonly place: 'address' | 'query' | 'params' | 'ssl' | 'driver_options' | 'stray' | 'environment';
 }
