@@ -3,7 +3,7 @@ import { type ConfigNode, childrenOf, type Leaf, leavesOf, nodeAt } from '../con
 import { always, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../resources/option-table.js';
 import { type Finding, findingAt, OR_YOUR_OWN, standingFor } from './finding.js';
 import { bySpelling, isDistinctive, type Level, suggest } from './suggest.js';
-import { outlineOf } from './value-slips.js';
+import { outlineOf } from './written.js';
 
 /** A map as it is written, or where it would be. */
 interface Visit extends Level {
@@ -119,7 +119,7 @@ function checkChoice(visits: readonly Visit[], { root }: Reader): Finding[] {
   const isOurs = row.value?.choices?.some((name) => name.toLowerCase() === node.text.toLowerCase());
   if (!isOurs || !row.failsZend(node.text, surroundingsOf(visits, root))) return [];
   const [message, hint] = ['is a name that Zend does not have', "write Zend's, which Bootwright takes too"];
-  return [findingAt(node.place, path, { code: 'unsupported', message, hint })];
+  return [{ ...findingAt(node.place, path, { code: 'unsupported', message, hint }), isOfZend: true }];
 }
 
 function checkNeeds(visits: readonly Visit[], { root }: Reader): Finding[] {

@@ -1,4 +1,4 @@
-// Which option an unknown key stands for: by its place, its spelling or its meaning.
+// Finds the option that an unknown key stands for: by its place, its spelling or its meaning.
 
 import { findRow, type Row, rowsOf } from '../resources/option-table.js';
 import { RESOURCES } from '../resources/tables.js';
@@ -10,7 +10,7 @@ export interface Level {
   readonly path: readonly string[];
 }
 
-const SAME_WORDS = [
+const SYNONYMS = [
   'path dir directory folder location',
   'password pass passwd pwd pw',
   'db database',
@@ -25,17 +25,23 @@ const SAME_WORDS = [
   'namespace ns prefix',
   'autoloader autoload',
   'zone tz',
-].flatMap((line) => line.split(' ').map((word) => [word, line.split(' ')[0] as string] as const));
-const WORDS = new Map(SAME_WORDS);
+].map((line) => line.split(' '));
 
-/** The same for `controllerDirectory`, `controllers_path` and `dirController`, and for `host` and `hostname`. */
+/** Each word of a group leads to the first of that group. */
+const USUAL_WORDS = new Map(SYNONYMS.flatMap((group) => group.map((word) => [word, group[0] as string])));
+
+/** A word begins at a capital, and at an ending such as that of `hostname`. */
+const WORD_START = /(?<=[a-z])(?=[A-Z])|(?<=[a-z]{2})(?=(?:name|path|dir|directory|zone)s?$)/g;
+
+function usualWordFor(word: string): string {
+  const singular = word.replace(/ies$/, 'y').replace(/(?<=..[^s])s$/, '');
+  return USUAL_WORDS.get(word) ?? USUAL_WORDS.get(singular) ?? singular;
+}
+
+/** Returns one text for `controllerDirectory`, `controllers_path` and `dirController`, and one for `host` and `hostname`. */
 function meaningOf(name: string): string {
-  const words = name
-    .replace(/(?<=[a-z])(?=[A-Z])|(?<=[a-z]{2})(?=(?:name|path|dir|directory|zone)s?$)/g, ' ')
-    .toLowerCase()
-    .split(/[^a-z\d]+/)
-    .map((word) => WORDS.get(word) ?? word.replace(/ies$/, 'y').replace(/(?<=..[^s])s$/, ''))
-    .map((word) => WORDS.get(word) ?? word);
+  const spaced = name.replace(WORD_START, ' ').toLowerCase();
+  const words = spaced.split(/[^a-z\d]+/).map(usualWordFor);
   const telling = words.filter((word) => word !== 'name');
   return (telling.length > 0 ? telling : words).sort().join(' ');
 }
@@ -55,17 +61,18 @@ export function byMeaning(key: string, row: Row): string | undefined {
   const meaning = meaningOf(key);
   const rows = rowsOf(row);
   const isIt = (name: string): boolean => meaningOf(name) === meaning;
-  return (rows.find(([name]) => isIt(name)) ?? rows.find(([, { also }]) => also?.split(' ').some(isIt)))?.[0];
+  const found = rows.find(([name]) => isIt(name)) ?? rows.find(([, { also }]) => also?.split(' ').some(isIt));
+  return found?.[0];
 }
 
-/** The one option that a key is the longer part of. */
+/** Returns the one option that begins with the key, if the key is most of its name. */
 function byBeginning(key: string, row: Row): string | undefined {
   const names = rowsOf(row).filter(([name]) => name.toLowerCase().startsWith(key.toLowerCase()));
   const [name] = names[0] ?? [];
   return names.length === 1 && name && key.length >= Math.max(8, name.length * 0.7) ? name : undefined;
 }
 
-/** `level`, and then the maps under it, the nearest first. */
+/** Returns `level`, and then the maps under it, the nearest first. */
 function levelsFrom(level: Level): Level[] {
   const levels = [level];
   for (const { row, path } of levels) {
@@ -83,30 +90,35 @@ function search(levels: readonly Level[], find: (row: Row) => string | undefined
   return undefined;
 }
 
-function byName(key: string, onlyDistinctive: boolean): (row: Row) => string | undefined {
-  return (row) => {
-    const [name, found] = findRow(row, key) ?? [];
-    return name && !found?.isNotZends && (!onlyDistinctive || isDistinctive(name)) ? name : undefined;
-  };
+function byName(key: string, row: Row): string | undefined {
+  const [name, found] = findRow(row, key) ?? [];
+  return found?.isNotZends ? undefined : name;
 }
 
-/** The resource that has an option of this name, if the name leaves no doubt. */
+function byDistinctiveName(key: string, row: Row): string | undefined {
+  const name = byName(key, row);
+  return name && isDistinctive(name) ? name : undefined;
+}
+
+/** Returns the path of the option of this name in some resource, if the name leaves no doubt. */
 export function ownerOf(key: string, base: readonly string[] = ['resources']): string[] | undefined {
   // Many things have a `cache_dir`.
   if (key.includes('_')) return undefined;
-  return search(levelsFrom({ row: RESOURCES, path: base }).slice(1), byName(key, true));
+  return search(levelsFrom({ row: RESOURCES, path: base }).slice(1), (row) => byDistinctiveName(key, row));
 }
 
-/** The whole path of the option. `levels` lead from the resource to the map that holds the key. */
+/** Returns the whole path of the option. `levels` lead from the resource to the map that holds the key. */
 export function suggest(key: string, levels: readonly Level[]): string[] | undefined {
   const here = levels.at(-1) as Level;
   const isOpen = here.row.isOpen === true;
+  // Among keys of the user's own, a plain word is the name of some option by chance.
+  const sameName = (row: Row): string | undefined => (isOpen ? byDistinctiveName(key, row) : byName(key, row));
   const around = levels.toReversed().flatMap(levelsFrom);
   const outer = (levels[0] as Level).path.slice(0, -1);
   return (
-    search(levelsFrom(here), byName(key, isOpen)) ??
+    search(levelsFrom(here), sameName) ??
     search([here], (row) => bySpelling(key, row) ?? byMeaning(key, row) ?? byBeginning(key, row)) ??
-    search(around, byName(key, isOpen)) ??
+    search(around, sameName) ??
     (isOpen ? undefined : search(around, (row) => byMeaning(key, row))) ??
     (outer.length > 0 ? ownerOf(key, outer) : undefined)
   );

@@ -1,6 +1,5 @@
-// `phpSettings` changes nothing here, but PHP passes over a setting that it does not know without a word.
-import { type ConfigNode, eachLeaf } from '../config/node.js';
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
+// The settings of PHP that may stand under `phpSettings`.
+import { type Doubt, findRow, type Row, rowsOf } from '../../resources/option-table.js';
 import {
   ENCODING,
   firstOf,
@@ -10,17 +9,16 @@ import {
   SWITCH_WORDS,
   TIME_ZONE,
   without,
-} from '../resources/value-rules.js';
-import { SESSION_SETTINGS } from '../resources/web-tables.js';
-import { closest } from '../text/spelling.js';
-import { type Finding, findingAt } from './finding.js';
-import { byMeaning } from './suggest.js';
+} from '../../resources/value-rules.js';
+import { SESSION_SETTINGS } from '../../resources/web-tables.js';
+import { closest } from '../../text/spelling.js';
+import { byMeaning } from '../suggest.js';
 
 const words = (text: string): string => text.trim().split(/\s+/).join(' ');
 
 const SIZE = 'write a number and one letter, such as 128M';
 
-/** Those of PHP 5.2 to 8.4 that belong to no extension, and of `date` and `session`. */
+/** These are the settings of PHP 5.2 to 8.4 that belong to no extension, and those of `date` and `session`. */
 const SETTINGS: Row = {
   rows: {
     'date.timezone': { value: TIME_ZONE, also: 'timezone default_timezone date_default_timezone_set' },
@@ -64,44 +62,26 @@ const SETTINGS: Row = {
   },
 };
 
-/** A few of other extensions, whose names are open: these only catch a misspelling. */
+/** Other extensions may have any setting, so these few serve only to catch a misspelling. */
 const OF_EXTENSIONS = words(`mbstring.internal_encoding mbstring.language iconv.internal_encoding iconv.input_encoding
   iconv.output_encoding intl.default_locale soap.wsdl_cache_enabled zlib.output_compression pcre.backtrack_limit
   opcache.enable`).split(' ');
 
 const NAMES = [...rowsOf(SETTINGS).map(([name]) => name), ...OF_EXTENSIONS];
 
-/** The setting that a name is, or nearly is. */
+export const isSetting = (name: string): boolean => NAMES.includes(name);
+
+/** Returns the setting that a name is, or nearly is. */
 export const settingLike = (name: string): string | undefined => closest(name, NAMES) ?? byMeaning(name, SETTINGS);
 
+/** Returns the setting that differs from a name only in where it has dots and where underscores. */
+export function settingWithDots(name: string): string | undefined {
+  return NAMES.find((known) => known.replaceAll('.', '_') === name.replaceAll('.', '_'));
+}
+
+/** No setting is judged by another, so none has surroundings. */
 const NOWHERE = { near: () => undefined, keysAt: () => [] };
 
-export function checkPhpSettings(node: ConfigNode, key: string): Finding[] {
-  const found: Finding[] = [];
-  let hasOthers = false;
-  eachLeaf(node, ({ text, unset, place }, keys) => {
-    const name = keys.join('.');
-    const add = (code: string, fault: { message: string; hint?: string }): number =>
-      found.push(findingAt(place, [key, ...keys], { code, ...fault }));
-    if (keys.length === 0) {
-      if (text) add('invalid-option', { message: 'expected a map of keys', hint: `name a setting: ${key}.NAME = …` });
-      return;
-    }
-    if (NAMES.includes(name) || /^date\.timezone$/i.test(name) || name.startsWith('session.upload_progress.')) {
-      const doubt =
-        unset || !text.trim() ? undefined : findRow(SETTINGS, name)?.[1].value?.doubt?.(text.trim(), NOWHERE);
-      if (doubt) add('invalid-option', doubt);
-      else hasOthers ||= !/^date\.timezone$/i.test(name);
-      return;
-    }
-    const meant = settingLike(name) ?? NAMES.find((known) => known.replaceAll('.', '_') === name.replaceAll('.', '_'));
-    if (meant) add('unknown-option', { message: `did you mean ${meant}?`, hint: `rename it to ${meant}` });
-    else if (/^(?:date\.|session\.|[^.]*$)/.test(name))
-      add('unknown-option', { message: 'is no setting of PHP', hint: 'remove it' });
-    else hasOthers = true;
-  });
-  const message = 'has no effect here, except date.timezone: these are settings of PHP';
-  const hint = 'it can be removed once no PHP reads this file';
-  if (hasOthers) found.push(findingAt(node.place, [key], { severity: 'notice', code: 'no-effect', message, hint }));
-  return found;
+export function doubtAboutSetting(name: string, text: string): Doubt | undefined {
+  return findRow(SETTINGS, name)?.[1].value?.doubt?.(text, NOWHERE);
 }

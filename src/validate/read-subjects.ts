@@ -1,0 +1,113 @@
+// Makes the subjects of the rules from what the core has read. No rule knows the core's own types.
+import { ownKeysIn } from '../application/own-options.js';
+import type { Setup } from '../application/setup.js';
+import { type Branch, childrenOf, eachLeaf } from '../config/node.js';
+import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { shapeOf } from '../options/check-options.js';
+import { ANY } from '../options/shape.js';
+import type { Step } from '../plan/step.js';
+import { findRow } from '../resources/option-table.js';
+import { RESERVED } from './reserved-keys.js';
+import { keysAt } from './schema-options.js';
+import type { Subject, Subjects, TopLevelKey, Value } from './subject.js';
+import { readPhpBootstrap } from './zend/php-bootstrap.js';
+
+/** One environment, read and planned. */
+export interface Reviewed {
+  readonly setups: readonly Setup[];
+  readonly steps: readonly Step[];
+  /** Whether the disk may be looked at. */
+  readonly files: boolean;
+  /** Whether the environment may leave options to those that inherit from it. */
+  readonly isBase: boolean;
+  /** The names of the user's own constants. */
+  readonly constants: readonly string[];
+}
+
+export async function readSubjects(reviewed: Reviewed, planned: readonly Diagnostic[]): Promise<Subjects> {
+  const { root } = reviewed.setups[0] as Setup;
+  const withoutPhp = await readSubject(root, reviewed, planned);
+  const phpSource = readPhpBootstrap(withoutPhp);
+  const php = { isPhp: phpSource !== undefined, phpSource: phpSource ?? '' };
+  const application = { ...withoutPhp, ...php };
+  const modules: Subject[] = [];
+  for (const setup of new Set(reviewed.setups)) {
+    if (setup !== root) modules.push({ ...(await readSubject(setup, reviewed, planned)), ...php, application });
+  }
+  return [application, ...modules];
+}
+
+async function readSubject(setup: Setup, reviewed: Reviewed, planned: readonly Diagnostic[]): Promise<Subject> {
+  const { module, config, configSet, catalog, modules, paths, schema } = setup;
+  const ownKeys = schema && { schema, ...(await ownKeysIn(config.root, schema)) };
+  const claimedKeys = ownKeys?.claimed ?? new Set<string>();
+  const isModuleKey = (key: string): boolean => modules.ownerOf(key) !== undefined;
+  return {
+    module,
+    isReviewed: reviewed.setups.includes(setup),
+
+    root: config.root,
+    topLevelKeys: topLevelKeysOf(config.root, claimedKeys, (key) => module === undefined && isModuleKey(key)),
+    values: valuesOf(config.root),
+    environment: config.environment,
+    hierarchy: config.hierarchy,
+    rootOf: async (environment) => (await configSet.resolve(environment).catch(() => undefined))?.root,
+    sources: config.documents.flatMap(({ source }) => source ?? []),
+    firstFile: configSet.firstFile,
+    constants: reviewed.constants,
+
+    ownKeys: ownKeys && { schema: ownKeys.schema, node: ownKeys.own },
+    claimedKeys,
+
+    listedResources: new Set(catalog.entries.keys()),
+    definedResources: new Set(catalog.definitions.keys()),
+    bootstrapMethods: new Set(catalog.methods.keys()),
+    optionNames: await optionNamesOf(reviewed.steps.filter((step) => step.module === module)),
+
+    checksFiles: reviewed.files,
+    folder: setup.folder,
+    applicationPath: configSet.applicationPath,
+    moduleDirectories: modules.directories,
+    isModuleKey,
+    searchPaths: (path) => paths.searchPaths(path),
+    hasPluginPaths: paths.all.length > 0,
+    hasBootstrap: setup.bootstrapFile !== undefined,
+
+    diagnostics: setup.diagnostics,
+    planned,
+
+    isPhp: false,
+    phpSource: '',
+    findPhpPlugin: (name) => paths.find(name, { php: true }),
+  };
+}
+
+function topLevelKeysOf(
+  root: Branch,
+  claimedKeys: ReadonlySet<string>,
+  isOfModule: (key: string) => boolean,
+): TopLevelKey[] {
+  return [...root.children].map(([key, node]) => {
+    if (claimedKeys.has(key.toLowerCase())) return { key, node, isUnclaimed: false };
+    const reservedName = findRow(RESERVED, key)?.[0];
+    return { key, node, reservedName, isUnclaimed: reservedName === undefined && !isOfModule(key) };
+  });
+}
+
+function valuesOf(root: Branch): Value[] {
+  const values: Value[] = [];
+  eachLeaf(root, (leaf, keys) => values.push({ leaf, keys: [...keys], path: keys.join('.') }));
+  return values;
+}
+
+/** A resource is known to take the options that its schema names, and those that it is given. */
+async function optionNamesOf(steps: readonly Step[]): Promise<Map<string, string[]>> {
+  const names = new Map<string, string[]>();
+  for (const { definition, origin } of steps) {
+    if (origin.kind === 'built-in') continue;
+    // A schema that throws has been reported by the planner.
+    const shape = await shapeOf({ schema: definition.schema, defaults: definition.defaults }).catch(() => ANY);
+    names.set(origin.name.toLowerCase(), [...keysAt(shape, []), ...childrenOf(origin.node).keys()]);
+  }
+  return names;
+}

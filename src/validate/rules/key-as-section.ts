@@ -1,0 +1,49 @@
+import { childOf } from '../../config/node.js';
+import { faultAt } from '../../config/source.js';
+import { findRow } from '../../resources/option-table.js';
+import { RESOURCES } from '../../resources/tables.js';
+import { isUsualEnvironment } from '../environment-names.js';
+import { RESERVED } from '../reserved-keys.js';
+import type { Rule } from '../rule.js';
+import type { Subject } from '../subject.js';
+import { isNestedFile } from '../written.js';
+
+/** Finds a key that is not indented, and so is read as an environment. */
+export const keyAsSection: Rule = {
+  async checkScope(subject) {
+    const { module, environment: name, hierarchy, definedResources } = subject;
+    const realEnvironment = [...hierarchy.keys()].find(isUsualEnvironment);
+    if (module !== undefined || realEnvironment === undefined || !mayBeKey(subject)) return [];
+
+    const realRoot = await subject.rootOf(realEnvironment);
+    const isKey = isKnownKey(name, subject) || childOf(realRoot, name);
+    const isResource =
+      definedResources.has(name.toLowerCase()) ||
+      findRow(RESOURCES, name) ||
+      childOf(childOf(realRoot, 'resources'), name);
+    if (!isKey && !isResource) return [];
+    return [
+      faultAt(hierarchy.get(name)?.place, {
+        severity: 'warning',
+        code: 'key-as-section',
+        message: `${name} is read as an environment, though it is the name of a ${isKey ? 'key' : 'resource'}`,
+        hint: `indent it under ${isKey ? '' : 'the resources of '}an environment, or ignore this if one is called so`,
+      }),
+    ];
+  },
+};
+
+function isKnownKey(key: string, { claimedKeys }: Subject): boolean {
+  return claimedKeys.has(key.toLowerCase()) || findRow(RESERVED, key) !== undefined;
+}
+
+/** Whether the section has nothing of an environment: no usual name, no parent or child, no anchor and no known key. */
+function mayBeKey(subject: Subject): boolean {
+  const { environment: name, hierarchy, topLevelKeys } = subject;
+  const { place, parent } = hierarchy.get(name) ?? {};
+  if (!place?.source || !isNestedFile(place.source.file)) return false;
+  const hasChild = [...hierarchy.values()].some((other) => other.parent === name);
+  const hasAnchor = /:\s+&/.test(place.source.lineAt(place.source.position(place.offset ?? 0).line));
+  const hasKnownKey = topLevelKeys.some(({ key, node }) => node.place.section === name && isKnownKey(key, subject));
+  return !isUsualEnvironment(name) && parent === undefined && !hasChild && !hasAnchor && !hasKnownKey;
+}
