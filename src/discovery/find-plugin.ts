@@ -7,7 +7,7 @@ import { type Absence, namesIn, namesOf, type Plugin } from '../plan/catalog.js'
 import { mayHavePrefix } from '../plan/prefixes.js';
 import type { Lookup } from '../plan/resolve.js';
 import { resourceName } from '../text/names.js';
-import { didYouMean } from '../text/spelling.js';
+import { closest } from '../text/spelling.js';
 import { toDefinition } from './definitions.js';
 import { builtInNamed, type Given } from './given.js';
 import type { Exports } from './import-file.js';
@@ -100,16 +100,18 @@ function absenceOf(given: Given, setup: Setup, { key, place }: Lookup, justFound
 
   const searched = paths.searched(key);
   const others = [...namesIn(setup), ...namesOf(justFound)].filter((name) => name !== key);
-  const guess = didYouMean(short, [...Object.keys(given.builtIns), ...paths.names().map(resourceName), ...others]);
+  const guess = closest(short, [...Object.keys(given.builtIns), ...paths.names().map(resourceName), ...others]);
+  const question = guess && `did you mean ${guess}?`;
   if (!given.trustDisk && place && (searched.length > 0 || mayHavePrefix(key)))
-    return skip('plugin-not-checked', 'it may live under pluginPaths', guess ?? 'validate without --no-files to check it');
+    return skip('plugin-not-checked', 'it may live under pluginPaths', question ?? 'validate without --no-files to check it');
   const where = searched.length > 0 ? `; searched ${searched.join(', ')}` : '';
   const fault = faultAt(place, {
     severity: 'error',
     code: 'unknown-resource',
     path,
     message: `${place ? `${path}: ` : ''}no resource is called ${key}${where}`,
-    hint: guess ?? 'write a plugin and name its folder in pluginPaths, or pass its definition in the resources option',
+    hint: question ?? 'write a plugin and name its folder in pluginPaths, or pass its definition in the resources option',
+    facts: { guess },
   });
   return { reason: 'undefined', diagnostics: [fault] };
 }

@@ -6,6 +6,7 @@ import { fetchSecrets } from '../config/stores.js';
 import type { Schema } from '../contract/standard-schema.js';
 import { type Diagnostic, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { amend } from '../diagnostics/facts.js';
 import { OwnOptions } from '../options/own-options.js';
 import { type BootstrapFile, importBootstrap } from './bootstrap-file.js';
 import type { Given } from './given.js';
@@ -82,7 +83,7 @@ export function throwIfUnusable(given: Given, diagnostics: readonly Diagnostic[]
 }
 
 export function configError({ secrets, environment }: Given, diagnostics: readonly Diagnostic[]): ConfigError {
-  return new ConfigError(secrets.maskDiagnostics(diagnostics).map((found) => ({ ...found, environment })));
+  return new ConfigError(secrets.maskDiagnostics(diagnostics).map((found) => amend(found, { environment })));
 }
 
 /** Fetches for all keys but the options of resources, which wait until their resource is planned. */

@@ -2,8 +2,9 @@
 import type { Leaf } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import { factsOf } from '../diagnostics/facts.js';
 import { formatChain } from '../text/names.js';
-import { didYouMean } from '../text/spelling.js';
+import { closest } from '../text/spelling.js';
 import type { Absence, ResourceEntry } from './catalog.js';
 import type { Binding } from './binding.js';
 import type { Dependency } from './dependencies.js';
@@ -65,13 +66,15 @@ export function switchedOff({ key, node }: ResourceEntry): Absence {
 
 export function unknownPart(name: string, whole: string, parts: readonly string[]): Absence {
   const names = parts.map((part) => `${whole}.${part}`);
-  const fault: Diagnostic = {
+  const guess = closest(name, names);
+  const fault = faultAt(undefined, {
     severity: 'error',
     code: 'unknown-resource',
     path: `resources.${name}`,
     message: `no resource is called ${name}`,
-    hint: didYouMean(name, names) ?? `configure it under resources.${whole}`,
-  };
+    hint: guess ? `did you mean ${guess}?` : `configure it under resources.${whole}`,
+    facts: { guess },
+  });
   return { reason: 'undefined', diagnostics: [fault] };
 }
 
@@ -115,5 +118,6 @@ export function unusable({ key }: ResourceEntry, use: Leaf, absence: Absence, ot
   }
   const { severity, code, hint } = cause;
   const what = because ? `${use.text} is skipped, because ${because}` : `no plugin is called ${use.text}`;
-  return { reason, diagnostics: [faultAt(use.place, { severity, code, message: `${path}: ${what}`, hint, path })] };
+  const fault = faultAt(use.place, { severity, code, message: `${path}: ${what}`, hint, path, facts: factsOf(cause) });
+  return { reason, diagnostics: [fault] };
 }

@@ -1,9 +1,9 @@
-import type { Kernel } from '../application/kernel.js';
+import type { Finder } from '../discovery/finder.js';
 import type { Setup } from '../discovery/setup.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { pluginNames } from '../plan/catalog.js';
 import { referencedBy } from '../plan/references.js';
-import type { Binding } from '../plan/resolve.js';
+import type { Binding } from '../plan/binding.js';
 import { surveyEnvironments, type ValidateOptions } from './survey.js';
 
 export interface Description {
@@ -22,24 +22,24 @@ export async function describeApplication(
   const survey = await surveyEnvironments(configPaths, options);
   const setups: Setup[] = [];
   const plugins = new Map<string, Binding>();
-  const add = async (kernel: Kernel, setup: Setup, name: string): Promise<void> => {
-    const found = await kernel.planner.findPlugin(setup, name);
+  const add = async (finder: Finder, name: string): Promise<void> => {
+    const found = await finder.findPlugin(undefined, name);
     if ('reason' in found || plugins.has(found.name.toLowerCase())) return;
     plugins.set(found.name.toLowerCase(), found);
     const referenced = [...referencedBy([found.definition])].map(({ type }) => type);
-    for (const other of [found.uses ?? [], referenced].flat()) await add(kernel, setup, other);
+    for (const other of [found.uses ?? [], referenced].flat()) await add(finder, other);
   };
   for (const environment of survey.environments) {
-    const kernel = survey.kernelFor(environment);
-    const setup = await kernel.load();
+    const finder = await survey.kernelFor(environment).load(undefined);
+    const setup = finder.setupOf(undefined);
     setups.push(setup);
     for (const name of [
-      ...pluginNames(setup.catalog),
-      ...setup.catalog.definitions.keys(),
+      ...pluginNames(setup),
+      ...setup.definitions.keys(),
       ...setup.paths.names(),
       ...more,
     ]) {
-      await add(kernel, setup, name);
+      await add(finder, name);
     }
   }
   return { setups, plugins: [...plugins.values()].sort((a, b) => (a.name < b.name ? -1 : 1)) };

@@ -59,14 +59,14 @@ export async function generateTypes(configPaths: ConfigPaths, file: string, opti
   };
   const resources = new Map<string, string>();
   const isJavaScript = ({ source }: { source: string }): boolean => /\.[cm]?js$/.test(source);
-  const methods = setups.flatMap(({ bootstrap }) => [...bootstrap.methods.values()]);
-  const untyped = new Set([...plugins, ...methods].filter(isJavaScript).map(({ name }) => name));
+  const allMethods = setups.flatMap((setup) => [...setup.methods.values()]);
+  const untyped = new Set([...plugins, ...allMethods].filter(isJavaScript).map(({ name }) => name));
   const instances = plugins.flatMap(({ name, uses }) => (uses ? `    ${keyOf(name)}: ${JSON.stringify(uses)};` : []));
   for (const { name, kind, source, uses } of plugins) {
     if (kind === 'file' && !uses) resources.set(name, `ValueOf<${importOf(source)}.default>`);
   }
-  for (const { bootstrapFile, bootstrap } of setups) {
-    for (const { name, key } of bootstrap.methods.values()) {
+  for (const { bootstrapFile, methods } of setups) {
+    for (const { name, key } of methods.values()) {
       const Class = `${importOf(bootstrapFile?.file ?? '')}.${bootstrapFile?.exportName}`;
       // A method named like a built-in may ask for that one's type, which must then not depend on the method's.
       const isBuiltIn =

@@ -1,6 +1,9 @@
 import { expectedKeys, markGivenSecrets } from '../discovery/given-schemas.js';
 import type { ApplicationOptions } from '../application/options.js';
-import { definitionsIn } from '../application/options.js';
+import { definitionsIn } from '../discovery/given.js';
+import { OptionChecks } from '../discovery/option-checks.js';
+import { PARTS } from '../assembly/parts.js';
+import { scopeIn } from '../plan/snapshot.js';
 import { schedule } from '../discovery/schedule.js';
 import { createChecker } from '../application/scope.js';
 import { type Config, ConfigSet } from '../config/config-set.js';
@@ -33,30 +36,22 @@ async function readWithPlugins(
   configPaths: ConfigPaths,
   options: InspectOptions,
 ): Promise<Reading | undefined> {
-  const kernel = createChecker({
-    ...options,
-    environment,
-    configPaths,
-    workingFolder: process.cwd(),
-    checking: { files: false },
-  });
-  const faults: Diagnostic[] = [];
+  const checking = { files: false };
+  const kernel = createChecker({ ...options, environment, configPaths, workingFolder: process.cwd(), checking }, PARTS);
   const passOver = (error: unknown): undefined => {
     if (!(error instanceof ConfigError)) throw error;
   };
-  const setup = await kernel.load(options.module).catch(passOver);
-  if (!setup) return undefined;
-  const { root } = setup;
-  const planner = kernel.planner.fork('notice');
+  const finder = await kernel.load(options.module).catch(passOver);
+  if (!finder) return undefined;
+  const { secrets } = kernel.given;
+  const setup = finder.setupOf(options.module);
+  const modules = setup.modules.all().map(({ name }) => name);
+  const scheduleOptions = { checks: new OptionChecks('notice'), withLazyModules: true };
+  const faults: Diagnostic[] = [];
   // A module's options may stand in the application's file, whether or not it is started.
-  for (const module of options.module === undefined
-    ? [undefined, ...root.modules.all().map(({ name }) => name)]
-    : [options.module]) {
-    const planned = await kernel
-      .load(module)
-      .then(() => schedule(planner, root, [{ module }], true))
-      .catch(passOver);
-    faults.push(...(planned?.diagnostics ?? []), ...(root.of(module)?.diagnostics ?? []));
+  for (const module of options.module === undefined ? [undefined, ...modules] : [options.module]) {
+    const planned = await schedule(finder, [{ module }], scheduleOptions).catch(passOver);
+    faults.push(...(planned?.diagnostics ?? []), ...(scopeIn(finder.snapshot, module)?.diagnostics ?? []));
   }
   const hint = 'what its schema marks as secret is not known, and may be shown';
   const unread = faults
@@ -64,9 +59,9 @@ async function readWithPlugins(
     .map((fault): Diagnostic => ({ ...fault, severity: 'warning', hint }));
   return {
     config: setup.config,
-    secrets: kernel.secrets,
-    diagnostics: kernel.secrets.maskDiagnostics(distinctFaults([...setup.config.diagnostics, ...unread])),
-    modules: root.modules.all().map(({ name }) => name),
+    secrets,
+    diagnostics: secrets.maskDiagnostics(distinctFaults([...setup.config.diagnostics, ...unread])),
+    modules,
   };
 }
 
@@ -80,7 +75,7 @@ export async function readForShowing(
   if (reading) return reading;
   const secrets = new Secrets(options);
   const configSet = new ConfigSet(configPaths, options, process.cwd());
-  const definitions = definitionsIn(options);
+  const definitions = definitionsIn(options.resources);
   const expect = () => expectedKeys(definitions, options.schema);
   const application = await secrets.learn(configSet.resolve(environment, undefined, expect));
   const modules = new ModuleIndex(application.root, configSet.applicationPath);

@@ -1,6 +1,7 @@
 import type { Kernel } from '../application/kernel.js';
 import type { ApplicationOptions } from '../application/options.js';
 import { createChecker } from '../application/scope.js';
+import { PARTS } from '../assembly/parts.js';
 import { ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
 import type { CheckOptions } from '../contract/scope.js';
@@ -28,6 +29,6 @@ export async function surveyEnvironments(configPaths: ConfigPaths, options: Vali
   return {
     environments: [...new Set(named.length > 0 ? named : hierarchy.size > 0 ? hierarchy.keys() : ['production'])],
     bases: new Set(parents.filter((parent) => parent !== 'production')),
-    kernelFor: (environment) => createChecker({ ...options, environment, configPaths, workingFolder, checking }),
+    kernelFor: (environment) => createChecker({ ...options, environment, configPaths, workingFolder, checking }, PARTS),
   };
 }

@@ -14,14 +14,12 @@ import type { Setup } from '../discovery/setup.js';
 
 const MISSING_PATH_HINT = 'create it, or correct the path; --no-files skips this check';
 
-export async function checkFilesOf(
-  kernel: Kernel,
-  { module, name, definition, options, origin }: Step,
-): Promise<Diagnostic[]> {
+export async function checkFilesOf(kernel: Kernel, step: Step): Promise<Diagnostic[]> {
+  const { definition, origin } = step;
   const { node, path, source } = origin;
   if (!definition.checkFiles) return [];
-  const context = kernel.optionsContext(module, name, options, origin);
-  const report = new OptionReport(splitOptions(node).options, path, kernel.secrets, node?.place);
+  const context = kernel.describe(step, origin);
+  const report = new OptionReport(splitOptions(node).options, path, kernel.given.secrets, node?.place);
   const expectPath: FileCheckContext['expectPath'] = (option, wanted, kind) => {
     const places = [wanted].flat().map((place) => context.resolvePath(place));
     if (places.some((place) => kindOf(place) === kind)) return;

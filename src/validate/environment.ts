@@ -1,70 +1,88 @@
-import { checkFilesOf, checkFolders } from './check-files.js';
 import type { Kernel } from '../application/kernel.js';
-import { unusedOverrides } from './unused-overrides.js';
-import { schedule } from '../discovery/schedule.js';
-import type { Setup } from '../discovery/setup.js';
 import { unsetValues } from '../config/expand.js';
 import { nodeAt } from '../config/node.js';
 import type { CheckOptions } from '../contract/scope.js';
 import { type Diagnostic, distinctFaults, type Severity } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
-import type { Want } from '../lifecycle/instance.js';
+import { amend } from '../diagnostics/facts.js';
+import type { Finder } from '../discovery/finder.js';
+import { OptionChecks } from '../discovery/option-checks.js';
+import { schedule } from '../discovery/schedule.js';
+import type { Setup } from '../discovery/setup.js';
+import type { Schedule } from '../plan/phases.js';
+import type { Want } from '../plan/want.js';
+import { checkFilesOf, checkFolders } from './check-files.js';
 import { review } from './review.js';
+import { unusedOverrides } from './unused-overrides.js';
 
-function unsetOwnKeys({ config, modules, catalog }: Setup, severity: Severity): Diagnostic[] {
-  const isOwn = (key: string): boolean =>
-    key.toLowerCase() !== 'resources' && (catalog.parent !== undefined || !modules.ownerOf(key));
-  return [...config.root.children].flatMap(([key, node]) => {
-    const unset = unsetValues(node, [key], severity);
-    return unset.length > 0 && isOwn(key) ? unset : [];
+export interface EnvironmentOptions extends CheckOptions {
+  /** Whether the environment may leave options to those that inherit from it. */
+  readonly isBase?: boolean;
+}
+
+/** Returns every fault of one environment. `checker` is a copy of the application that is made for this, and starts nothing. */
+export async function validateEnvironment(
+  checker: Kernel,
+  module: string | undefined,
+  options: EnvironmentOptions,
+): Promise<Diagnostic[]> {
+  const { secrets, environment } = checker.given;
+  const faults = await findFaults(checker, module, options).catch((error: unknown) => {
+    if (error instanceof ConfigError) return error.diagnostics;
+    throw error;
   });
+  return distinctFaults(secrets.maskDiagnostics(faults)).map((fault) => amend(fault, { environment }));
+}
+
+async function findFaults(
+  checker: Kernel,
+  module: string | undefined,
+  { files = true, requireEnv = false, isBase = false }: EnvironmentOptions,
+): Promise<readonly Diagnostic[]> {
+  const unset = requireEnv ? 'error' : 'notice';
+  const finder = await checker.load(module);
+  const planned = await planAll(finder, module, new OptionChecks(unset));
+  const steps = [...planned.steps.values()];
+  const root = finder.setupOf(undefined);
+  const setups = setupsFor(finder, module);
+
+  const found = [planned.diagnostics, await unusedOverrides(finder, steps, { isWhole: module === undefined })];
+  for (const setup of setups) found.push(unsetOwnKeys(setup, unset), files ? checkFolders(setup) : []);
+  for (const step of files ? steps : []) if (!planned.invalid.has(step)) found.push(await checkFilesOf(checker, step));
+  const constants = Object.keys(checker.options.constants ?? {});
+  return review(distinctFaults(found.flat()), { root, setups, steps, files, isBase, constants });
+}
+
+/** Returns the scope that is validated, and then each module that it has brought in. */
+function setupsFor(finder: Finder, module: string | undefined): Setup[] {
+  return [...new Set([finder.setupOf(module), ...finder.snapshot.modules.values()])];
+}
+
+async function planAll(finder: Finder, module: string | undefined, checks: OptionChecks): Promise<Schedule> {
+  const options = { checks, withLazyModules: true };
+  const planned = await schedule(finder, [{ module }], options);
+  const replaced: Want[] = [];
+  for (const setup of setupsFor(finder, module)) replaced.push(...(await replacedPlugins(finder, setup)));
+  return replaced.length > 0 ? schedule(finder, [{ module }, ...replaced], options) : planned;
 }
 
 /** A method may run the plugin that it replaces, so that one's options are checked too, if there is such a plugin. */
-async function replacedPlugins(kernel: Kernel, setup: Setup): Promise<Want[]> {
+async function replacedPlugins(finder: Finder, { module, methods, config }: Setup): Promise<Want[]> {
   const wants: Want[] = [];
-  for (const { name } of setup.catalog.methods.values()) {
-    if (!nodeAt(setup.config.root, ['resources', name])) continue;
-    const found = await kernel.planner.findPlugin(setup, name);
-    if (!('reason' in found) || found.reason === 'broken') wants.push({ module: setup.module, name, isReplaced: true });
+  for (const { name } of methods.values()) {
+    if (!nodeAt(config.root, ['resources', name])) continue;
+    const found = await finder.findPlugin(module, name);
+    if (!('reason' in found) || found.reason === 'broken') wants.push({ module, name, isReplaced: true });
   }
   return wants;
 }
 
-/**
- * Every fault of one environment. `kernel` is a copy of the application that is made for this and starts nothing. With
- * `isBase`, the environment may leave options to those that inherit from it.
- */
-export async function validateEnvironment(
-  kernel: Kernel,
-  module: string | undefined,
-  { files = true, requireEnv = false }: CheckOptions,
-  isBase = false,
-): Promise<Diagnostic[]> {
-  const unset = requireEnv ? 'error' : 'notice';
-  const planner = kernel.planner.fork(unset);
-  let faults: readonly Diagnostic[];
-  try {
-    const found: (readonly Diagnostic[])[] = [];
-    const start = await kernel.load(module);
-    const { root } = start;
-    let planned = await schedule(planner, root, [{ module }], true);
-    const setups = [...new Set([start, ...root.loaded.values()])];
-    const replaced: Want[] = [];
-    for (const setup of setups) replaced.push(...(await replacedPlugins(kernel, setup)));
-    if (replaced.length > 0) planned = await schedule(planner, root, [{ module }, ...replaced], true);
-    const steps = [...planned.steps.values()];
-    found.push(planned.diagnostics, await unusedOverrides(kernel, root, steps, start === root));
-    for (const setup of setups) found.push(unsetOwnKeys(setup, unset), files ? checkFolders(setup) : []);
-    for (const step of files ? steps : []) if (!planned.invalid.has(step)) found.push(await checkFilesOf(kernel, step));
-    const constants = Object.keys(kernel.options.constants ?? {});
-    faults = await review(distinctFaults(found.flat()), { setups, steps, files, isBase, constants });
-  } catch (error) {
-    if (!(error instanceof ConfigError)) throw error;
-    faults = error.diagnostics;
-  }
-  return distinctFaults(kernel.secrets.maskDiagnostics(faults)).map((fault) => ({
-    ...fault,
-    environment: kernel.options.environment,
-  }));
+/** The plan reports the unset variables in the options of resources, and a module reports those in its keys. */
+function unsetOwnKeys({ module, config, modules }: Setup, severity: Severity): Diagnostic[] {
+  const isOwn = (key: string): boolean =>
+    key.toLowerCase() !== 'resources' && (module !== undefined || !modules.ownerOf(key));
+  return [...config.root.children].flatMap(([key, node]) => {
+    const unset = unsetValues(node, [key], severity);
+    return unset.length > 0 && isOwn(key) ? unset : [];
+  });
 }

@@ -1,32 +1,38 @@
-import type { Plan } from '../contract/scope.js';
-import { distinctFaults } from '../diagnostics/diagnostic.js';
-import type { Want } from '../lifecycle/instance.js';
-import { checkFilesOf } from './check-files.js';
 import type { Kernel } from '../application/kernel.js';
+import type { CheckOptions, Plan } from '../contract/scope.js';
+import { distinctFaults } from '../diagnostics/diagnostic.js';
+import { OptionChecks } from '../discovery/option-checks.js';
+import { schedule } from '../discovery/schedule.js';
+import { throwIfInvalid } from '../discovery/scheduler.js';
+import type { Want } from '../plan/want.js';
+import { checkFilesOf } from './check-files.js';
 import { unusedOverrides } from './unused-overrides.js';
-import { schedule, sound } from '../discovery/schedule.js';
 
-/** What `wants` of one scope would start, for people. */
+/** Returns what `wants` of one scope would start, as `app.plan()` shows it. */
 export async function reportPlan(
   kernel: Kernel,
   module: string | undefined,
   wants: readonly Want[],
-  requireEnv: boolean,
+  { requireEnv }: CheckOptions,
 ): Promise<Plan> {
-  const setup = await kernel.load(module);
-  const isWhole = wants.some(({ name }) => name === undefined);
-  const planner = kernel.planner.fork(requireEnv ? 'error' : 'notice');
-  const { steps, diagnostics } = await schedule(planner, setup.root, wants, isWhole);
-  const unused = await unusedOverrides(kernel, setup.root, [...steps.values()], isWhole && setup === setup.root);
-  const found = [...sound({ diagnostics: [...setup.diagnostics, ...diagnostics, ...unused] }, setup).diagnostics];
-  for (const step of [...steps.values()].filter(({ definition }) => definition.planChecksFiles))
-    found.push(...(await checkFilesOf(kernel, step)).filter(({ severity }) => severity === 'warning'));
-  const resources = [...steps.values()].map(({ name, options, needs, origin }) => ({
+  const { given } = kernel;
+  const finder = await kernel.load(module);
+  const isOfScope = wants.some(({ name }) => name === undefined);
+  const checks = new OptionChecks(requireEnv ? 'error' : 'notice');
+  const planned = await schedule(finder, wants, { checks, withLazyModules: isOfScope });
+  const steps = [...planned.steps.values()];
+
+  const unused = await unusedOverrides(finder, steps, { isWhole: isOfScope && module === undefined });
+  const diagnostics = [...finder.setupOf(module).diagnostics, ...planned.diagnostics, ...unused];
+  throwIfInvalid(given, { diagnostics });
+  for (const step of steps.filter(({ definition }) => definition.planChecksFiles))
+    diagnostics.push(...(await checkFilesOf(kernel, step)).filter(({ severity }) => severity === 'warning'));
+
+  const resources = steps.map(({ name, options, needs, origin }) => ({
     name,
     options,
-    dependsOn: [...new Set(needs.map(({ id }) => steps.get(id)?.name ?? id))],
+    dependsOn: [...new Set(needs.map(({ id }) => planned.steps.get(id)?.name ?? id))],
     source: origin.source,
   }));
-  const { environment } = kernel.options;
-  return { environment, resources, diagnostics: kernel.secrets.maskDiagnostics(distinctFaults(found)) };
+  return { environment: given.environment, resources, diagnostics: given.secrets.maskDiagnostics(distinctFaults(diagnostics)) };
 }
