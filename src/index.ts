@@ -1,4 +1,6 @@
 export type { Application, ScriptContext } from './application/application.js';
+export type { ApplicationOptions } from './application/options.js';
+export type { RunOptions } from './application/run-until-stopped.js';
 export { createApplication } from './assembly/create-application.js';
 export {
   type ApplicationDefinition,
@@ -7,8 +9,6 @@ export {
   defaultEnvironment,
   defineApplication,
 } from './assembly/define-application.js';
-export type { ApplicationOptions } from './application/options.js';
-export type { RunOptions } from './application/run-until-stopped.js';
 export type { LoadOptions } from './config/config-set.js';
 export { decode as decodeText } from './config/decode.js';
 export {

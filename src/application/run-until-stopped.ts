@@ -1,9 +1,9 @@
 import type { ResourceNames, Scope } from '../contract/scope.js';
 import { type Diagnostic, formatDiagnostic } from '../diagnostics/diagnostic.js';
 import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
+import type { Listener } from '../lifecycle/host.js';
 import type { Kernel } from './kernel.js';
 import { type ReloadResult, reloader } from './reloader.js';
-import type { Listener } from '../lifecycle/host.js';
 
 export interface RunOptions {
   /** Called when the start has succeeded. */
@@ -19,7 +19,11 @@ export interface RunOptions {
 }
 
 /** The only code of the library that listens for signals. It begins to listen at once. */
-export async function runUntilStopped(kernel: Kernel, names: ResourceNames | undefined, options: RunOptions): Promise<void> {
+export async function runUntilStopped(
+  kernel: Kernel,
+  names: ResourceNames | undefined,
+  options: RunOptions,
+): Promise<void> {
   const service = new Service(kernel, names, options);
   const handlers = Object.entries({ SIGINT: service.shutDown, SIGTERM: service.shutDown, SIGHUP: service.reload });
   for (const [signal, handler] of handlers) process.on(signal, handler);
@@ -57,7 +61,12 @@ class Service implements Listener {
     this.#names = names;
     this.#options = options;
     this.#shutdownBegun = new Promise((resolve) => signal.addEventListener('abort', () => resolve()));
-    this.reload = reloader(kernel.lifecycle, () => this.#app.reload(), (result) => this.#tellReload(result), signal);
+    this.reload = reloader(
+      kernel.lifecycle,
+      () => this.#app.reload(),
+      (result) => this.#tellReload(result),
+      signal,
+    );
   }
 
   async start(): Promise<void> {

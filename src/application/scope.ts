@@ -21,11 +21,6 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import type { Bootstrap } from '../discovery/bootstrap.js';
 import { ScopeLoader } from '../discovery/class-loader.js';
-import { Call } from '../lifecycle/call.js';
-import { type Instance, isAvailable, type Want } from '../lifecycle/instance.js';
-import type { Runtime } from '../lifecycle/runtime.js';
-import type { Bootstrap } from '../discovery/bootstrap.js';
-import { ScopeLoader } from '../discovery/class-loader.js';
 import { throwIfInvalid } from '../discovery/scheduler.js';
 import type { Setup } from '../discovery/setup.js';
 import type { StartEach } from '../lifecycle/health.js';
@@ -40,7 +35,10 @@ import { Kernel, type KernelOptions, type Parts } from './kernel.js';
 import type { Look } from './readings.js';
 
 /** Makes a copy of an application that only checks, and starts nothing. */
-export function createChecker(options: KernelOptions & Required<Pick<KernelOptions, 'checking'>>, parts: Parts): Kernel {
+export function createChecker(
+  options: KernelOptions & Required<Pick<KernelOptions, 'checking'>>,
+  parts: Parts,
+): Kernel {
   return new Kernel(options, parts, (kernel, module) => new ResourceScope(kernel, module));
 }
 
@@ -148,7 +146,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
   }
 
   #optionsAt(path: string): Setup['options'] {
-    this.#read(`option ${path}`, (snapshot) => withAnswers(nodeAt(this.#setupIn(snapshot).config.root, path)), sameContent);
+    this.#read(
+      `option ${path}`,
+      (snapshot) => withAnswers(nodeAt(this.#setupIn(snapshot).config.root, path)),
+      sameContent,
+    );
     return this.#setupIn(this.#snapshot()).options;
   }
 
@@ -188,7 +190,11 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
     return {
       name,
       getOptions: () => {
-        this.#read(`plugin ${name}`, (snapshot) => withAnswers(entryNamed(this.#setupIn(snapshot), name)?.node), sameContent);
+        this.#read(
+          `plugin ${name}`,
+          (snapshot) => withAnswers(entryNamed(this.#setupIn(snapshot), name)?.node),
+          sameContent,
+        );
         return step?.options;
       },
       getContext: () => step && kernel.describe(step, step.origin),
@@ -247,7 +253,8 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   async shutdown(): Promise<void> {
     const kernel = this.#kernel;
-    if (this.#module !== undefined) return this.#lifecycle.shutDownModule(this.#module).finally(() => kernel.forgetModels());
+    if (this.#module !== undefined)
+      return this.#lifecycle.shutDownModule(this.#module).finally(() => kernel.forgetModels());
     kernel.locks.endWaits();
     kernel.stopFetching();
     return this.#lifecycle.shutdown(() => kernel.locks.releaseAll().finally(() => kernel.forgetModels()));
@@ -279,8 +286,12 @@ export class ResourceScope<Given = unknown, Own = Options> implements Scope<Give
 
   getPath(): string {
     const module = this.#module;
-    if (module === undefined) return this.#kernel.snapshot?.application.folder ?? this.#kernel.openConfig().applicationPath;
-    return this.#read('path', (snapshot) => (scopeIn(snapshot, module) ?? snapshot.application.modules.require(module)).folder);
+    if (module === undefined)
+      return this.#kernel.snapshot?.application.folder ?? this.#kernel.openConfig().applicationPath;
+    return this.#read(
+      'path',
+      (snapshot) => (scopeIn(snapshot, module) ?? snapshot.application.modules.require(module)).folder,
+    );
   }
 
   searchPaths(folder: string): string[] {

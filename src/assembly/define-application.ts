@@ -1,3 +1,6 @@
+import type { Application } from '../application/application.js';
+import type { ApplicationOptions } from '../application/options.js';
+import type { RunOptions } from '../application/run-until-stopped.js';
 import { absolute, type ConfigPaths } from '../config/layers.js';
 import { readDotenv } from '../config/variables.js';
 import type { Reference } from '../contract/definition.js';
@@ -7,10 +10,7 @@ import type { OutputOf, Schema } from '../contract/standard-schema.js';
 import type { GivenBy, KnownPath, Overrides, ResourceName } from '../contract/strict.js';
 import { BootwrightError } from '../diagnostics/errors.js';
 import { didYouMean } from '../text/spelling.js';
-import type { Application } from '../application/application.js';
 import { createApplication } from './create-application.js';
-import type { ApplicationOptions } from '../application/options.js';
-import type { RunOptions } from '../application/run-until-stopped.js';
 
 type Names<Given> = ResourceName<Given> | readonly ResourceName<Given>[];
 

@@ -91,10 +91,18 @@ function absenceOf(given: Given, setup: Setup, { key, place }: Lookup, justFound
   const path = `resources.${key}`;
   const skip = (code: string, because: string, hint: string): Absence => {
     const message = `${path}: is skipped, because ${because}`;
-    return { reason: 'skipped', because, diagnostics: [faultAt(place, { severity: 'notice', code, path, message, hint })] };
+    return {
+      reason: 'skipped',
+      because,
+      diagnostics: [faultAt(place, { severity: 'notice', code, path, message, hint })],
+    };
   };
   if (WEB_ONLY.has(short.toLowerCase()))
-    return skip('web-only-resource', 'it serves only the web', 'leave it to your web framework, or write a plugin of this name');
+    return skip(
+      'web-only-resource',
+      'it serves only the web',
+      'leave it to your web framework, or write a plugin of this name',
+    );
   const php = paths.find(key, { php: true });
   if (php) return skip('php-only', `it exists only as PHP, in ${php}`, 'put a .ts or .js plugin beside that file');
 
@@ -103,14 +111,19 @@ function absenceOf(given: Given, setup: Setup, { key, place }: Lookup, justFound
   const guess = closest(short, [...Object.keys(given.builtIns), ...paths.names().map(resourceName), ...others]);
   const question = guess && `did you mean ${guess}?`;
   if (!given.trustDisk && place && (searched.length > 0 || mayHavePrefix(key)))
-    return skip('plugin-not-checked', 'it may live under pluginPaths', question ?? 'validate without --no-files to check it');
+    return skip(
+      'plugin-not-checked',
+      'it may live under pluginPaths',
+      question ?? 'validate without --no-files to check it',
+    );
   const where = searched.length > 0 ? `; searched ${searched.join(', ')}` : '';
   const fault = faultAt(place, {
     severity: 'error',
     code: 'unknown-resource',
     path,
     message: `${place ? `${path}: ` : ''}no resource is called ${key}${where}`,
-    hint: question ?? 'write a plugin and name its folder in pluginPaths, or pass its definition in the resources option',
+    hint:
+      question ?? 'write a plugin and name its folder in pluginPaths, or pass its definition in the resources option',
     facts: { guess },
   });
   return { reason: 'undefined', diagnostics: [fault] };

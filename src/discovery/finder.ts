@@ -183,7 +183,8 @@ export class Finder {
       if (read) used.push(...usedIn(given, read.config.root, paths));
     }
     const application = this.setupOf(undefined);
-    if (used.length > 0) this.#replaceEntries(withEntries(given, { ...application, used: [...application.used, ...used] }));
+    if (used.length > 0)
+      this.#replaceEntries(withEntries(given, { ...application, used: [...application.used, ...used] }));
   }
 
   #constructBootstrap(module: string | undefined): void {

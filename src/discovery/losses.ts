@@ -4,11 +4,11 @@ import type { ConfigDocument } from '../config/document.js';
 import { unsetValues } from '../config/expand.js';
 import { type ConfigNode, childOf, childrenOf, eachLeaf, type Leaf, nodeAt, type Supplier } from '../config/node.js';
 import { guessOf, secretVariables } from '../config/secret-guess.js';
+import type { Secrets } from '../config/secrets.js';
 import { faultAt } from '../config/source.js';
 import { fetchSecrets, withAnswers } from '../config/stores.js';
 import type { Variables } from '../config/variables.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
-import type { Secrets } from '../config/secrets.js';
 import { type Snapshot, scopeIn, scopesIn } from '../plan/snapshot.js';
 import type { Given } from './given.js';
 import { configError } from './read-scope.js';
@@ -122,7 +122,11 @@ export async function refuseLosses(given: Given, before: Snapshot<Setup>, after:
   for (const earlier of scopesIn(before)) {
     const later = scopeIn(after, earlier.module);
     if (!later) continue;
-    losses.push(await lostKeys(earlier, later, given.secrets), emptiedFiles(earlier, later), damagedValues(earlier, later));
+    losses.push(
+      await lostKeys(earlier, later, given.secrets),
+      emptiedFiles(earlier, later),
+      damagedValues(earlier, later),
+    );
   }
   const faults = distinctFaults(losses.flat());
   if (faults.length > 0) throw configError(given, faults);

@@ -26,7 +26,9 @@ export class OptionChecks implements Checks {
     const { secrets } = given;
     const fetches = given.fetchesSecrets && this.unset === 'error';
     // The secrets are fetched side by side, so that a store that hangs costs its time limit once.
-    const filled = fetches ? await Promise.all(all.map(({ binding: { node } }) => node && fetchSecrets(node, secrets))) : [];
+    const filled = fetches
+      ? await Promise.all(all.map(({ binding: { node } }) => node && fetchSecrets(node, secrets)))
+      : [];
     for (const [index, unchecked] of all.entries()) {
       const { catalog, name } = unchecked;
       if (this.get(catalog, name)) continue;

@@ -23,7 +23,11 @@ interface Part {
 }
 
 /** Whole scopes start in turn, and then all that is wanted by name starts together. */
-export async function schedule(finder: Finder, wants: readonly Want[], options: ScheduleOptions = {}): Promise<Schedule> {
+export async function schedule(
+  finder: Finder,
+  wants: readonly Want[],
+  options: ScheduleOptions = {},
+): Promise<Schedule> {
   const faults: Diagnostic[] = [];
   const wholes: Part[] = [];
   const named: Part[] = [];
@@ -36,10 +40,13 @@ export async function schedule(finder: Finder, wants: readonly Want[], options: 
   const asked = parts.map(({ want }) => want);
   let plan = await finder.plan(asked, options.checks);
   // The resource that starts the modules does so from its `init`. Nothing is to start unless they are sound too.
-  if (startsModules(plan, options)) plan = await finder.plan([...asked, ...(await allModules(finder, faults))], options.checks);
+  if (startsModules(plan, options))
+    plan = await finder.plan([...asked, ...(await allModules(finder, faults))], options.checks);
 
   const areModulesSound = !faults.some(isError) && plan.answers.slice(parts.length).every(({ isSound }) => isSound);
-  const answers = answersOf(wants, parts, plan).map((answer) => (areModulesSound ? answer : { ...answer, isSound: false }));
+  const answers = answersOf(wants, parts, plan).map((answer) =>
+    areModulesSound ? answer : { ...answer, isSound: false },
+  );
   const diagnostics = distinctFaults(faults.concat(plan.diagnostics));
   return { ...plan, answers, diagnostics, phases: phasesOf(parts, plan) };
 }

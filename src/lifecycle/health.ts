@@ -30,7 +30,9 @@ export async function checkHealth(
   for (const { resource } of failedToStart) down.delete(resource);
   const notRunning = [...down].map((resource) => ({ resource, ok: false, error: 'it is wanted, and is not running' }));
 
-  const reports = await Promise.all(up.map((instance) => check(instance, performer.runner.timeoutOf(instance.step), mask)));
+  const reports = await Promise.all(
+    up.map((instance) => check(instance, performer.runner.timeoutOf(instance.step), mask)),
+  );
   const failures = [...failedToStart, ...notRunning].map((report) => ({ ...report, error: mask(report.error ?? '') }));
   return [...reports, ...failures.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
 }

@@ -114,7 +114,8 @@ export class Lifecycle {
     if (!instance) return undefined;
     const asker = this.#asker;
     if (asker) return this.#take(instance, inOwnScope(want, instance), asker) ? instance.result : undefined;
-    const mayBeRolledBack = instance.state === 'unwanted' || (instance.state === 'running' && calls.inProgress.size > 0);
+    const mayBeRolledBack =
+      instance.state === 'unwanted' || (instance.state === 'running' && calls.inProgress.size > 0);
     if (mayBeRolledBack && !runner.tracker.isObserving) {
       if (instance.state === 'unwanted') this.#performer.takeBack([instance]);
       holds.keep('program', instance, 'none');
@@ -163,7 +164,12 @@ export class Lifecycle {
   }
 
   #admit({ asker, mayRestart }: Call, module: string | undefined): Admission {
-    return admit({ application: this.stateOf(module), asker: asker?.state, mayRestart, staysStopped: this.staysStopped });
+    return admit({
+      application: this.stateOf(module),
+      asker: asker?.state,
+      mayRestart,
+      staysStopped: this.staysStopped,
+    });
   }
 
   #start(call: Call, { resumesModules }: { resumesModules: boolean }): Promise<void> {
@@ -216,7 +222,9 @@ export class Lifecycle {
     else if (shutdowns.has(module)) call.stop(`the module ${module} is shutting down`);
     else if (asker && asker.state !== 'running') call.stop(`${asker.step.name}, which asked, is being stopped`);
     else
-      call.stop('a reload is waiting for a dispose, which may be waiting for this request', { wasBlockedByReload: true });
+      call.stop('a reload is waiting for a dispose, which may be waiting for this request', {
+        wasBlockedByReload: true,
+      });
   }
 
   #turnOf(module: string | undefined): Promise<Turn> {
@@ -324,7 +332,8 @@ export class Lifecycle {
   #endShutdown(module: string | undefined): void {
     const { calls, holds, shutdowns } = this.#performer;
     for (const call of calls.inProgress)
-      if (!call.mayRestart && (module === undefined || call.asksOf(module))) call.stop('it was asked for during a stop');
+      if (!call.mayRestart && (module === undefined || call.asksOf(module)))
+        call.stop('it was asked for during a stop');
     shutdowns.delete(module);
     if (module !== undefined) return;
     holds.dropAllOfProgram();

@@ -3,8 +3,7 @@ import { type Instance, type Instances, isAvailable, isLeaving } from './instanc
 
 /** `other` is the instance that it waits for, or whose failure it shares. */
 export type Move =
-  | { readonly action: 'start' | 'stop' | 'none' }
-  | { readonly action: 'wait' | 'fail'; readonly other: Instance };
+  { readonly action: 'start' | 'stop' | 'none' } | { readonly action: 'wait' | 'fail'; readonly other: Instance };
 
 /**
  * Says what happens to an instance now. It changes nothing. The performer asks it only about the instances next to one

@@ -47,7 +47,10 @@ export function observe({ holds, calls }: Performer, running: readonly Instance[
   /** Returns what was started for its failed calls, and for theirs in turn. */
   function triedBy(instance: Instance): Instance[] {
     const heldForFailedCalls = (asker: Instance): Set<Instance> =>
-      withAllHeld(calls.failedCallsOf(asker).flatMap(({ roots }) => roots), holds);
+      withAllHeld(
+        calls.failedCallsOf(asker).flatMap(({ roots }) => roots),
+        holds,
+      );
     const tried = heldForFailedCalls(instance);
     for (const one of tried) for (const other of heldForFailedCalls(one)) tried.add(other);
     return [...tried].filter(({ state }) => state !== 'given');

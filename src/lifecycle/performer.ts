@@ -271,9 +271,11 @@ export class Performer implements InitWatcher {
       if (isAvailable(instance) && instance.state !== state) instance.state = state;
       else if (!isLeaving(instance)) instance.state = 'cancelled';
       instance.tellWaiters();
-      for (const call of this.calls.openCallsOf(instance)) call.stop(`${instance.step.name}, which asked, is being stopped`);
+      for (const call of this.calls.openCallsOf(instance))
+        call.stop(`${instance.step.name}, which asked, is being stopped`);
     }
-    for (const { step, initController } of starting) initController.abort(abortError(`nothing needs ${step.name} any more`));
+    for (const { step, initController } of starting)
+      initController.abort(abortError(`nothing needs ${step.name} any more`));
   }
 
   /**

@@ -3,7 +3,15 @@ import type { LifecycleEvent } from '../contract/events.js';
 import type { BootstrapError } from '../diagnostics/errors.js';
 import type { Step } from '../plan/step.js';
 import { isThenable, now, startDeadline, withinTime } from '../time/time-limit.js';
-import { abortError, describeThrown, errorOf, type Failure, failureIn, initFailure, timeoutFailure } from './failure.js';
+import {
+  abortError,
+  describeThrown,
+  errorOf,
+  type Failure,
+  failureIn,
+  initFailure,
+  timeoutFailure,
+} from './failure.js';
 import type { Host, Listener } from './host.js';
 import { Instance, isAvailable } from './instance.js';
 import { type Task, Tasks } from './tasks.js';
@@ -12,7 +20,10 @@ import { Tracker } from './tracker.js';
 /** How long a `dispose` may run before the requests that wait behind it are told. */
 const LONG_STOP_MS = 1000;
 
-export type InitResult = { readonly durationMs: number } & ({ readonly value: unknown } | { readonly failure: Failure });
+export type InitResult = { readonly durationMs: number } & (
+  | { readonly value: unknown }
+  | { readonly failure: Failure }
+);
 
 /** Hears how an `init` that returned a promise has ended. */
 export interface InitWatcher {

@@ -51,11 +51,15 @@ export class Status {
 
   /** Whether something that was asked for, and had started, is not running. */
   isAnyDown(): boolean {
-    return this.#performer.allHolds().some(({ want, status, instances }) => want && !status && !instances.every(isAvailable));
+    return this.#performer
+      .allHolds()
+      .some(({ want, status, instances }) => want && !status && !instances.every(isAvailable));
   }
 
   reportsOfShutdown(module: string | undefined): HealthReport[] {
-    const own = this.#performer.all().filter(({ step, state }) => state !== 'given' && (module ?? step.module) === step.module);
+    const own = this.#performer
+      .all()
+      .filter(({ step, state }) => state !== 'given' && (module ?? step.module) === step.module);
     const names = new Set(own.map(({ step }) => step.name));
     if (names.size === 0) names.add(module === undefined ? 'application' : `${module}:`);
     return [...names].map((resource) => ({ resource, ok: false, error: 'a shutdown is under way' }));

@@ -1,9 +1,9 @@
 // A schema may be asynchronous, so `plan` does not run one. It lists the options to check, and is given the results.
 import type { ConfigNode } from '../config/node.js';
 import type { Diagnostic, Severity } from '../diagnostics/diagnostic.js';
+import type { Binding } from './binding.js';
 import type { Catalog } from './catalog.js';
 import { type Dependency, dependenciesOf, hasUntypedReference } from './dependencies.js';
-import type { Binding } from './binding.js';
 
 /** A resource whose options have yet to get their secrets from resolvers, and to pass its schema. */
 export interface Unchecked {

@@ -141,14 +141,20 @@ function hasSameAnswers({ asked, refused, hasStaleReading }: Inputs, target: Tar
 function wouldFailAgain(inputs: Inputs, target: Target): boolean {
   const { step } = inputs;
   const next = target.steps.get(step.id);
-  return next !== undefined && hasSameWiring(step, next) && hasSameOptions(step, next) && hasSameAnswers(inputs, target);
+  return (
+    next !== undefined && hasSameWiring(step, next) && hasSameOptions(step, next) && hasSameAnswers(inputs, target)
+  );
 }
 
 /**
  * A resource restarts with what its `init` needed. And one that keeps what a Bootstrap method did to it restarts with
  * that method, so that nothing is done to it twice.
  */
-function spreadRestarts(changed: readonly string[], steps: Plan['steps'], resources: Observed['resources']): Set<string> {
+function spreadRestarts(
+  changed: readonly string[],
+  steps: Plan['steps'],
+  resources: Observed['resources'],
+): Set<string> {
   const followers = new Map<string, string[]>();
   const link = (leader: string, follower: string): void => {
     const known = followers.get(leader);

@@ -5,8 +5,8 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { factsOf } from '../diagnostics/facts.js';
 import { formatChain } from '../text/names.js';
 import { closest } from '../text/spelling.js';
-import type { Absence, ResourceEntry } from './catalog.js';
 import type { Binding } from './binding.js';
+import type { Absence, ResourceEntry } from './catalog.js';
 import type { Dependency } from './dependencies.js';
 
 /** One link of the path from a want down to a fault: a resource, and the dependency by which the path goes on. */

@@ -1,9 +1,9 @@
+import type { ConfigPaths } from '../config/layers.js';
 import type { Finder } from '../discovery/finder.js';
 import type { Setup } from '../discovery/setup.js';
-import type { ConfigPaths } from '../config/layers.js';
+import type { Binding } from '../plan/binding.js';
 import { pluginNames } from '../plan/catalog.js';
 import { referencedBy } from '../plan/references.js';
-import type { Binding } from '../plan/binding.js';
 import { surveyEnvironments, type ValidateOptions } from './survey.js';
 
 export interface Description {
@@ -33,12 +33,7 @@ export async function describeApplication(
     const finder = await survey.kernelFor(environment).load(undefined);
     const setup = finder.setupOf(undefined);
     setups.push(setup);
-    for (const name of [
-      ...pluginNames(setup),
-      ...setup.definitions.keys(),
-      ...setup.paths.names(),
-      ...more,
-    ]) {
+    for (const name of [...pluginNames(setup), ...setup.definitions.keys(), ...setup.paths.names(), ...more]) {
       await add(finder, name);
     }
   }

@@ -1,8 +1,8 @@
 import { dirname, relative, resolve, sep } from 'node:path';
-import type { Setup } from '../discovery/setup.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { isPlainData } from '../config/plain.js';
 import { isStandardSchema } from '../contract/standard-schema.js';
+import type { Setup } from '../discovery/setup.js';
 import { shapeOf } from '../options/check-options.js';
 import { BUILT_INS } from '../resources/built-ins.js';
 import { describeApplication } from './describe.js';

@@ -1,19 +1,19 @@
-import { expectedKeys, markGivenSecrets } from '../discovery/given-schemas.js';
 import type { ApplicationOptions } from '../application/options.js';
-import { definitionsIn } from '../discovery/given.js';
-import { OptionChecks } from '../discovery/option-checks.js';
-import { PARTS } from '../assembly/parts.js';
-import { scopeIn } from '../plan/snapshot.js';
-import { schedule } from '../discovery/schedule.js';
 import { createChecker } from '../application/scope.js';
+import { PARTS } from '../assembly/parts.js';
 import { type Config, ConfigSet } from '../config/config-set.js';
 import type { ConfigPaths } from '../config/layers.js';
 import { Secrets } from '../config/secrets.js';
 import { type Diagnostic, distinctFaults } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
+import { definitionsIn } from '../discovery/given.js';
+import { expectedKeys, markGivenSecrets } from '../discovery/given-schemas.js';
 import { ModuleIndex, readModuleConfig } from '../discovery/module-index.js';
+import { OptionChecks } from '../discovery/option-checks.js';
+import { schedule } from '../discovery/schedule.js';
 import { shapeOf } from '../options/check-options.js';
 import { markSecrets } from '../options/secret-marks.js';
+import { scopeIn } from '../plan/snapshot.js';
 
 export interface InspectOptions extends ApplicationOptions {
   readonly module?: string;

@@ -31,7 +31,10 @@ export async function validateConfig(configPaths: ConfigPaths, options: Validate
   const byEnvironment = new Map<string, Diagnostic[]>();
   for (const environment of environments) {
     const kernel = survey.kernelFor(environment);
-    byEnvironment.set(environment, await validateEnvironment(kernel, undefined, { ...options, isBase: bases.has(environment) }));
+    byEnvironment.set(
+      environment,
+      await validateEnvironment(kernel, undefined, { ...options, isBase: bases.has(environment) }),
+    );
   }
   return { environments, diagnostics: foldEnvironments(byEnvironment, bases).sort(byPlace) };
 }

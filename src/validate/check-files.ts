@@ -1,16 +1,16 @@
 // The faults that only the disk shows.
 import { resolve } from 'node:path';
+import type { Kernel } from '../application/kernel.js';
 import { childOf, leavesOf } from '../config/node.js';
 import { faultAt } from '../config/source.js';
 import type { FileCheckContext } from '../contract/definition.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { messageOf } from '../diagnostics/errors.js';
+import type { Setup } from '../discovery/setup.js';
 import { kindOf } from '../disk/find-file.js';
 import { OptionReport } from '../options/option-report.js';
 import { splitOptions } from '../options/split-options.js';
 import type { Step } from '../plan/step.js';
-import type { Kernel } from '../application/kernel.js';
-import type { Setup } from '../discovery/setup.js';
 
 const MISSING_PATH_HINT = 'create it, or correct the path; --no-files skips this check';
 

@@ -34,5 +34,9 @@ export async function reportPlan(
     dependsOn: [...new Set(needs.map(({ id }) => planned.steps.get(id)?.name ?? id))],
     source: origin.source,
   }));
-  return { environment: given.environment, resources, diagnostics: given.secrets.maskDiagnostics(distinctFaults(diagnostics)) };
+  return {
+    environment: given.environment,
+    resources,
+    diagnostics: given.secrets.maskDiagnostics(distinctFaults(diagnostics)),
+  };
 }

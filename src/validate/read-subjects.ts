@@ -1,9 +1,10 @@
 // Makes the subjects of the rules from what the core has read. No rule knows the core's own types.
-import { ownKeysIn } from '../options/own-options.js';
-import type { Setup } from '../discovery/setup.js';
+
 import { type Branch, childrenOf, eachLeaf } from '../config/node.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
+import type { Setup } from '../discovery/setup.js';
 import { shapeOf } from '../options/check-options.js';
+import { ownKeysIn } from '../options/own-options.js';
 import { ANY } from '../options/shape.js';
 import type { Step } from '../plan/step.js';
 import { findRow } from '../resources/option-table.js';

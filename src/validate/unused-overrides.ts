@@ -33,14 +33,23 @@ export async function unusedOverrides(
 }
 
 /** Returns the names that an override may have been meant for, or `undefined` if it may well replace something. */
-async function namesMeantBy({ module, name }: Override, finder: Finder, steps: readonly Step[]): Promise<string[] | undefined> {
+async function namesMeantBy(
+  { module, name }: Override,
+  finder: Finder,
+  steps: readonly Step[],
+): Promise<string[] | undefined> {
   const { modules } = finder.setupOf(undefined);
   if (module !== undefined && !modules.find(module)) return modules.all().map((folder) => fullName(folder.name, name));
   const setup = await finder.load(module).catch(() => undefined);
   if (!setup || setup.paths.find(name)) return undefined;
   const scopes = setup.parent ? [setup, setup.parent] : [setup];
   const isPart = name.includes('.') && scopes.some(({ config }) => nodeAt(config.root, `resources.${name}`));
-  const known = [...namesIn(setup), ...namesWrittenIn(scopes, setup), ...Object.keys(finder.host.given.builtIns), ...needsDeclaredIn(scopes)];
+  const known = [
+    ...namesIn(setup),
+    ...namesWrittenIn(scopes, setup),
+    ...Object.keys(finder.host.given.builtIns),
+    ...needsDeclaredIn(scopes),
+  ];
   if (isPart || known.some((other) => other.toLowerCase() === idOf(setup, name))) return undefined;
   return [...known, ...steps.map((step) => step.name)].map((other) => fullName(module, other));
 }

@@ -2,8 +2,8 @@ import { expect, test } from 'vitest';
 import { emptyTree } from '../../src/config/compose.js';
 import { readObject } from '../../src/config/formats/object.js';
 import { Secrets } from '../../src/config/secrets.js';
-import { createCatalog } from '../../src/plan/catalog.js';
 import { checkResource } from '../../src/discovery/check-resource.js';
+import { createCatalog } from '../../src/plan/catalog.js';
 import { plan } from '../../src/plan/plan.js';
 
 function freeze(value) {
