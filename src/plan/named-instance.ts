@@ -1,5 +1,4 @@
 // `resources.billing.use = client` makes `billing` an instance of the plugin `client`.
-
 import type { Leaf } from '../config/node.js';
 import { type Fault, faultAt } from '../config/source.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';

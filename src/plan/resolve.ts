@@ -1,5 +1,4 @@
 // The one rule for which definition and which options a name stands for.
-
 import { type ConfigNode, childrenOf, sameContent } from '../config/node.js';
 import { faultAt, type Place } from '../config/source.js';
 import type { ResourceDefinition } from '../contract/definition.js';

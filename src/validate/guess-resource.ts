@@ -78,7 +78,7 @@ function asOption(key: string, options: ConfigNode | undefined): Guess | undefin
   return meant ? { meant, isSure: true } : undefined;
 }
 
-/** Guesses `resources.log` for `resources.logger`. That is a usual name for a plugin too, so all its options must fit. */
+/** Guesses `resources.log` for `resources.logger`. Plugins are often called so, so all the options must fit. */
 function asOtherWord(key: string, options: ConfigNode | undefined): Guess | undefined {
   const name = byMeaning(key, RESOURCES);
   const table = tableNamed(name);

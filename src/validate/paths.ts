@@ -26,7 +26,7 @@ export const isWrittenOut = ({ leaf }: Value): boolean => !isFromOutside(leaf) &
 /** Whether a value is written out under a key that is named like that of a path. */
 export const isPath = (value: Value): boolean => isWrittenOut(value) && value.keys.some((key) => PATH_KEY.test(key));
 
-/** Whether a path leads to the project's code or views, and only its text can be judged, since the disk is not at hand. */
+/** Whether a path leads to the project's code or views, and the disk is not at hand to check it. */
 export function isUncheckedProjectPath(value: Value, { checksFiles }: Subject): boolean {
   return !checksFiles && PROJECT_KEY.test(value.path) && isPath(value);
 }

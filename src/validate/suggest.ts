@@ -38,7 +38,7 @@ function usualWordFor(word: string): string {
   return USUAL_WORDS.get(word) ?? USUAL_WORDS.get(singular) ?? singular;
 }
 
-/** Returns one text for `controllerDirectory`, `controllers_path` and `dirController`, and one for `host` and `hostname`. */
+/** Returns one text for `controllerDirectory` and `controllers_path`, and one for `host` and `hostname`. */
 function meaningOf(name: string): string {
   const spaced = name.replace(WORD_START, ' ').toLowerCase();
   const words = spaced.split(/[^a-z\d]+/).map(usualWordFor);

@@ -29,13 +29,13 @@ function keyOf(fault: Diagnostic, severity: Severity): string {
 
 function gather(byEnvironment: ReadonlyMap<string, readonly Diagnostic[]>): Map<string, Diagnostic> {
   const faults = new Map<string, Diagnostic>();
-  const touched = new Map<string, string[]>();
+  const environmentsByKey = new Map<string, string[]>();
   for (const [environment, diagnostics] of byEnvironment) {
     for (const diagnostic of diagnostics) {
       const key = keyOf(diagnostic, diagnostic.severity);
-      const environments = touched.get(key) ?? [];
+      const environments = environmentsByKey.get(key) ?? [];
       if (environments.at(-1) !== environment) environments.push(environment);
-      touched.set(key, environments);
+      environmentsByKey.set(key, environments);
       if (!faults.has(key)) faults.set(key, amend(diagnostic, { environments }));
     }
   }

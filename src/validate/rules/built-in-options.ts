@@ -4,7 +4,7 @@ import { account } from '../account.js';
 import type { Rule } from '../rule.js';
 import { mayBeReplaced } from '../zend/php-code.js';
 
-/** Finds what the table of a built-in has against its options. A plugin that keeps a built-in's schema has its table. */
+/** Finds what the table of a built-in has against its options, or against those of a plugin that keeps its schema. */
 export const builtInOptions: Rule = {
   async checkResource({ definition, origin }, subject) {
     const table = await tableOf(definition);

@@ -6,7 +6,7 @@ import type { Rule } from '../rule.js';
 import { optionsOf, ownKeysOf, type SchemaOptions } from '../schema-options.js';
 import { lineOf } from '../written.js';
 
-/** This matches words between commas, or JSON. A sentence, a glob, a cron line and an LDAP name have commas of their own. */
+/** This matches words between commas, or JSON, and no sentence, glob, cron line or LDAP name. */
 const LIST = /^[^\s,={}()]+(?:\s*,\s*[^\s,={}()]+)+,?$|^\[\s*["'].*["']\s*\]$/s;
 const GLUED_DASH = /^[^\n]*:[ \t]*\n\s*-\S/;
 

@@ -25,7 +25,7 @@ export function findAsPhpWould(path: string, { searchPaths, applicationPath }: S
   return places.find((file) => kindOf(file) === 'file');
 }
 
-/** Returns the code of the application's PHP Bootstrap, `''` if that is out of reach, and `undefined` if it has none. */
+/** Returns the code of the PHP Bootstrap, `''` if that is out of reach, and `undefined` if there is none. */
 export function readPhpBootstrap(application: Subject): string | undefined {
   if (application.hasBootstrap) return undefined;
   const path = phpBootstrapPathOf(application)?.leaf.text;
