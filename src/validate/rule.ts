@@ -27,34 +27,43 @@ export function allOf(...rules: Rule[]): Rule {
   return join(rules, (results) => results.flat());
 }
 
+/** The joined rule has only the methods that one of its members has, since a config may have very many values. */
 function join(rules: readonly Rule[], choose: (results: Finding[][]) => Finding[]): Rule {
-  return {
-    checkScope: (subject) => Promise.all(rules.map((rule) => rule.checkScope?.(subject) ?? [])).then(choose),
-    checkKey: (key, subject) => choose(rules.map((rule) => rule.checkKey?.(key, subject) ?? [])),
-    checkValue: (value, subject) => choose(rules.map((rule) => rule.checkValue?.(value, subject) ?? [])),
-    checkResource: (step, subject) =>
-      Promise.all(rules.map((rule) => rule.checkResource?.(step, subject) ?? [])).then(choose),
-  };
+  const joined: Rule = {};
+  if (rules.some((rule) => rule.checkScope)) {
+    joined.checkScope = (subject) => Promise.all(rules.map((rule) => rule.checkScope?.(subject) ?? [])).then(choose);
+  }
+  if (rules.some((rule) => rule.checkKey)) {
+    joined.checkKey = (key, subject) => choose(rules.map((rule) => rule.checkKey?.(key, subject) ?? []));
+  }
+  if (rules.some((rule) => rule.checkValue)) {
+    joined.checkValue = (value, subject) => choose(rules.map((rule) => rule.checkValue?.(value, subject) ?? []));
+  }
+  if (rules.some((rule) => rule.checkResource)) {
+    joined.checkResource = (step, subject) =>
+      Promise.all(rules.map((rule) => rule.checkResource?.(step, subject) ?? [])).then(choose);
+  }
+  return joined;
 }
 
 /** Runs the rules in their order on each config, and then on each resource. */
 export async function runRules(rules: readonly Rule[], subjects: Subjects, steps: readonly Step[]): Promise<Finding[]> {
-  const results: Finding[][] = [];
+  const findings: Finding[] = [];
+  const add = (found: readonly Finding[]): void => {
+    for (const finding of found) findings.push(finding);
+  };
   for (const subject of subjects.filter(({ isReviewed }) => isReviewed)) {
-    for (const rule of rules) results.push(await runOnConfig(rule, subject));
+    for (const rule of rules) {
+      if (rule.checkScope) add(await rule.checkScope(subject));
+      if (rule.checkKey) for (const key of subject.topLevelKeys) add(rule.checkKey(key, subject));
+      if (rule.checkValue) for (const value of subject.values) add(rule.checkValue(value, subject));
+    }
   }
   for (const step of steps) {
     const subject = subjectOf(subjects, step.module);
     for (const rule of rules) {
-      if (rule.checkResource) results.push(await rule.checkResource(step, subject));
+      if (rule.checkResource) add(await rule.checkResource(step, subject));
     }
   }
-  return results.flat();
-}
-
-async function runOnConfig({ checkScope, checkKey, checkValue }: Rule, subject: Subject): Promise<Finding[]> {
-  const ofScope = checkScope ? await checkScope(subject) : [];
-  const ofKeys = checkKey ? subject.topLevelKeys.flatMap((key) => checkKey(key, subject)) : [];
-  const ofValues = checkValue ? subject.values.flatMap((value) => checkValue(value, subject)) : [];
-  return [...ofScope, ...ofKeys, ...ofValues];
+  return findings;
 }

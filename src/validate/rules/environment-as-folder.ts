@@ -8,7 +8,7 @@ const INTO_APPLICATION = /^[^/]+\/(?:\.\.|\w+\.php$|(?:controllers|modules|layou
 /** Finds `APPLICATION_ENV "/controllers"`, where `APPLICATION_PATH` was meant. */
 export const environmentAsFolder: Rule = {
   checkValue(value) {
-    if (!isPath(value) || !INTO_APPLICATION.test(value.leaf.text)) return [];
+    if (!INTO_APPLICATION.test(value.leaf.text) || !isPath(value)) return [];
     if (!/^APPLICATION_ENV\s*""$/.test(outlineOf(value.leaf)?.trim() ?? '')) return [];
     const message = 'starts with the name of the environment';
     return [findingAtPath(value, { code: 'doubtful-path', message, hint: 'did you mean APPLICATION_PATH?' })];

@@ -5,7 +5,7 @@ import { lineOf } from '../written.js';
 /** Finds `${NAME}}`. */
 export const strayBrace: Rule = {
   checkValue({ leaf, keys }) {
-    if (!closesMoreThanItOpens(leaf.text)) return [];
+    if (!leaf.text.includes('}') || !closesMoreThanItOpens(leaf.text)) return [];
     const line = lineOf(leaf.place);
     if (!closesMoreThanItOpens(line) || !/\$\{[^{}]*\}\}/.test(line)) return [];
     const message = 'the second } after the placeholder is kept as part of the value';
