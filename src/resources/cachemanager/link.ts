@@ -12,6 +12,12 @@ const FIRST_CONNECT_MS = 10_000;
 const ANSWER_MS = 3000;
 /** Once connecting has run out of time twice in a row, calls wait only this long for it. */
 const IMPATIENT_MS = 250;
+
+export class RefusedLoginError extends Error {}
+
+/** Redis tells a refused login only by its words, such as NOAUTH and WRONGPASS. */
+const isRefusedLogin = (error: unknown): boolean =>
+  error instanceof RefusedLoginError || /AUTH|PASS/.test(messageOf(error));
 /** A limit is counted in ticks, so that a process which was busy meanwhile does not blame the server. */
 const TICKS = 10;
 
@@ -131,7 +137,7 @@ export class Link<Client> {
   #explain(cause: unknown): BootwrightError {
     const { address, origins, isEncrypted } = this.#server;
     const place = origins.host ?? origins.path ?? origins.port;
-    const [origin = place, hint] = /AUTH|PASS/.test(messageOf(cause))
+    const [origin = place, hint] = isRefusedLogin(cause)
       ? [origins.password, 'check the username and the password']
       : isEncrypted && /tls|ssl|cert/i.test(messageOf(cause))
         ? [origins.ca ?? origins.tls, 'check that this port speaks TLS; name a private authority in tls.ca']

@@ -3,6 +3,7 @@
 import { connect, type NetConnectOpts } from 'node:net';
 import type { ConnectionOptions } from 'node:tls';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { RefusedLoginError } from './link.js';
 
 const OPCODES = { get: 0x00, set: 0x01, add: 0x02, delete: 0x04, login: 0x21 } as const;
 const [REQUEST, RESPONSE, HEADER_BYTES] = [0x80, 0x81, 24];
@@ -83,7 +84,8 @@ export async function connectMemcached(
         // A server that knows no login needs none.
         if (status === OK || (request[0] === 'login' && status === UNKNOWN_COMMAND)) resolve(value);
         else if (request[0] !== 'set' && [NOT_FOUND, EXISTS, NOT_STORED].includes(status)) resolve(undefined);
-        else reject(new Error(status === LOGIN_FAILED ? 'AUTH failed' : `it refused to ${request[0]}: ${value}`));
+        else if (status === LOGIN_FAILED) reject(new RefusedLoginError('AUTH failed'));
+        else reject(new Error(`it refused to ${request[0]}: ${value}`));
       });
     });
 }

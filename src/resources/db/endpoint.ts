@@ -5,7 +5,7 @@ import { addressOf, type Refusal } from '../servers.js';
 import { tlsOptionsOf } from './certificates.js';
 import { isAboutTls } from './fallback.js';
 import { InitCommandError, mysql } from './mysql.js';
-import { postgres } from './postgres.js';
+import { postgres, UnboundLoginError } from './postgres.js';
 import type { Server } from './server.js';
 import type { Endpoint, Target } from './target.js';
 
@@ -39,7 +39,8 @@ export function refusalOf(server: Server, endpoint: Endpoint, cause: unknown): R
   });
   if (cause instanceof InitCommandError)
     return blame(optionOf('initCommand'), 'write one statement that this user may run');
-  if (message.includes('channel binding'))
+  // pg and the server have refusals of their own, which only their words tell apart.
+  if (cause instanceof UnboundLoginError || message.includes('channel binding'))
     return blame(optionOf('channelBinding'), 'the server must ask for the password with scram-sha-256, over TLS');
   if (server.badDatabase.test(code))
     return blame(optionOf('dbname'), 'correct the name, or create the database and grant it');

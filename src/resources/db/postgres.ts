@@ -50,16 +50,22 @@ function commandLineOf(endpoint: Endpoint): string {
   return [endpoint.options ?? [], settings].flat().join(' ');
 }
 
+export class UnboundLoginError extends Error {
+  constructor() {
+    super('the server does not log in with channel binding');
+  }
+}
+
 /** pg binds a login to the TLS channel if the server offers that, and otherwise logs in without. */
 function requireChannelBinding(client: Pg.Client): void {
   const { connection } = client;
   let isBound = false;
   // It is heard first, so that no password is sent.
-  const refuseUnless = (event: string, isSound: () => boolean): unknown =>
+  const refuseUnless = (event: string, isAcceptable: () => boolean): unknown =>
     connection.prependOnceListener(event, () => {
-      if (isSound()) return;
+      if (isAcceptable()) return;
       connection.stream.destroy();
-      connection.emit('error', new Error('the server does not log in with channel binding'));
+      connection.emit('error', new UnboundLoginError());
     });
   const isBinding = (): boolean =>
     (client as { saslSession?: { mechanism: string } }).saslSession?.mechanism === 'SCRAM-SHA-256-PLUS';
