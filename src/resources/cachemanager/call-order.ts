@@ -2,22 +2,25 @@ import { BootwrightError } from '../../diagnostics/errors.js';
 import type { Store } from './store.js';
 
 /** Gives the error if the server could not be reached, and never rejects. */
-type Outcome = Promise<BootwrightError | undefined>;
+type CallOutcome = Promise<BootwrightError | undefined>;
 
 interface Calls {
-  write?: Outcome;
+  write?: CallOutcome;
   /** Those since that write. They run side by side. */
-  readonly reads: Set<Outcome>;
+  readonly reads: Set<CallOutcome>;
   unfinished: number;
 }
 
-const outcomeOf = (call: Promise<unknown>): Outcome =>
+const outcomeOf = (call: Promise<unknown>): CallOutcome =>
   call.then(
     () => undefined,
     (error: unknown) => (error instanceof BootwrightError ? error : undefined),
   );
 
-async function after<Result>(earlier: readonly (Outcome | undefined)[], call: () => Promise<Result>): Promise<Result> {
+async function after<Result>(
+  earlier: readonly (CallOutcome | undefined)[],
+  call: () => Promise<Result>,
+): Promise<Result> {
   // Or each call in the queue would wait out the time limits of all those before it.
   const outage = (await Promise.all(earlier)).find(Boolean);
   if (outage) throw outage;
@@ -27,7 +30,7 @@ async function after<Result>(earlier: readonly (Outcome | undefined)[], call: ()
 /** Has the calls on one key take effect in the order in which they are made. `clear` is a write of every key. */
 export function inCallOrder(store: Store): Store {
   let keys = new Map<string, Calls>();
-  let clearing: Outcome | undefined;
+  let clearing: CallOutcome | undefined;
 
   function enqueue<Result>(key: string, isWrite: boolean, call: () => Promise<Result>): Promise<Result> {
     const calls = keys.get(key) ?? { reads: new Set(), unfinished: 0 };

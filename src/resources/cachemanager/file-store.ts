@@ -24,7 +24,7 @@ const ABANDONED_MS = 3_600_000;
 
 const hashOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
-interface Entry {
+interface FileEntry {
   readonly value: string;
   readonly expires: number;
   /** Written by version 0.1, which gave its files the same names whatever the `file_name_prefix`. */
@@ -39,7 +39,7 @@ function encode(value: string, expires: number): string {
   return `bootwright-cache 1 ${expires} ${hashOf(`${expires} ${value}\n`)}\n${value}\n`;
 }
 
-async function readEntry(file: string): Promise<Entry> {
+async function readEntry(file: string): Promise<FileEntry> {
   const text = await readFile(file, 'utf8');
   const [header = '', expires, hash] = /^bootwright-cache 1 (\S+) (\w+)\n/.exec(text) ?? [];
   const value = text.slice(header.length);
@@ -101,7 +101,7 @@ export async function openFileStore(
   const remove = (file: string): Promise<boolean> => unlink(file).then(() => true, unlessMissing(false));
 
   // Under a prefix, an entry of version 0.1 is read until it is replaced. Other files of that name are not this cache's.
-  async function readOld(file: string): Promise<Entry | undefined> {
+  async function readOld(file: string): Promise<FileEntry | undefined> {
     if (!prefix) return undefined;
     const entry = await readEntry(file).catch((error: unknown) => {
       // One that is missing, damaged or another user's can never be read; after any other failure it might come back.

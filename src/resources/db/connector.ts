@@ -9,7 +9,7 @@ import { type Fallback, fallbackOf } from './fallback.js';
 import type { ConnectionOptions } from './options.js';
 import { GRACE_MS, sleep } from './patience.js';
 import type { Client, Server, ServerDriver } from './server.js';
-import { Session } from './session.js';
+import { ServerSession } from './session.js';
 import { type Identity, type SessionQueries, sessionQueriesOf } from './session-queries.js';
 import { Sockets } from './sockets.js';
 import type { Endpoint, Target } from './target.js';
@@ -37,12 +37,12 @@ export class Connector {
   readonly queries: SessionQueries;
   readonly #sockets: Sockets;
   readonly #fallback: Fallback;
-  readonly #sessions = new WeakMap<Client, Session>();
+  readonly #sessions = new WeakMap<Client, ServerSession>();
   readonly #retrying = new AbortController();
   #driver?: Promise<ServerDriver>;
   #isClosed = false;
   #isMultiplexed?: Promise<boolean>;
-  #aside?: { readonly opening: Promise<Session>; session?: Session; users: number };
+  #admin?: { readonly opening: Promise<ServerSession>; session?: ServerSession; users: number };
 
   constructor(target: Target, context: OptionsContext<ConnectionOptions>) {
     this.context = context;
@@ -76,12 +76,12 @@ export class Connector {
   }
 
   /** Gives the session of the client that `take` gives, and sets it up if it is new. */
-  async #open(take: () => Promise<Client>, limitMs?: number): Promise<Session> {
+  async #open(take: () => Promise<Client>, limitMs?: number): Promise<ServerSession> {
     const client = await this.#fallback.acquire(() => this.#logIn(take));
     const known = this.#sessions.get(client);
     if (known) return known;
     this.#sockets.onLogin(client.socket);
-    const session = new Session(client, this.endpoint);
+    const session = new ServerSession(client, this.endpoint);
     this.#sessions.set(client, session);
     try {
       await session.prepare(this.server, limitMs);
@@ -93,12 +93,12 @@ export class Connector {
     }
   }
 
-  async #openAlone(limitMs?: number): Promise<Session> {
+  async #openAlone(limitMs?: number): Promise<ServerSession> {
     return this.#open((await this.driver()).connect, limitMs);
   }
 
   /** Tries as often as `retry` says, and explains a failure. Without `take`, the session is in no pool. */
-  async connect(take?: () => Promise<Client>): Promise<Session> {
+  async connect(take?: () => Promise<Client>): Promise<ServerSession> {
     const { server, context } = this;
     const driver = await this.driver();
     for (let attempt = 0; ; attempt++) {
@@ -117,34 +117,34 @@ export class Connector {
   }
 
   /** Runs `work` in a session outside the pool, which all who need one just now share. */
-  async aside<Result>(work: (session: Session) => Promise<Result>): Promise<Result> {
-    if (!this.#aside || this.#aside.session?.end) this.#aside = { opening: this.#openAlone(), users: 0 };
-    const aside = this.#aside;
-    aside.users++;
+  async withAdminSession<Result>(work: (session: ServerSession) => Promise<Result>): Promise<Result> {
+    if (!this.#admin || this.#admin.session?.end) this.#admin = { opening: this.#openAlone(), users: 0 };
+    const admin = this.#admin;
+    admin.users++;
     try {
-      aside.session = await aside.opening;
-      await this.prepareToWatch(aside.session);
-      return await work(aside.session);
+      admin.session = await admin.opening;
+      await this.prepareToWatch(admin.session);
+      return await work(admin.session);
     } finally {
-      if (--aside.users === 0) {
-        if (this.#aside === aside) this.#aside = undefined;
-        void aside.session?.close();
+      if (--admin.users === 0) {
+        if (this.#admin === admin) this.#admin = undefined;
+        void admin.session?.close();
       }
     }
   }
 
-  get hasAside(): boolean {
-    return this.#aside?.session !== undefined;
+  get hasAdminSession(): boolean {
+    return this.#admin?.session !== undefined;
   }
 
   /** Lets a session that runs nothing of the application's see and end the others. */
-  async prepareToWatch(session: Session): Promise<void> {
+  async prepareToWatch(session: ServerSession): Promise<void> {
     const { useLoginRole } = this.queries;
     if (useLoginRole && session.identity && !(await this.isMultiplexed(session))) await session.ask(useLoginRole);
   }
 
   /** Whether a pooler lends the server's sessions by the transaction, so that none of them is `session`'s own. */
-  isMultiplexed(session: Session): Promise<boolean> {
+  isMultiplexed(session: ServerSession): Promise<boolean> {
     if (!session.identity || session.identity.isDirect) return Promise.resolve(false);
     this.#isMultiplexed ??= this.#findMultiplexing(session, session.identity.id).catch((error: unknown) => {
       this.#isMultiplexed = undefined;
@@ -154,7 +154,7 @@ export class Connector {
   }
 
   /** Such a pooler either lends the same session to two clients, or takes turns among its sessions. No state is set. */
-  async #findMultiplexing(session: Session, id: number): Promise<boolean> {
+  async #findMultiplexing(session: ServerSession, id: number): Promise<boolean> {
     const isOurs = (seen?: Identity): boolean => seen?.id === id && seen.server === session.identity?.server;
     if (!isOurs(await session.identify())) return true;
     // In session mode a full pool keeps the second client waiting, which is an answer too.

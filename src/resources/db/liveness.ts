@@ -2,7 +2,7 @@
 import { type Connector, isUnreachable } from './connector.js';
 import { connectionLost } from './errors.js';
 import { after, sleep } from './patience.js';
-import type { Session } from './session.js';
+import type { ServerSession } from './session.js';
 import { trafficOf } from './sockets.js';
 
 /** One look could come just between the end of a statement and the arrival of its reply. */
@@ -11,32 +11,32 @@ export const TERMINATE_MS = 10_000;
 const POLL_MS = 20;
 
 /** Called at each look that finds the server working on a quiet statement, with the session that looks. */
-type OnWorking = (aside: Session) => Promise<void>;
+type OnWorking = (admin: ServerSession) => Promise<void>;
 type State = 'working' | 'waiting' | 'gone' | 'unknown';
 
-async function stateOf(connector: Connector, aside: Session, session: Session): Promise<State> {
+async function stateOf(connector: Connector, admin: ServerSession, session: ServerSession): Promise<State> {
   const { identity, end } = session;
   const { uptime, activity } = connector.queries;
   const secondsSince = (time: number): number => (performance.now() - time) / 1000;
   const isWorking = (rows: Record<string, unknown>[]): boolean => rows.some((row) => Number(row.is_working));
   if (!identity) return 'unknown';
   // Any session may be running the statement then, so it is over only when none is working.
-  if (await connector.isMultiplexed(aside)) return isWorking(await aside.ask(activity())) ? 'unknown' : 'gone';
+  if (await connector.isMultiplexed(admin)) return isWorking(await admin.ask(activity())) ? 'unknown' : 'gone';
   // A server that has restarted gives out the same ids again. It counts in whole seconds.
   const age = secondsSince(session.openedAt);
-  if (Number((await aside.ask(uptime))[0]?.Value) + 1 < age) return 'gone';
-  if (aside.identity?.server !== identity.server) return 'unknown';
+  if (Number((await admin.ask(uptime))[0]?.Value) + 1 < age) return 'gone';
+  if (admin.identity?.server !== identity.server) return 'unknown';
   // A pooler in session mode lends the session of a client that has left to the next.
-  const rows = await aside.ask(activity(identity, end && !identity.isDirect ? secondsSince(end.at) : undefined));
+  const rows = await admin.ask(activity(identity, end && !identity.isDirect ? secondsSince(end.at) : undefined));
   return rows.length === 0 ? 'gone' : isWorking(rows) ? 'working' : 'waiting';
 }
 
 /** Whoever refuses a new connection is there, and may still be serving the old ones, as a pooler that is stopping does. */
-function askAbout(connector: Connector, session: Session, onWorking: OnWorking): Promise<State> {
+function askAbout(connector: Connector, session: ServerSession, onWorking: OnWorking): Promise<State> {
   return connector
-    .aside(async (aside) => {
-      const state = await stateOf(connector, aside, session);
-      if (state === 'working') await onWorking(aside);
+    .withAdminSession(async (admin) => {
+      const state = await stateOf(connector, admin, session);
+      if (state === 'working') await onWorking(admin);
       return state;
     })
     .catch((error: unknown) => (isUnreachable(error) ? 'gone' : 'unknown'));
@@ -45,7 +45,7 @@ function askAbout(connector: Connector, session: Session, onWorking: OnWorking):
 /** Waits for `call` as long as bytes move or the server is working on it, and otherwise cuts the session off. */
 export async function watched<Result>(
   connector: Connector,
-  session: Session,
+  session: ServerSession,
   call: () => Promise<Result>,
   onWorking: OnWorking,
 ): Promise<Result> {
@@ -73,15 +73,15 @@ export async function watched<Result>(
 }
 
 /** A server runs a statement to its end, and commits it, though its client has left. Gives whether the session is gone. */
-export async function terminate(connector: Connector, session: Session): Promise<boolean> {
+export async function terminate(connector: Connector, session: ServerSession): Promise<boolean> {
   const { identity } = session;
   if (!identity) return false;
-  const ending = connector.aside(async (aside) => {
+  const ending = connector.withAdminSession(async (admin) => {
     for (const deadline = performance.now() + TERMINATE_MS; performance.now() < deadline; await sleep(POLL_MS)) {
-      const state = await stateOf(connector, aside, session);
+      const state = await stateOf(connector, admin, session);
       if (state === 'gone' || state === 'unknown') return state === 'gone';
       // It fails if the session has just ended by itself.
-      await aside.ask(connector.queries.terminate(identity.id)).catch(() => {});
+      await admin.ask(connector.queries.terminate(identity.id)).catch(() => {});
     }
     return false;
   });

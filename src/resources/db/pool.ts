@@ -8,7 +8,7 @@ import { settlesWithin } from './patience.js';
 import { type Home, PooledConnection } from './pooled-connection.js';
 import { RawTransactions } from './raw-transactions.js';
 import type { ClientPool } from './server.js';
-import type { Session } from './session.js';
+import type { ServerSession } from './session.js';
 import type { Backend, Source } from './source.js';
 import type { Target } from './target.js';
 
@@ -25,7 +25,7 @@ class Pool implements Source, Home {
   readonly raw = new RawTransactions<PooledConnection>();
   readonly #clients: ClientPool;
   /** All whose sessions have not ended. */
-  readonly #connections = new Map<Session, PooledConnection>();
+  readonly #connections = new Map<ServerSession, PooledConnection>();
   readonly #lent = new Map<PooledConnection, Slot>();
   /** Those with a raw transaction, which do not go back to the driver between calls. The most recently used is last. */
   readonly #kept = new Set<PooledConnection>();
@@ -140,7 +140,8 @@ class Pool implements Source, Home {
     const terminating = [...unfinished, ...this.#strays].map((connection) => connection.terminate());
     const ending = Promise.all([...terminating, ...all.map(({ session }) => session.ended)]);
     // Once it is reached, a server may need a while to roll back.
-    if (!(await settlesWithin(REACH_MS, ending)) && this.connector.hasAside) await settlesWithin(TERMINATE_MS, ending);
+    if (!(await settlesWithin(REACH_MS, ending)) && this.connector.hasAdminSession)
+      await settlesWithin(TERMINATE_MS, ending);
     await this.connector.close();
   }
 }

@@ -6,7 +6,7 @@ import { abortedTransaction, connectionLost, stalled, warnOf } from './errors.js
 import { terminate, watched } from './liveness.js';
 import { GRACE_MS, settlesWithin } from './patience.js';
 import type { RawTransactions } from './raw-transactions.js';
-import { isAnswer, type Session } from './session.js';
+import { isAnswer, type ServerSession } from './session.js';
 import type { Lease } from './source.js';
 import { asksToCommit, endingOf, mayBegin, mayWrite, type Transaction } from './transactions.js';
 
@@ -28,7 +28,7 @@ export interface Home {
 export class PooledConnection implements Lease {
   readonly buffersStreams = false;
   readonly connector: Connector;
-  readonly session: Session;
+  readonly session: ServerSession;
   /** Keeps it from being lent again: at once, or once its transaction has ended. */
   retires?: 'now' | 'after-transaction';
   transaction?: Transaction;
@@ -41,7 +41,7 @@ export class PooledConnection implements Lease {
   #turn: Promise<void> = Promise.resolve();
   #terminating?: Promise<boolean>;
 
-  constructor(session: Session, home: Home) {
+  constructor(session: ServerSession, home: Home) {
     this.#home = home;
     this.connector = home.connector;
     this.session = session;
@@ -98,17 +98,17 @@ export class PooledConnection implements Lease {
 
   async #await<Result>(call: () => Promise<Result>): Promise<Result> {
     try {
-      return await watched(this.connector, this.session, call, (aside) => this.#warnIfSelfBlocked(aside));
+      return await watched(this.connector, this.session, call, (admin) => this.#warnIfSelfBlocked(admin));
     } catch (error) {
       if (isAnswer(error)) this.#last = 'failed';
       throw error;
     }
   }
 
-  async #warnIfSelfBlocked(aside: Session): Promise<void> {
+  async #warnIfSelfBlocked(admin: ServerSession): Promise<void> {
     const { queries, context } = this.connector;
     const blockers = await (queries.idleBlockers
-      ? aside.ask(queries.idleBlockers(Number(this.session.identity?.id)))
+      ? admin.ask(queries.idleBlockers(Number(this.session.identity?.id)))
       : []);
     if (!blockers.some(({ id }) => this.#home.owns(Number(id)))) return;
     warnOf(context, stalled('a lock that an idle transaction of this application holds'));

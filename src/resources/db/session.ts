@@ -12,7 +12,7 @@ import type { TransactionStatus } from './transactions.js';
 export const isAnswer = (error: unknown): boolean => 'severity' in Object(error) || 'sqlState' in Object(error);
 
 /** One connection to a server. It can be cut off, and then no call on it hangs. */
-export class Session {
+export class ServerSession {
   readonly client: Client;
   readonly socket: Socket;
   readonly connection: DatabaseConnection;

@@ -19,10 +19,10 @@ import type { Backend, Lease, Source } from './source.js';
 import { loadBinding, type NativeDatabase, releaseClosedFiles } from './sqlite/binding.js';
 import { withSqliteCode } from './sqlite/errors.js';
 import { addFunctions } from './sqlite/functions.js';
-import { Session, type Use } from './sqlite/session.js';
+import { SqliteSession, type Use } from './sqlite/session.js';
 import { fileOf, type Target } from './target.js';
 
-async function open(file: string | undefined, target: Target, context: OptionsContext): Promise<Session> {
+async function open(file: string | undefined, target: Target, context: OptionsContext): Promise<SqliteSession> {
   const { DatabaseSync } = await loadBinding();
   const mustExist = target.mode === 'ro' || target.mode === 'rw';
   let database: NativeDatabase | undefined;
@@ -32,7 +32,7 @@ async function open(file: string | undefined, target: Target, context: OptionsCo
     const options = { readOnly: target.mode === 'ro', readBigInts: true, returnArrays: true, defensive: false };
     database = new DatabaseSync(file ?? ':memory:', options);
     addFunctions(database);
-    return new Session(database, file !== undefined);
+    return new SqliteSession(database, file !== undefined);
   } catch (error) {
     database?.close();
     const hint = mustExist
@@ -48,9 +48,9 @@ class SqliteLease implements Lease, Use {
   readonly slot: Slot;
   queries = 0;
   isReleased = false;
-  readonly #session: Session;
+  readonly #session: SqliteSession;
 
-  constructor(session: Session, slot: Slot) {
+  constructor(session: SqliteSession, slot: Slot) {
     this.#session = session;
     this.slot = slot;
   }
@@ -93,12 +93,12 @@ class SqliteLease implements Lease, Use {
 class SqliteSource implements Source {
   readonly size = 1;
   readonly #file: string | undefined;
-  readonly #open: () => Promise<Session>;
-  #session?: Session;
+  readonly #open: () => Promise<SqliteSession>;
+  #session?: SqliteSession;
   #latest?: SqliteLease;
   #isOver = false;
 
-  constructor(file: string | undefined, open: () => Promise<Session>) {
+  constructor(file: string | undefined, open: () => Promise<SqliteSession>) {
     this.#file = file;
     this.#open = open;
   }

@@ -5,7 +5,7 @@ import type { Connector } from '../db/connector.js';
 import { type Cover, coversOf } from '../db/covers.js';
 import { GRACE_MS, sleep } from '../db/patience.js';
 import type { PooledConnection } from '../db/pooled-connection.js';
-import type { Session } from '../db/session.js';
+import type { ServerSession } from '../db/session.js';
 import type { Latch } from './latch.js';
 import { lockQueriesOf } from './queries.js';
 
@@ -14,7 +14,7 @@ const ABANDONED_SECONDS = 2;
 const POLL_MS = 100;
 
 /** Whether no session on the server has the mark. Only for the holder of the lock: it ends those that have. */
-export async function isDrained(connector: Connector, session: Session, key: Buffer): Promise<boolean> {
+export async function isDrained(connector: Connector, session: ServerSession, key: Buffer): Promise<boolean> {
   const marked = await session.ask(lockQueriesOf(connector.endpoint).marked(key));
   for (const { id, idle } of marked) {
     if (idle !== null && Number(idle) < ABANDONED_SECONDS) continue;
@@ -41,9 +41,9 @@ export function markSessions(app: Scope, latch: Latch, title: string, lost: Abor
   /** Other servers than the lock's own are looked at only when they are used, since the run may not need them. */
   async function drain(connector: Connector, server: string): Promise<void> {
     const isOver = await connector
-      .aside(async (aside) => {
+      .withAdminSession(async (admin) => {
         // Once the lock is lost, the marks may be those of the next holder.
-        while (covers.has(cover) && !lost.aborted && !(await isDrained(connector, aside, key))) await sleep(POLL_MS);
+        while (covers.has(cover) && !lost.aborted && !(await isDrained(connector, admin, key))) await sleep(POLL_MS);
         return true;
       })
       .catch(() => false);

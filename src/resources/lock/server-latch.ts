@@ -5,7 +5,7 @@ import { Connector } from '../db/connector.js';
 import { terminate } from '../db/liveness.js';
 import type { ConnectionOptions } from '../db/options.js';
 import { GRACE_MS, settlesWithin } from '../db/patience.js';
-import type { Session } from '../db/session.js';
+import type { ServerSession } from '../db/session.js';
 import type { Target } from '../db/target.js';
 import type { Latch } from './latch.js';
 import { isDrained } from './marks.js';
@@ -33,7 +33,7 @@ export function serverLatch(
 ): Latch {
   const queries = lockQueriesOf(target);
   const connector = new Connector(target, context);
-  let session: Session | undefined;
+  let session: ServerSession | undefined;
   /** Until its answer has come, a try may have succeeded. */
   let mayHold = false;
   /** The same for the key of version 0.1, where that is another. */
@@ -41,7 +41,7 @@ export function serverLatch(
   let heartbeat: NodeJS.Timeout | undefined;
   signal.addEventListener('abort', () => (session ? session.cut(signal.reason) : connector.close()));
 
-  async function connect(): Promise<Session> {
+  async function connect(): Promise<ServerSession> {
     const opened = await connector.connect();
     // If it could not be had at first, this says why.
     opened.identity ??= await opened.identify();
@@ -53,7 +53,7 @@ export function serverLatch(
   const formerKey = keyIn(target.dbname);
 
   /** Whether no run of version 0.1 with this config has the lock. */
-  async function excludesFormer(held: Session, limitMs?: number): Promise<boolean> {
+  async function excludesFormer(held: ServerSession, limitMs?: number): Promise<boolean> {
     if (mayHoldFormer || formerKey.equals(key())) return true;
     mayHoldFormer = true;
     const [{ taken } = {}] = await held.ask(queries.tryFormer(formerKey), limitMs);
@@ -63,7 +63,7 @@ export function serverLatch(
   const lose = (): void => {
     if (heartbeat) onLost();
   };
-  const watch = (held: Session): void => {
+  const watch = (held: ServerSession): void => {
     let missed = 0;
     // The beat also keeps the server from closing the connection as idle.
     heartbeat = setInterval(() => {

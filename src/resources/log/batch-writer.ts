@@ -1,19 +1,19 @@
 import { atExit, cancelAtExit } from './at-exit.js';
-import type { Entry, Rescue, Writer } from './entry.js';
+import type { LogEntry, Rescue, Writer } from './entry.js';
 
 export interface Delivery {
   /** How long entries are gathered, and how many go out together at most. */
   readonly delayMs: number;
   readonly size: number;
-  send(entries: readonly Entry[]): Promise<unknown>;
+  send(entries: readonly LogEntry[]): Promise<unknown>;
 }
 
 /** A writer to somewhere slow. Entries go out in their order, one batch at a time. */
 export function batchWriter({ delayMs, size, send }: Delivery, rescue: Rescue): Writer {
-  let waiting: Entry[] = [];
+  let waiting: LogEntry[] = [];
   let sending = Promise.resolve();
   let timer: NodeJS.Timeout | undefined;
-  const undelivered = new Set<Entry>();
+  const undelivered = new Set<LogEntry>();
   const rescueAll = (): void => {
     rescue([...undelivered], new Error('the process ended before the shutdown'));
     undelivered.clear();

@@ -3,7 +3,7 @@ import { codeOf } from '../../values/kinds.js';
 import { type AnyTables, DRIVERS } from '../db/database.js';
 import { settlesWithin } from '../db/patience.js';
 import { batchWriter } from './batch-writer.js';
-import type { Entry, Rescue, Writer } from './entry.js';
+import type { LogEntry, Rescue, Writer } from './entry.js';
 import type { WriterParams } from './options.js';
 
 const ZEND_FIELDS = ['timestamp', 'priority', 'priorityName', 'message'];
@@ -24,7 +24,7 @@ export function dbWriter(
   const run = (query: Compilable): Promise<unknown> =>
     driver ? driver.executeApart(query.compile()) : db.executeQuery(query.compile());
 
-  const rowOf = (entry: Entry): Record<string, unknown> =>
+  const rowOf = (entry: LogEntry): Record<string, unknown> =>
     Object.fromEntries(
       columns.map(([column, field]) => {
         const value = entry.zendField(field, timestamp) ?? null;
@@ -32,7 +32,8 @@ export function dbWriter(
         return [column, typeof value === 'string' ? value.replaceAll('\0', '\\u0000') : value];
       }),
     );
-  const insert = (entries: readonly Entry[]): Promise<unknown> => run(db.insertInto(table).values(entries.map(rowOf)));
+  const insert = (entries: readonly LogEntry[]): Promise<unknown> =>
+    run(db.insertInto(table).values(entries.map(rowOf)));
 
   async function createIfMissing(): Promise<void> {
     // The default character set of a MySQL database may not hold every text.
@@ -45,7 +46,7 @@ export function dbWriter(
     await run(create).catch(() => {});
   }
 
-  async function send(entries: readonly Entry[]): Promise<void> {
+  async function send(entries: readonly LogEntry[]): Promise<void> {
     try {
       await insert(entries);
     } catch (error) {

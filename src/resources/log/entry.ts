@@ -4,7 +4,7 @@ import { priorityName } from './levels.js';
 export const OWN_FIELDS = ['level', 'priorityName', 'time', 'pid', 'hostname', 'msg'];
 
 /** One call of the logger, on its way to the writers. */
-export class Entry {
+export class LogEntry {
   /** What pino made of it: JSON and a line break. */
   readonly line: string;
   readonly priority: number;
@@ -49,11 +49,11 @@ export class Entry {
 
 export interface Writer {
   /** Never throws: an entry that cannot be written goes to stderr. */
-  write(entry: Entry): void;
+  write(entry: LogEntry): void;
   /** Resolves when all that was written has arrived. */
   flush(): Promise<void>;
   close?(): void;
 }
 
 /** Where a writer puts the entries that it could not deliver, and why. `stream` is its own, if that is a standard one. */
-export type Rescue = (entries: readonly Entry[], error: unknown, stream?: 'stdout' | 'stderr') => void;
+export type Rescue = (entries: readonly LogEntry[], error: unknown, stream?: 'stdout' | 'stderr') => void;

@@ -1,4 +1,4 @@
-import type { Entry } from './entry.js';
+import type { LogEntry } from './entry.js';
 import { priorityOf } from './levels.js';
 import { FILTERS, type WriterOptions } from './options.js';
 import { readPattern } from './pcre.js';
@@ -22,8 +22,8 @@ export function comparisonOf(operator = ''): Comparison | undefined {
   return OPERATORS.get(Object.entries(SYMBOLS).find(([word]) => word === written)?.[1] ?? written);
 }
 
-export function filterOf({ filterName = [], filterParams = {} }: WriterOptions): (entry: Entry) => boolean {
-  const tests = filterName.map((name): ((entry: Entry) => boolean) => {
+export function filterOf({ filterName = [], filterParams = {} }: WriterOptions): (entry: LogEntry) => boolean {
+  const tests = filterName.map((name): ((entry: LogEntry) => boolean) => {
     if (FILTERS.find(name) === 'message') {
       const { pattern } = readPattern(filterParams.regexp as string);
       return ({ message }) => pattern?.test(message) ?? true;

@@ -1,7 +1,7 @@
-import type { Entry } from './entry.js';
+import type { LogEntry } from './entry.js';
 import type { WriterOptions } from './options.js';
 
-export type Format = (entry: Entry) => string;
+export type Format = (entry: LogEntry) => string;
 
 const ESCAPES: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r' };
 

@@ -1,13 +1,13 @@
 import type { Mailer } from '../mail/mailer.js';
 import { addressOf } from '../mail/options.js';
 import { batchWriter } from './batch-writer.js';
-import type { Entry, Rescue, Writer } from './entry.js';
+import type { LogEntry, Rescue, Writer } from './entry.js';
 import type { Format } from './format.js';
 import { priorityName } from './levels.js';
 import type { WriterParams } from './options.js';
 
 /** Such as `ERR=2, WARN=1`. */
-function countsOf(entries: readonly Entry[]): string {
+function countsOf(entries: readonly LogEntry[]): string {
   const priorities = entries.map(({ priority }) => priority).sort();
   return [...new Set(priorities)]
     .map((priority) => `${priorityName(priority)}=${priorities.filter((other) => other === priority).length}`)
@@ -18,7 +18,7 @@ function countsOf(entries: readonly Entry[]): string {
 export function mailWriter(mail: Mailer, params: WriterParams, format: Format, rescue: Rescue): Writer {
   const { to, cc, bcc, from, subject, subjectPrependText = 'Log' } = params;
 
-  const send = (entries: readonly Entry[]): Promise<unknown> =>
+  const send = (entries: readonly LogEntry[]): Promise<unknown> =>
     mail.sendMail({
       from: from ? addressOf(from) : undefined,
       to: to?.map(addressOf),

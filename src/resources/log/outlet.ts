@@ -8,7 +8,7 @@ import type { AnyTables } from '../db/database.js';
 import type { Mailer } from '../mail/mailer.js';
 import { timeZoneOf } from '../time-zone.js';
 import { divert, flushDiverted } from './divert.js';
-import { Entry, type Rescue, type Writer } from './entry.js';
+import { LogEntry, type Rescue, type Writer } from './entry.js';
 import { type Converters, withExtras } from './extras.js';
 import { filterOf } from './filters.js';
 import { type Format, onOneLine, simpleFormat } from './format.js';
@@ -44,7 +44,7 @@ export class Outlet {
   readonly #context: Context;
   readonly #zone: string | undefined;
   readonly #redactor: Redactor | undefined;
-  #routes?: { accepts: (entry: Entry) => boolean; writer: Writer }[] = [];
+  #routes?: { accepts: (entry: LogEntry) => boolean; writer: Writer }[] = [];
   #date = new Date();
   #failure?: string;
 
@@ -142,7 +142,7 @@ export class Outlet {
     let line = renameClashes(json.trimEnd());
     if (this.#redactor) line = this.#redactor.entry(line);
     if (options.maskSecrets !== false) line = maskEntry(line, (text) => app.maskSecrets(text));
-    const entry = new Entry(`${onOneLine(line)}\n`, priorityOfLevel(this.lastLevel), this.#date);
+    const entry = new LogEntry(`${onOneLine(line)}\n`, priorityOfLevel(this.lastLevel), this.#date);
     // What is logged after the shutdown still shows somewhere.
     if (!this.#routes) divert(entry.line);
     for (const { accepts, writer } of this.#routes ?? []) if (accepts(entry)) writer.write(entry);

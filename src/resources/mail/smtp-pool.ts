@@ -3,7 +3,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { NodemailerError } from 'nodemailer';
 import type { RateLimit } from './rate-limit.js';
-import { Session, type SessionOptions } from './smtp-session.js';
+import { SmtpSession, type SmtpSessionOptions } from './smtp-session.js';
 
 export interface PoolLimits {
   readonly maxConnections: number;
@@ -16,7 +16,7 @@ export interface PoolLimits {
 interface Waiter {
   /** Whether it must have a session that has just logged in. Such a check or second try is no further mail to the rate. */
   readonly wantsNew: boolean;
-  resolve(session: Session): void;
+  resolve(session: SmtpSession): void;
   reject(error: unknown): void;
 }
 
@@ -24,27 +24,27 @@ interface Waiter {
 const PAUSES_MS = [100, 400, 1500];
 
 export class SmtpPool {
-  readonly #options: SessionOptions;
+  readonly #options: SmtpSessionOptions;
   readonly #limits: PoolLimits;
   readonly #queue: Waiter[] = [];
-  readonly #sessions = new Set<Session>();
-  readonly #idle = new Map<Session, NodeJS.Timeout>();
+  readonly #sessions = new Set<SmtpSession>();
+  readonly #idle = new Map<SmtpSession, NodeJS.Timeout>();
   /** How many sessions are being opened or probed for the queue. */
   #coming = 0;
   /** Lowered to what the server allows, until the queue is empty. */
   #ceiling: number;
   #rateTimer?: NodeJS.Timeout;
 
-  constructor(options: SessionOptions, limits: PoolLimits) {
+  constructor(options: SmtpSessionOptions, limits: PoolLimits) {
     this.#options = options;
     this.#limits = limits;
     this.#ceiling = limits.maxConnections;
   }
 
   /** A session that has just answered, to be given back to `release` or `discard`. */
-  acquire(wantsNew: boolean, signal?: AbortSignal): Promise<Session> {
+  acquire(wantsNew: boolean, signal?: AbortSignal): Promise<SmtpSession> {
     let leave = (): void => {};
-    return new Promise<Session>((resolve, reject) => {
+    return new Promise<SmtpSession>((resolve, reject) => {
       signal?.throwIfAborted();
       const waiter = { wantsNew, resolve, reject };
       leave = () => {
@@ -60,7 +60,7 @@ export class SmtpPool {
     }).finally(() => signal?.removeEventListener('abort', leave));
   }
 
-  release(session: Session, isNew = false): void {
+  release(session: SmtpSession, isNew = false): void {
     if (!this.#sessions.has(session)) return;
     if (session.mails >= this.#limits.maxMessages || (this.#queue[0]?.wantsNew && !isNew)) this.#retire(session);
     else if (this.#due() > 0) this.#serve(session);
@@ -68,7 +68,7 @@ export class SmtpPool {
     this.#supply();
   }
 
-  discard(session: Session): void {
+  discard(session: SmtpSession): void {
     this.#sessions.delete(session);
     session.destroy();
     this.#supply();
@@ -83,7 +83,7 @@ export class SmtpPool {
     this.#sessions.clear();
   }
 
-  #retire(session: Session): void {
+  #retire(session: SmtpSession): void {
     this.#wake(session);
     this.#sessions.delete(session);
     session.quit();
@@ -93,7 +93,7 @@ export class SmtpPool {
     for (const session of this.#idle.keys()) this.#retire(session);
   }
 
-  #wake(session: Session): void {
+  #wake(session: SmtpSession): void {
     clearTimeout(this.#idle.get(session));
     this.#idle.delete(session);
   }
@@ -108,7 +108,7 @@ export class SmtpPool {
     return firstMail < 0 ? this.#queue.length : Math.min(this.#queue.length, firstMail + this.#limits.rate.room());
   }
 
-  #serve(session: Session): void {
+  #serve(session: SmtpSession): void {
     const { wantsNew, resolve } = this.#queue.shift() as Waiter;
     if (!wantsNew) this.#limits.rate.count();
     resolve(session);
@@ -127,7 +127,7 @@ export class SmtpPool {
     }
   }
 
-  async #reuse(session: Session): Promise<void> {
+  async #reuse(session: SmtpSession): Promise<void> {
     this.#wake(session);
     const isAlive = await session.probe().then(
       () => true,
@@ -141,7 +141,7 @@ export class SmtpPool {
   }
 
   async #open(tries = 0): Promise<void> {
-    const session = new Session(this.#options);
+    const session = new SmtpSession(this.#options);
     this.#sessions.add(session);
     try {
       await session.open();

@@ -4,7 +4,7 @@ import type { SMTPConnectionOptions, SMTPEnvelope } from 'nodemailer';
 import SMTPConnection, { type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
 import { messageOf } from '../../diagnostics/errors.js';
 
-export interface SessionOptions extends SMTPConnectionOptions {
+export interface SmtpSessionOptions extends SMTPConnectionOptions {
   readonly host: string;
   readonly port: number;
   readonly connectionTimeout: number;
@@ -16,15 +16,15 @@ export interface SessionOptions extends SMTPConnectionOptions {
 const failure = (code: string, message: string): Error => Object.assign(new Error(message), { code });
 
 /** One connection to an SMTP server, which does one thing at a time. It holds the process only while it does. */
-export class Session {
+export class SmtpSession {
   /** How many mails it has been given. */
   mails = 0;
-  readonly #options: SessionOptions;
+  readonly #options: SmtpSessionOptions;
   readonly #socket: Socket;
   readonly #smtp: SMTPConnection;
   #fail: (error: unknown) => void = () => {};
 
-  constructor(options: SessionOptions) {
+  constructor(options: SmtpSessionOptions) {
     const { host, port, localAddress, greetingTimeout } = options;
     this.#options = options;
     this.#socket = connect({ host, port, localAddress });

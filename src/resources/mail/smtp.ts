@@ -9,13 +9,13 @@ import type { TransportOptions } from './options.js';
 import { RateLimit } from './rate-limit.js';
 import { readSmtp, type Smtp } from './smtp-parameters.js';
 import { SmtpPool } from './smtp-pool.js';
-import type { SessionOptions } from './smtp-session.js';
+import type { SmtpSessionOptions } from './smtp-session.js';
 import type { SentMail, Transport } from './transport.js';
 
 function sessionOptionsOf(
   { settings, host, port, secure, isEncrypted }: Smtp,
   context: OptionsContext,
-): SessionOptions {
+): SmtpSessionOptions {
   const {
     name,
     lmtp,

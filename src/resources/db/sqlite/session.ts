@@ -32,7 +32,7 @@ const shutDown = (what: string): BootwrightError =>
  * The locks and transactions of one connection. SQLite's own wait for a lock would block the thread, and with it a
  * holder in this process, so it is off and a statement is tried again instead.
  */
-export class Session {
+export class SqliteSession {
   readonly turns = new Turns();
   readonly #database: NativeDatabase;
   readonly #statements: Statements;
