@@ -4,7 +4,7 @@ import { isPlainData } from '../config/plain.js';
 import type { ResourceDefinition } from '../contract/definition.js';
 import { isStandardSchema, type JsonSchema, type Schema } from '../contract/standard-schema.js';
 import { BUILT_INS } from '../resources/built-ins.js';
-import { tableOf } from '../resources/tables.js';
+import { tableOf } from '../resources/option-tables/resources.js';
 import { describeApplication } from './describe.js';
 import { loosen, SWITCH } from './loosen.js';
 import { strictSchema } from './strict-schema.js';

@@ -1,7 +1,7 @@
 // Adds to a built-in's JSON Schema what only its table knows: the choices, and the options that have no effect.
 import { isPlainData } from '../config/plain.js';
 import type { JsonSchema } from '../contract/standard-schema.js';
-import { type Row, rowsOf, type ValueRule } from '../resources/option-table.js';
+import { type Row, rowsOf, type ValueRule } from '../resources/option-tables/row.js';
 import { anyCase, NUMBER_AS_TEXT, SWITCH } from './loosen.js';
 
 /** A choice is taken in any letter case, with any separators, and after the prefix of its class in Zend. */

@@ -1,6 +1,6 @@
 // Goes through what is written under a resource or a reserved key, and accounts for each key by its table.
 import { type ConfigNode, childrenOf, type Leaf, leavesOf, nodeAt } from '../config/node.js';
-import { always, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../resources/option-table.js';
+import { always, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../resources/option-tables/row.js';
 import { type Finding, findingAt, OR_YOUR_OWN, standingFor } from './finding.js';
 import { bySpelling, isDistinctive, type Level, suggest } from './suggest.js';
 import { outlineOf } from './value-slips.js';

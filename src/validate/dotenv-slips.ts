@@ -1,7 +1,7 @@
 // The habits of other languages, which a `.env` file keeps as part of a value.
 import { readFileSync } from 'node:fs';
 import type { Leaf } from '../config/node.js';
-import type { Doubt } from '../resources/option-table.js';
+import type { Doubt } from '../resources/option-tables/row.js';
 
 /** Each is tried on what follows the `=`, so that a value in quotes is taken as meant. */
 const SLIPS: readonly [RegExp, string][] = [

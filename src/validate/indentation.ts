@@ -1,8 +1,8 @@
 // A section that is indented becomes a key, and a key that is not becomes a section.
 import { type ConfigNode, childOf, childrenOf } from '../config/node.js';
 import { faultAt } from '../config/source.js';
-import { findRow } from '../resources/option-table.js';
-import { RESOURCES } from '../resources/tables.js';
+import { RESOURCES } from '../resources/option-tables/resources.js';
+import { findRow } from '../resources/option-tables/row.js';
 import { type Finding, findingAt } from './finding.js';
 import { RESERVED } from './reserved-keys.js';
 import { isUsualEnvironment } from './sections.js';

@@ -4,8 +4,8 @@ import { type ConfigNode, childOf, childrenOf, nodeAt } from '../config/node.js'
 import { formatOf } from '../config/read-file.js';
 import { listFolder } from '../disk/find-file.js';
 import { splitOptions } from '../options/split-options.js';
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
-import { RESOURCES } from '../resources/tables.js';
+import { RESOURCES } from '../resources/option-tables/resources.js';
+import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import { zendNameOf } from '../text/names.js';
 import { closest, didYouMean } from '../text/spelling.js';
 import { account, fits } from './account.js';

@@ -3,7 +3,7 @@ import { resolve } from 'node:path';
 import { eachLeaf, type Leaf, nodeAt } from '../config/node.js';
 import type { OptionFault } from '../contract/definition.js';
 import { kindOf } from '../disk/find-file.js';
-import type { Doubt } from '../resources/option-table.js';
+import type { Doubt } from '../resources/option-tables/row.js';
 import { closest } from '../text/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import type { Subject } from './subject.js';

@@ -3,7 +3,7 @@ import { basename } from 'node:path';
 import type { Setup } from '../application/setup.js';
 import { childOf, leavesOf } from '../config/node.js';
 import { faultAt } from '../config/source.js';
-import type { Doubt } from '../resources/option-table.js';
+import type { Doubt } from '../resources/option-tables/row.js';
 import type { Finding } from './finding.js';
 
 const SKIPPED = /\s+|;[^\n]*|\[[^\]\n]*\]/y;

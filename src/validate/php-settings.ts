@@ -1,6 +1,6 @@
 // `phpSettings` changes nothing here, but PHP passes over a setting that it does not know without a word.
 import { type ConfigNode, eachLeaf } from '../config/node.js';
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
+import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import {
   ENCODING,
   firstOf,
@@ -10,8 +10,8 @@ import {
   SWITCH_WORDS,
   TIME_ZONE,
   without,
-} from '../resources/value-rules.js';
-import { SESSION_SETTINGS } from '../resources/web-tables.js';
+} from '../resources/option-tables/value-rules.js';
+import { SESSION_SETTINGS } from '../resources/option-tables/web-only.js';
 import { closest } from '../text/spelling.js';
 import { type Finding, findingAt } from './finding.js';
 import { byMeaning } from './suggest.js';

@@ -1,7 +1,7 @@
 // The top-level keys that Bootwright or Zend reads itself.
 import { childOf } from '../config/node.js';
-import { findRow, noEffect, type Row } from '../resources/option-table.js';
-import { matching } from '../resources/value-rules.js';
+import { findRow, noEffect, type Row } from '../resources/option-tables/row.js';
+import { matching } from '../resources/option-tables/value-rules.js';
 import { closest } from '../text/spelling.js';
 import { account } from './account.js';
 import { type Finding, findingAt } from './finding.js';

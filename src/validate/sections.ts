@@ -3,7 +3,7 @@ import { type Hierarchy, lineage } from '../config/environments.js';
 import { type ConfigNode, childOf, eachLeaf } from '../config/node.js';
 import { faultAt } from '../config/source.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
-import { findRow } from '../resources/option-table.js';
+import { findRow } from '../resources/option-tables/row.js';
 import { closest } from '../text/spelling.js';
 import { RESERVED } from './reserved-keys.js';
 

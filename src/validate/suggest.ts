@@ -1,7 +1,7 @@
 // Which option an unknown key stands for: by its place, its spelling or its meaning.
 
-import { findRow, type Row, rowsOf } from '../resources/option-table.js';
-import { RESOURCES } from '../resources/tables.js';
+import { RESOURCES } from '../resources/option-tables/resources.js';
+import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import { closest } from '../text/spelling.js';
 
 /** A map of options, with the row that describes it. */

@@ -1,6 +1,6 @@
 // The habits of other languages, which INI keeps as part of a value.
 import { eachLeaf, type Leaf } from '../config/node.js';
-import type { Doubt } from '../resources/option-table.js';
+import type { Doubt } from '../resources/option-tables/row.js';
 import { slipInDotenv } from './dotenv-slips.js';
 import { type Finding, findingAt } from './finding.js';
 import type { Subject } from './subject.js';

@@ -1,5 +1,5 @@
 // From a backend's options to what its store needs. It does no I/O, since `check` runs it too.
-import { namedIn } from '../fields.js';
+
 import {
   fieldsOf,
   isKnown,
@@ -12,9 +12,10 @@ import {
   reportAt,
   reportOverruled,
   reportUnknown,
-} from '../parameters.js';
+} from '../connection/parameters.js';
+import { demandsTls, isUnderTls, reportEmptyTls } from '../connection/tls.js';
+import { namedIn } from '../fields.js';
 import { addressOf } from '../servers.js';
-import { demandsTls, isUnderTls, reportEmptyTls } from '../tls-parameters.js';
 import { FILE, type FileSettings, MEMCACHED, REDIS, SCHEMES, type ServerSettings } from './parameters.js';
 
 export interface Server extends Reading<ServerSettings> {

@@ -4,8 +4,8 @@ import type { ConnectionOptions } from 'node:tls';
 import type { OptionsContext, ResourceContext } from '../../contract/definition.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { withinTime } from '../../time/time-limit.js';
+import { tlsOptionsOf } from '../connection/tls.js';
 import { connectionError } from '../servers.js';
-import { tlsOptionsOf } from '../tls-parameters.js';
 import type { Server } from './backend.js';
 
 const FIRST_CONNECT_MS = 10_000;

@@ -1,9 +1,9 @@
 import * as z from 'zod/mini';
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
+import { type Level, reportMisplacedTls } from '../connection/misplaced-tls.js';
+import { expectTlsFiles } from '../connection/tls.js';
 import { flag, namedIn, option, text, whole } from '../fields.js';
-import { type Level, reportMisplacedTls } from '../misplaced-tls.js';
-import { expectTlsFiles } from '../tls-parameters.js';
 import { BACKEND_FIELDS, type Backend, readBackend, SERVER_FIELDS } from './backend.js';
 
 const lifetime = option(

@@ -13,8 +13,8 @@ import {
   TEXT,
   unsupported,
   WHOLE,
-} from '../parameters.js';
-import { TLS_ROWS, type TlsSettings } from '../tls-parameters.js';
+} from '../connection/parameters.js';
+import { TLS_ROWS, type TlsSettings } from '../connection/tls.js';
 
 export interface ServerSettings extends TlsSettings {
   host: string;

@@ -1,6 +1,6 @@
-import { noEffect, ofLibrary, type Row } from '../option-table.js';
-import { isKnown } from '../parameters.js';
-import { FLAG, NUMBER, usually } from '../value-rules.js';
+import { isKnown } from '../connection/parameters.js';
+import { noEffect, ofLibrary, type Row } from '../option-tables/row.js';
+import { FLAG, NUMBER, usually } from '../option-tables/value-rules.js';
 import { BACKEND_FIELDS } from './backend.js';
 import { BACKENDS } from './options.js';
 import { FILE, MEMCACHED, REDIS } from './parameters.js';

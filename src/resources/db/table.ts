@@ -7,8 +7,8 @@ import {
   type Surroundings,
   unlessZendHas,
   type ValueRule,
-} from '../option-table.js';
-import { CACHE_NAME, FLAG, firstOf, flag, without } from '../value-rules.js';
+} from '../option-tables/row.js';
+import { CACHE_NAME, FLAG, firstOf, flag, without } from '../option-tables/value-rules.js';
 import { findParameter, parametersOf } from './parameters.js';
 import { ADAPTERS } from './url.js';
 

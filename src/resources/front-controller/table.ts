@@ -1,5 +1,5 @@
-import { always, noEffect, type Row, type Rows } from '../option-table.js';
-import { FLAG, flag, without } from '../value-rules.js';
+import { always, noEffect, type Row, type Rows } from '../option-tables/row.js';
+import { FLAG, flag, without } from '../option-tables/value-rules.js';
 
 const onlyParam = (hint: string, more: Row = {}): Row => ({
   ...more,

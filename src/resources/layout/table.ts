@@ -1,5 +1,5 @@
-import { noEffect, type Row, unsupported } from '../option-table.js';
-import { FLAG, without } from '../value-rules.js';
+import { noEffect, type Row, unsupported } from '../option-tables/row.js';
+import { FLAG, without } from '../option-tables/value-rules.js';
 
 export const layout: Row = {
   rows: {

@@ -1,5 +1,5 @@
-import { always, noEffect, type Row } from '../option-table.js';
-import { CACHE_NAME, FLAG, LOCALE } from '../value-rules.js';
+import { always, noEffect, type Row } from '../option-tables/row.js';
+import { CACHE_NAME, FLAG, LOCALE } from '../option-tables/value-rules.js';
 
 export const locale: Row = {
   isExactInZend: true,

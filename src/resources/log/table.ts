@@ -7,8 +7,8 @@ import {
   unlessZendHas,
   unsupported,
   type ValueRule,
-} from '../option-table.js';
-import { mailbox, usually, without } from '../value-rules.js';
+} from '../option-tables/row.js';
+import { mailbox, usually, without } from '../option-tables/value-rules.js';
 import { OPERATORS } from './filters.js';
 import { LEVEL_NAMES, priorityOf } from './levels.js';
 import { FILTERS, FORMATTERS, WRITERS } from './options.js';

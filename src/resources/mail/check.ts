@@ -1,5 +1,5 @@
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
-import { reportMisplacedTls } from '../misplaced-tls.js';
+import { reportMisplacedTls } from '../connection/misplaced-tls.js';
 import {
   isKnown,
   noEffect,
@@ -10,8 +10,8 @@ import {
   reportAt,
   reportUnknown,
   seemsToAskForTls,
-} from '../parameters.js';
-import { expectTlsFiles } from '../tls-parameters.js';
+} from '../connection/parameters.js';
+import { expectTlsFiles } from '../connection/tls.js';
 import { kindOf, type MailOptions, sendmailLimitOf, TRANSPORTS, type TransportOptions } from './options.js';
 import { LOGINS, readSmtp, SMTP, type Smtp, TRANSPORT_FIELDS } from './smtp-parameters.js';
 

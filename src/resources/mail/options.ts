@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import { Choices } from '../choices.js';
+import { parametersOf, type Report, readParameters } from '../connection/parameters.js';
 import { flag, option, port, positive, text } from '../fields.js';
-import { parametersOf, type Report, readParameters } from '../parameters.js';
 import { SMTP, TRANSPORT_FIELDS } from './smtp-parameters.js';
 
 const address = z.union([

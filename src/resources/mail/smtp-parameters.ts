@@ -20,8 +20,8 @@ import {
   TEXT,
   unsupported,
   WHOLE,
-} from '../parameters.js';
-import { demandsTls, isUnderTls, reportEmptyTls, TLS_ROWS, type TlsSettings } from '../tls-parameters.js';
+} from '../connection/parameters.js';
+import { demandsTls, isUnderTls, reportEmptyTls, TLS_ROWS, type TlsSettings } from '../connection/tls.js';
 
 export interface SmtpSettings extends TlsSettings {
   host: string;

@@ -3,8 +3,8 @@ import { createTransport, type MailMessage, type NodemailerError } from 'nodemai
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../values/kinds.js';
+import { tlsOptionsOf } from '../connection/tls.js';
 import { addressOf, connectionError } from '../servers.js';
-import { tlsOptionsOf } from '../tls-parameters.js';
 import type { TransportOptions } from './options.js';
 import { RateLimit } from './rate-limit.js';
 import { readSmtp, type Smtp } from './smtp-parameters.js';

@@ -1,6 +1,6 @@
-import { isOwnClass, type Row, type Surroundings, unlessZendHas } from '../option-table.js';
-import { isKnown } from '../parameters.js';
-import { FLAG, mailbox, without } from '../value-rules.js';
+import { isKnown } from '../connection/parameters.js';
+import { isOwnClass, type Row, type Surroundings, unlessZendHas } from '../option-tables/row.js';
+import { FLAG, mailbox, without } from '../option-tables/value-rules.js';
 import { TRANSPORTS } from './options.js';
 import { LOGINS, SMTP, TRANSPORT_FIELDS } from './smtp-parameters.js';
 

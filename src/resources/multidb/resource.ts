@@ -1,10 +1,10 @@
 import * as z from 'zod/mini';
 import { defineResource } from '../../contract/definition.js';
+import { reportMisplacedTls } from '../connection/misplaced-tls.js';
 import { connectionDefinition } from '../db/definition.js';
 import { CONNECTION, PARAMS } from '../db/options.js';
 import { targetOf } from '../db/target.js';
 import { flag, namedIn, option, withNamed } from '../fields.js';
-import { reportMisplacedTls } from '../misplaced-tls.js';
 import { Parts, partsOf } from '../parts.js';
 import { MultiDb } from './multidb.js';
 

@@ -1,5 +1,5 @@
-import { noEffect, ofLibrary, type Row, unsupported } from '../option-table.js';
-import { CONTENT_TYPE, ENCODING, FLAG } from '../value-rules.js';
+import { noEffect, ofLibrary, type Row, unsupported } from '../option-tables/row.js';
+import { CONTENT_TYPE, ENCODING, FLAG } from '../option-tables/value-rules.js';
 import { DOCTYPES } from './doctypes.js';
 
 export const view: Row = {

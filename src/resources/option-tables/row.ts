@@ -1,5 +1,5 @@
 // What the tables of options are made of. Only `validate` and the JSON Schemas read them; a start loads none.
-import type { OptionFault } from '../contract/definition.js';
+import type { OptionFault } from '../../contract/definition.js';
 
 export type Doubt = Pick<OptionFault, 'message' | 'hint'>;
 

@@ -1,6 +1,6 @@
 // The kinds of value that several tables of options have.
-import { closest, didYouMean } from '../text/spelling.js';
-import type { Row, ValueRule } from './option-table.js';
+import { closest, didYouMean } from '../../text/spelling.js';
+import type { Row, ValueRule } from './row.js';
 
 /** A value that must match `pattern`. */
 export const matching = (pattern: RegExp, message: string, hint: string): ValueRule => ({

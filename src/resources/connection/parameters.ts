@@ -1,8 +1,8 @@
 // Reads the options and the URL of a cache or a mail transport by one table, so that each is honoured or reported.
 import * as z from 'zod/mini';
-import type { CheckContext, OptionFault } from '../contract/definition.js';
-import { didYouMean } from '../text/spelling.js';
-import { withoutEffect } from './db/settings.js';
+import type { CheckContext, OptionFault } from '../../contract/definition.js';
+import { didYouMean } from '../../text/spelling.js';
+import { withoutEffect } from '../db/settings.js';
 
 export interface Parameter {
   /** Dotted, as written. */

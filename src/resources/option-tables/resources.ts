@@ -1,16 +1,16 @@
-import type { ResourceDefinition } from '../contract/definition.js';
-import { BUILT_INS } from './built-ins.js';
-import { cachemanager } from './cachemanager/table.js';
-import { db, multidb } from './db/table.js';
-import { frontController } from './front-controller/table.js';
-import { layout } from './layout/table.js';
-import { locale } from './locale/table.js';
-import { log } from './log/table.js';
-import { mail } from './mail/table.js';
-import type { Row } from './option-table.js';
-import { translate } from './translate/table.js';
-import { view } from './view/table.js';
-import { router, session } from './web-tables.js';
+import type { ResourceDefinition } from '../../contract/definition.js';
+import { BUILT_INS } from '../built-ins.js';
+import { cachemanager } from '../cachemanager/table.js';
+import { db, multidb } from '../db/table.js';
+import { frontController } from '../front-controller/table.js';
+import { layout } from '../layout/table.js';
+import { locale } from '../locale/table.js';
+import { log } from '../log/table.js';
+import { mail } from '../mail/table.js';
+import { translate } from '../translate/table.js';
+import { view } from '../view/table.js';
+import type { Row } from './row.js';
+import { router, session } from './web-only.js';
 
 const modules: Row = { rows: { lazy: {} } };
 

@@ -1,5 +1,5 @@
 // These resources are skipped, but a mistake in their options still matters to the Zend application that reads them.
-import type { Row, Rows, Surroundings } from './option-table.js';
+import type { Row, Rows, Surroundings } from './row.js';
 import { flag, NUMBER, usually } from './value-rules.js';
 
 /** PHP's own, which `phpSettings.session` has too. */

@@ -1,7 +1,7 @@
 // The parameters of TLS that a cache's server and an SMTP server share.
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions, SecureVersion } from 'node:tls';
-import type { FileCheckContext, OptionsContext } from '../contract/definition.js';
+import type { FileCheckContext, OptionsContext } from '../../contract/definition.js';
 import {
   FLAG,
   honoured,
