@@ -1,187 +1,222 @@
 // Goes through what is written under a resource or a reserved key, and accounts for each key by its table.
 import { type ConfigNode, childrenOf, type Leaf, leavesOf, nodeAt } from '../config/node.js';
-import { always, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../resources/option-tables/row.js';
-import { type Finding, findingAt, OR_YOUR_OWN, standingFor } from './finding.js';
+import { OR_YOUR_OWN, REMOVABLE, warning, withoutEffect } from '../resources/option-tables/faults.js';
+import { alike, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../resources/option-tables/row.js';
+import { always } from '../resources/option-tables/zend-rules.js';
+import { type Finding, findingAt, standingFor } from './finding.js';
 import { bySpelling, isDistinctive, type Level, suggest } from './suggest.js';
 import { outlineOf } from './value-slips.js';
 
-/** A map as it is written, or where it would be. */
+/** An option as it is written, or where it would be. */
 interface Visit extends Level {
   readonly node?: ConfigNode;
+  /** This is the map that holds the option. A resource has none. */
+  readonly parent?: Visit;
 }
 
 export interface Reader {
-  /** The config that the options lie in. */
+  /** The options lie in this config. */
   readonly root: ConfigNode;
-  /** Whether Zend reads them too. */
+  /** Zend reads the options too. */
   readonly isPhp: boolean;
 }
+
+/** Returns the way from the resource down to an option. */
+const wayTo = (visit: Visit): Visit[] => (visit.parent ? [...wayTo(visit.parent), visit] : [visit]);
+
+const keysOf = (node: ConfigNode | undefined): string[] => [...childrenOf(node).keys()];
 
 function childNamed(node: ConfigNode | undefined, key: string): ConfigNode | undefined {
   return [...childrenOf(node)].findLast(([written]) => written.toLowerCase() === key.toLowerCase())?.[1];
 }
 
-function surroundingsOf(visits: readonly Visit[], root: ConfigNode): Surroundings {
+function surroundingsOf(visit: Visit, root: ConfigNode): Surroundings {
   return {
     near(key) {
-      const maps = visits.toReversed().flatMap(({ node }) => [node, childNamed(node, 'params')]);
+      const outwards = wayTo(visit).reverse();
+      const maps = outwards.flatMap(({ node }) => [node, childNamed(node, 'params')]);
       const found = maps.map((map) => childNamed(map, key)).find(Boolean);
       return found && (found.kind === 'leaf' ? found.text : '');
     },
-    keysAt: (path) => [...childrenOf(nodeAt(root, path)).keys()],
+    keysAt: (path) => keysOf(nodeAt(root, path)),
   };
 }
 
-/** The row of a key, and the name that the table has for it. */
-function rowFor(parent: Row, key: string, node: ConfigNode | undefined): [string, Row] | undefined {
-  const isOfVariable = node?.place.variable !== undefined;
-  const found = findRow(parent, key) ?? (isOfVariable ? findRow(parent, looseName(parent, key)) : undefined);
-  const { named } = parent;
+/** A variable's name cannot say where an option has a capital and where an underscore. */
+const AS_VARIABLE = alike((name) => name.toLowerCase().replaceAll('_', ''));
+
+/** Returns the row of a key with the name that the table has for it, which for a named map is the key. */
+function rowFor(table: Row, key: string, node: ConfigNode | undefined): [string, Row] | undefined {
+  const found = findRow(table, key, node?.place.variable === undefined ? table.spellings : [AS_VARIABLE]);
+  const { named } = table;
   // A list, such as a misspelt `redact`, is no map under a name of the user's choosing.
   if (!named || node?.kind === 'leaf' || (node?.list && !found)) return found;
-  const hasKeysOfNamed = [...childrenOf(node).keys()].some((inner) => findRow(named, inner));
+  const hasKeysOfNamed = keysOf(node).some((inner) => findRow(named, inner));
   if (found) return !found[1].rows && hasKeysOfNamed ? [key, named] : found;
   // `writerParam.stream` is no writer called `writerParam`.
-  const isMisspelt = !hasKeysOfNamed && findRow(parent, bySpelling(key, parent) ?? '')?.[1].rows;
+  const isMisspelt = !hasKeysOfNamed && findRow(table, bySpelling(key, table) ?? '')?.[1].rows;
   return isMisspelt ? undefined : [key, named];
 }
 
-/** A variable's name cannot say where an option has a capital and where an underscore. */
-function looseName(parent: Row, key: string): string {
-  const bare = (name: string): string => name.toLowerCase().replaceAll('_', '');
-  return rowsOf(parent).find(([name]) => bare(name) === bare(key))?.[0] ?? key;
+/** What is said of a key that has no row. */
+interface Guess {
+  readonly message: string;
+  readonly hint: string;
+  /** The key probably stands for the option at this path. */
+  readonly meant?: readonly string[];
+}
+
+const NO_OPTION: Guess = { message: 'is not an option, and is ignored', hint: `remove it, ${OR_YOUR_OWN}` };
+
+function belongsAt(meant: readonly string[]): Guess {
+  return {
+    message: `is not read here; did you mean ${meant.join('.')}?`,
+    hint: `move it there, ${OR_YOUR_OWN}`,
+    meant,
+  };
+}
+
+function guessAt(key: string, node: ConfigNode, map: Visit): Guess | undefined {
+  const { row, path } = map;
+  const explained = row.explain?.(keysOf(node));
+  if (explained)
+    return { message: `is not an option: ${explained.why}`, hint: explained.hint, meant: [...path, explained.meant] };
+  if (key.includes('.') && findRow(row, key.split('.')[0] as string))
+    return {
+      message: 'dots nest keys only in INI, so this is not read',
+      hint: 'write nested maps',
+      meant: [...path, key],
+    };
+  const meant = row.isOpen && row.named ? undefined : suggest(key, wayTo(map));
+  if (!meant) return undefined;
+  const name = meant.at(-1) as string;
+  if (meant.join('.') !== [...path, name].join('.')) return belongsAt(meant);
+  return { message: `did you mean ${name}?`, hint: `rename it to ${name}, ${OR_YOUR_OWN}`, meant };
 }
 
 /** In an open map, a key of the user's own has no options of that map under it: `options.displayExceptions`. */
-function optionsUnder(key: string, node: ConfigNode, visits: readonly Visit[]): Finding[] {
-  const { row, path } = visits.at(-1) as Visit;
+function checkOwnKey(key: string, node: ConfigNode, { row, path }: Visit): Finding[] {
   return [...childrenOf(node)].flatMap(([inner, child]) => {
     const [name] = findRow(row, inner) ?? [];
     if (!name || !isDistinctive(name)) return [];
-    const meant = [...path, name].join('.');
-    const fault = { message: `is not read here; did you mean ${meant}?`, hint: `move it there, ${OR_YOUR_OWN}` };
-    return { ...findingAt(child.place, [...path, key, inner], { code: 'unknown-option', ...fault }), meant };
+    const meant = [...path, name];
+    const { message, hint } = belongsAt(meant);
+    const finding = findingAt(child.place, [...path, key, inner], warning('unknown-option', message, hint));
+    return { ...finding, meant: meant.join('.') };
   });
 }
 
-function unknownKey(key: string, node: ConfigNode, visits: readonly Visit[]): Finding[] {
-  const { row, path } = visits.at(-1) as Visit;
-  const unknown = (message: string, hint: string, meant?: readonly string[]): Finding[] => [
-    {
-      ...findingAt(node.place, [...path, key], { code: 'unknown-option', message, hint }),
-      ...(meant && standingFor(meant.join('.'), node)),
-    },
-  ];
-  const explained = row.explain?.([...childrenOf(node).keys()]);
-  if (explained) return unknown(`is not an option: ${explained.why}`, explained.hint, [...path, explained.meant]);
-  if (key.includes('.') && findRow(row, key.split('.')[0] as string))
-    return unknown('dots nest keys only in INI, so this is not read', 'write nested maps', [...path, key]);
-  const meant = row.isOpen && row.named ? undefined : suggest(key, visits);
-  if (!meant)
-    return row.isOpen
-      ? optionsUnder(key, node, visits)
-      : unknown('is not an option, and is ignored', `remove it, ${OR_YOUR_OWN}`);
-  const name = meant.at(-1) as string;
-  return meant.join('.') === [...path, name].join('.')
-    ? unknown(`did you mean ${name}?`, `rename it to ${name}, ${OR_YOUR_OWN}`, meant)
-    : unknown(`is not read here; did you mean ${meant.join('.')}?`, `move it there, ${OR_YOUR_OWN}`, meant);
+function checkUnknownKey(key: string, node: ConfigNode, map: Visit): Finding[] {
+  const { row, path } = map;
+  if (row.parameters?.has(key)) return [];
+  if (/^\d+$/.test(key) && !row.isOpen && node.kind === 'leaf')
+    return [findingAt(node.place, path, withoutEffect('this is no list', REMOVABLE))];
+  const guess = guessAt(key, node, map);
+  if (!guess && row.isOpen) return checkOwnKey(key, node, map);
+  const { message, hint, meant } = guess ?? NO_OPTION;
+  const finding = findingAt(node.place, [...path, key], warning('unknown-option', message, hint));
+  return [meant ? { ...finding, ...standingFor(meant.join('.'), node) } : finding];
 }
 
-/** PHP's own settings, which a session's are, read such a word by themselves. */
-function quotedSwitch({ row, path }: Visit, leaf: Leaf): Doubt | undefined {
+function doubtQuotedSwitch({ row, path }: Visit, leaf: Leaf): Doubt | undefined {
   const isOff = row.value?.type === 'boolean' && /^(?:false|off|no|none|null)$/i.test(leaf.text);
-  if (!isOff || outlineOf(leaf)?.trim() !== '""' || leaf.variables || /^session$/i.test(path[1] ?? ''))
-    return undefined;
+  // PHP's own settings, which a session's are, read such a word by themselves.
+  const isOfSession = /^session$/i.test(path[1] ?? '');
+  if (!isOff || isOfSession || leaf.variables || outlineOf(leaf)?.trim() !== '""') return undefined;
   return { message: 'is a text in quotes, which PHP takes for true', hint: 'remove the quotes' };
 }
 
-function checkValue(visits: readonly Visit[], { root, isPhp }: Reader): Finding[] {
-  const { row, path, node } = visits.at(-1) as Visit;
+function checkValue(visit: Visit, { root, isPhp }: Reader): Finding[] {
+  const { row, path, node } = visit;
   if (!row.value?.doubt || (row.rows && node?.kind === 'branch')) return [];
   if (row.value.type && node?.kind === 'branch') {
-    const [message, hint] = ['expected one value', 'write it without keys or brackets'];
-    return [findingAt(node.place, path, { code: 'invalid-option', message, hint })];
+    const fault = warning('invalid-option', 'expected one value', 'write it without keys or brackets');
+    return [findingAt(node.place, path, fault)];
   }
-  const around = surroundingsOf(visits, root);
+  const around = surroundingsOf(visit, root);
   return leavesOf(node).flatMap((leaf) => {
     const text = leaf.text.trim();
     if (leaf.unset || !text) return [];
-    const inZend = isPhp ? (row.doubtInZend?.(text, around) ?? quotedSwitch(visits.at(-1) as Visit, leaf)) : undefined;
+    const inZend = isPhp ? (row.doubtInZend?.(text, around) ?? doubtQuotedSwitch(visit, leaf)) : undefined;
     const doubt = row.value?.doubt?.(text, around) ?? inZend;
     return doubt ? findingAt(leaf.place, path, { code: 'invalid-option', ...doubt }) : [];
   });
 }
 
-/** A name that only Bootwright has, in a file that Zend reads. */
-function checkChoice(visits: readonly Visit[], { root }: Reader): Finding[] {
-  const { row, path, node } = visits.at(-1) as Visit;
-  if (node?.kind !== 'leaf' || node.unset || !row.failsZend || row.failsZend === always) return [];
+/** Finds a name that only Bootwright has, in a file that Zend reads. */
+function checkChoiceInZend(visit: Visit, { root, isPhp }: Reader): Finding[] {
+  const { row, path, node } = visit;
+  if (!isPhp || node?.kind !== 'leaf' || node.unset || !row.failsZend || row.failsZend === always) return [];
   const isOurs = row.value?.choices?.some((name) => name.toLowerCase() === node.text.toLowerCase());
-  if (!isOurs || !row.failsZend(node.text, surroundingsOf(visits, root))) return [];
-  const [message, hint] = ['is a name that Zend does not have', "write Zend's, which Bootwright takes too"];
-  return [findingAt(node.place, path, { code: 'unsupported', message, hint })];
+  if (!isOurs || !row.failsZend(node.text, surroundingsOf(visit, root))) return [];
+  const fault = warning('unsupported', 'is a name that Zend does not have', "write Zend's, which Bootwright takes too");
+  return [{ ...findingAt(node.place, path, fault), isOfZend: true }];
 }
 
-function checkNeeds(visits: readonly Visit[], { root }: Reader): Finding[] {
-  const { row, path, node } = visits.at(-1) as Visit;
-  const around = surroundingsOf(visits, root);
+function notSet({ path, node }: Visit, name: string, why: string): Finding {
+  const keys = [...path, name];
+  return findingAt(node?.place, keys, warning('missing-option', `is not set, ${why}`, `set ${keys.join('.')}`));
+}
+
+function checkNeedsOfZend(map: Visit, { root, isPhp }: Reader): Finding[] {
+  if (!isPhp) return [];
+  const around = surroundingsOf(map, root);
   const isGiven = (name: string): boolean => [name, 'url'].some((key) => around.near(key) !== undefined);
-  return rowsOf(row)
+  return rowsOf(map.row)
     .filter(([name, { isNeededByZend }]) => isNeededByZend?.(around) && !isGiven(name))
-    .map(([name]) => {
-      const [message, hint] = ['is not set, and Zend does not boot without it', `set ${[...path, name].join('.')}`];
-      return findingAt(node?.place, [...path, name], { code: 'missing-option', message, hint });
-    });
+    .map(([name]) => notSet(map, name, 'and Zend does not boot without it'));
 }
 
-function checkCompanions(visits: readonly Visit[], { root }: Reader): Finding[] {
-  const { row, path, node } = visits.at(-1) as Visit;
-  return rowsOf(row).flatMap(([name, { whyNeeded }]) => {
-    const why = childNamed(node, name) ? undefined : whyNeeded?.(surroundingsOf(visits, root));
-    const fault = { code: 'missing-option', message: `is not set, ${why}`, hint: `set ${[...path, name].join('.')}` };
-    return why ? findingAt(node?.place, [...path, name], fault) : [];
+function checkCompanions(map: Visit, { root }: Reader): Finding[] {
+  return rowsOf(map.row).flatMap(([name, { whyNeeded }]) => {
+    const why = childNamed(map.node, name) ? undefined : whyNeeded?.(surroundingsOf(map, root));
+    return why ? notSet(map, name, why) : [];
   });
 }
 
-function visit(visits: readonly Visit[], reader: Reader): Finding[] {
-  const current = visits.at(-1) as Visit;
-  const { path, node } = current;
-  const doubts = [...checkValue(visits, reader), ...(reader.isPhp ? checkChoice(visits, reader) : [])];
-  const { fault, isNotZends } = current.row;
-  // What only Zend does is no mistake where it is Zend that runs.
-  const lowered = reader.isPhp && !isNotZends && ({ severity: 'notice' } as const);
-  if (fault && doubts.length === 0) return [findingAt(node?.place, path, { ...fault, ...lowered })];
-  if (!current.row.rows || node?.kind !== 'branch') return doubts;
+function checkKey(key: string, node: ConfigNode, map: Visit, reader: Reader): Finding[] {
+  const [name, row] = rowFor(map.row, key, node) ?? [];
+  if (!row) return checkUnknownKey(key, node, map);
+  const path = [...map.path, key];
+  const isInFile = node.place.source && node.place.variable === undefined;
+  if (name !== key && isInFile && reader.isPhp && wayTo(map).some((level) => level.row.isExactInZend))
+    return [
+      findingAt(node.place, path, warning('letter-case', `Zend reads this only as ${name}`, `rename it to ${name}`)),
+    ];
+  return checkOption({ row, path, node, parent: map }, reader);
+}
 
-  const opener = current.row.isOpenWith && surroundingsOf(visits, reader.root).near(current.row.isOpenWith);
-  const row = opener && !/^(?:false|off|no|0)$/i.test(opener) ? { ...current.row, isOpen: true } : current.row;
-  const levels = visits.with(-1, { ...current, row });
-  const isExact = reader.isPhp && visits.some((level) => level.row.isExactInZend);
-  const found = [...node.children].flatMap(([key, child]) => {
-    const [name, inner] = rowFor(row, key, child) ?? [];
-    if (!inner) {
-      if (row.parameters?.has(key)) return [];
-      if (!/^\d+$/.test(key) || row.isOpen) return unknownKey(key, child, levels);
-      const [message, hint] = ['has no effect: this is no list', 'it can be removed'];
-      const fault = { severity: 'notice', code: 'no-effect', message, hint } as const;
-      return child.kind === 'leaf' ? findingAt(child.place, path, fault) : unknownKey(key, child, levels);
-    }
-    if (isExact && name !== key && child.place.source && child.place.variable === undefined) {
-      const [message, hint] = [`Zend reads this only as ${name}`, `rename it to ${name}`];
-      return findingAt(child.place, [...path, key], { code: 'letter-case', message, hint });
-    }
-    return visit([...levels, { row: inner, path: [...path, key], node: child }], reader);
-  });
+/** A class of the user's own may have options of its own, so a map is open where one is named. */
+function openedForOwnClass(map: Visit, { root }: Reader): Visit {
+  const { isOpenWith } = map.row;
+  const opener = isOpenWith && surroundingsOf(map, root).near(isOpenWith);
+  return opener && !/^(?:false|off|no|0)$/i.test(opener) ? { ...map, row: { ...map.row, isOpen: true } } : map;
+}
+
+function checkMap(map: Visit, reader: Reader): Finding[] {
+  const found = [...childrenOf(map.node)].flatMap(([key, child]) => checkKey(key, child, map, reader));
   // What is lacking may be there under a wrong name.
-  const lacking = found.some(({ meant }) => meant) ? [] : checkCompanions(levels, reader);
-  return [...doubts, ...found, ...lacking, ...(reader.isPhp ? checkNeeds(levels, reader) : [])];
+  const lacking = found.some(({ meant }) => meant) ? [] : checkCompanions(map, reader);
+  return [...found, ...lacking, ...checkNeedsOfZend(map, reader)];
+}
+
+function checkOption(visit: Visit, reader: Reader): Finding[] {
+  const { row, path, node } = visit;
+  const doubts = [...checkValue(visit, reader), ...checkChoiceInZend(visit, reader)];
+  if (row.fault && doubts.length === 0) {
+    // What only Zend does is no mistake where it is Zend that runs.
+    const isHonouredByZend = reader.isPhp && !row.isNotZends;
+    return [findingAt(node?.place, path, isHonouredByZend ? { ...row.fault, severity: 'notice' } : row.fault)];
+  }
+  if (!row.rows || node?.kind !== 'branch') return doubts;
+  return [...doubts, ...checkMap(openedForOwnClass(visit, reader), reader)];
 }
 
 export function account(row: Row, node: ConfigNode | undefined, path: readonly string[], reader: Reader): Finding[] {
-  return node ? visit([{ row, path, node }], reader) : [];
+  return node ? checkOption({ row, path, node }, reader) : [];
 }
 
-/** Whether every key under `node` is an option of this row. */
+/** Tells whether every key under `node` is an option of this row. */
 export function fits(row: Row, node: ConfigNode): boolean {
   return [...childrenOf(node)].every(([key, child]) => {
     const [, inner] = rowFor(row, key, child) ?? [];
@@ -189,19 +224,29 @@ export function fits(row: Row, node: ConfigNode): boolean {
   });
 }
 
-/** The row of an option, by its keys below a resource, with its text and what lies around it. */
-export function lookUp(table: Row, node: ConfigNode | undefined, keys: readonly string[], root: ConfigNode) {
-  const visits: Visit[] = [{ row: table, path: [], node }];
+interface FoundOption {
+  readonly row: Row;
+  /** An option that is not set has no text, and a map has that of its first value. */
+  readonly text: string | undefined;
+  readonly around: Surroundings;
+}
+
+/** Finds an option by its keys below a resource. Returns `undefined` if the table has no row for it. */
+export function lookUp(
+  table: Row,
+  node: ConfigNode | undefined,
+  keys: readonly string[],
+  root: ConfigNode,
+): FoundOption | undefined {
+  let visit: Visit = { row: table, path: [], node };
   for (const key of keys) {
-    const { row, node: parent } = visits.at(-1) as Visit;
-    // An item of a list, or a folder under its class prefix.
-    if (!row.rows) break;
-    const child = childNamed(parent, key);
-    const [, inner] = rowFor(row, key, child) ?? [];
-    if (!inner) return undefined;
-    visits.push({ row: inner, path: [], node: child });
+    // The remaining keys name an item of a list, or a folder under its class prefix.
+    if (!visit.row.rows) break;
+    const child = childNamed(visit.node, key);
+    const [, row] = rowFor(visit.row, key, child) ?? [];
+    if (!row) return undefined;
+    visit = { row, path: [], node: child, parent: visit };
   }
-  const last = visits.at(-1) as Visit;
-  const text = last.node && (last.node.kind === 'leaf' ? last.node.text : (leavesOf(last.node)[0]?.text ?? ''));
-  return { row: last.row, text, around: surroundingsOf(visits, root) };
+  const text = visit.node && (leavesOf(visit.node)[0]?.text ?? '');
+  return { row: visit.row, text, around: surroundingsOf(visit, root) };
 }

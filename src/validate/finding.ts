@@ -8,6 +8,8 @@ export interface Finding extends Diagnostic {
   readonly meant?: string;
   /** The paths that its values would have there. */
   readonly holds?: readonly string[];
+  /** The finding is a fault only where Zend's own resource reads the option. */
+  readonly isOfZend?: true;
 }
 
 export function leafPaths(node: ConfigNode): string[][] {

@@ -70,5 +70,5 @@ export async function review(planned: readonly Diagnostic[], reviewed: Reviewed)
     isBase && finding.code === 'missing-option' ? leftToChildren(finding, root.config.environment) : finding,
   );
   const folded = foldConstants(foldPaths(foldMisplaced(foldStructure(judged)), php !== undefined));
-  return folded.map(({ meant: _meant, holds: _holds, ...diagnostic }) => diagnostic);
+  return folded.map(({ meant: _meant, holds: _holds, isOfZend: _isOfZend, ...diagnostic }) => diagnostic);
 }

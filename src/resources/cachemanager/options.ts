@@ -1,7 +1,7 @@
 import * as z from 'zod/mini';
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
-import { type Level, reportMisplacedTls } from '../connection/misplaced-tls.js';
+import { type OuterLevel, reportMisplacedTls } from '../connection/misplaced-tls.js';
 import { expectTlsFiles } from '../connection/tls.js';
 import { flag, namedIn, option, text, whole } from '../fields.js';
 import { BACKEND_FIELDS, type Backend, readBackend, SERVER_FIELDS } from './backend.js';
@@ -101,10 +101,10 @@ export function checkCacheFiles(context: FileCheckContext<CacheOptions>): void {
 }
 
 /** Memory and files have nothing to encrypt. */
-function checkLevels(report: CheckContext['report'], levels: Level[], home: string, caches: CacheOptions[]): void {
+function checkLevels(report: CheckContext['report'], levels: OuterLevel[], home: string, caches: CacheOptions[]): void {
   const servers = caches.map(backendOf).flatMap((backend) => ('servers' in backend ? backend.servers : []));
   const mayBePlain = servers.some(({ isEncrypted, settings }) => !isEncrypted && settings.tls !== false);
-  if (servers.length > 0) reportMisplacedTls(report, levels, home, mayBePlain);
+  if (servers.length > 0) reportMisplacedTls(report, levels, { home, mayBePlain });
 }
 
 export function checkManagerLevel({ options, report }: CheckContext<object>): void {

@@ -1,25 +1,14 @@
 // What each backend makes of the parameters that Zend's backends, Cm_Cache_Backend_Redis, node-redis and ioredis document.
-import {
-  FLAG,
-  honoured,
-  type Kind,
-  kind,
-  MS,
-  noEffect,
-  PORT,
-  type Row,
-  type Schemes,
-  SECONDS,
-  TEXT,
-  unsupported,
-  WHOLE,
-} from '../connection/parameters.js';
+import type { Schemes } from '../connection/address.js';
+import { connectionTable, MS, PORT, SECONDS, WHOLE } from '../connection/table.js';
 import { TLS_ROWS, type TlsSettings } from '../connection/tls.js';
+import { kind, SWITCH, sets, TEXT } from '../option-tables/kinds.js';
+import { type Kind, noEffect, type Row, type Rows, unsupported } from '../option-tables/row.js';
 
 export interface ServerSettings extends TlsSettings {
   host: string;
   port: number;
-  /** Of a Unix socket. */
+  /** The path is that of a Unix socket. */
   path: string;
   family: number;
   localAddress: string;
@@ -40,7 +29,8 @@ export interface FileSettings {
 
 export const DEFAULT_FOLDER = '../data/cache';
 
-const [SECURE, PORT_6379] = [{ tls: true }, { port: 6379 }];
+const SECURE = { tls: true };
+const PORT_6379 = { port: 6379 };
 const STREAMS: Schemes = { tcp: {}, unix: {}, tls: SECURE, ssl: SECURE };
 export const SCHEMES: Readonly<Record<'redis' | 'memcached', Schemes>> = {
   redis: { ...STREAMS, redis: PORT_6379, rediss: { ...PORT_6379, ...SECURE }, 'redis+unix': {} },
@@ -50,65 +40,49 @@ export const SCHEMES: Readonly<Record<'redis' | 'memcached', Schemes>> = {
 const FAMILY = kind('4, 6 or 0', (text) => (/^(?:IPv)?[046]$/i.test(text) ? Number(text.at(-1)) : undefined));
 const CLIENT_NAME = kind('a name in ASCII, without blanks', (text) => /^[!-~]+$/.exec(text)?.[0]);
 
-const SERVER: readonly Row<ServerSettings>[] = [
-  honoured('host', TEXT, 'host'),
-  honoured('port', PORT, 'port'),
-  honoured('path', TEXT, 'path'),
-  honoured('family', FAMILY, 'family'),
-  honoured('localAddress', TEXT, 'localAddress'),
-  honoured('username user', TEXT, 'username'),
-  honoured('password', TEXT, 'password'),
-  honoured('connectTimeout connectTimeoutMs', MS, 'connectMs'),
-  honoured('timeout connect_timeout socket_connect_timeout', SECONDS, 'connectMs'),
-  honoured('commandTimeout commandOptions.timeout socketTimeout', MS, 'answerMs'),
-  honoured('read_timeout socket_timeout', SECONDS, 'answerMs'),
-  honoured('tls ssl tls.enabled secure requireTLS', FLAG, 'tls'),
+const SERVER: Rows<ServerSettings> = {
+  host: sets('host', TEXT),
+  port: sets('port', PORT),
+  path: sets('path', TEXT),
+  family: sets('family', FAMILY),
+  localAddress: sets('localAddress', TEXT),
+  'username user': sets('username', TEXT),
+  password: sets('password', TEXT),
+  'connectTimeout connectTimeoutMs': sets('connectMs', MS),
+  'timeout connect_timeout socket_connect_timeout': sets('connectMs', SECONDS),
+  'commandTimeout commandOptions.timeout socketTimeout': sets('answerMs', MS),
+  'read_timeout socket_timeout': sets('answerMs', SECONDS),
+  'tls ssl tls.enabled secure requireTLS': sets('tls', SWITCH),
   ...TLS_ROWS,
-  noEffect('persistent lazyConnect', 'a cache connects at its start, and keeps its connection'),
-  noEffect('noDelay keepAlive keepAliveInitialDelay pingInterval', 'a connection that gives no answer is replaced'),
-  noEffect(
-    'connect_retries retry_interval reconnectStrategy retryStrategy reconnectOnError maxRetriesPerRequest ' +
-      'enableOfflineQueue disableOfflineQueue autoResendUnfulfilledCommands commandsQueueMaxLength',
-    'no call is repeated, and the next one connects again',
-  ),
-  noEffect('compression compress_data compress_tags compress_threshold compression_lib', 'nothing is compressed'),
-];
+  'persistent lazyConnect': noEffect('a cache connects at its start, and keeps its connection'),
+  'noDelay keepAlive keepAliveInitialDelay pingInterval': noEffect('a connection that gives no answer is replaced'),
+  'connect_retries retry_interval reconnectStrategy retryStrategy reconnectOnError maxRetriesPerRequest enableOfflineQueue disableOfflineQueue autoResendUnfulfilledCommands commandsQueueMaxLength':
+    noEffect('no call is repeated, and the next one connects again'),
+  'compression compress_data compress_tags compress_threshold compression_lib': noEffect('nothing is compressed'),
+};
 
-export const REDIS: readonly Row<ServerSettings>[] = [
+export const REDIS = connectionTable<ServerSettings>({
   ...SERVER,
-  honoured('database db', WHOLE, 'database'),
-  honoured('name connectionName client_name', CLIENT_NAME, 'clientName'),
-  honoured('disableClientInfo', FLAG, 'disableClientInfo'),
-  noEffect(
-    'force_standalone use_lua lua_max_c_stack notMatchingTags sunion_chunk_size remove_chunk_size ' +
-      'automatic_cleaning_factor preload_keys',
-    'it tunes the PHP backend',
-  ),
-  noEffect(
-    'RESP protocol clientInfoTag readonly enableReadyCheck maxLoadingRetryTime autoResubscribe stringNumbers monitor ' +
-      'enableAutoPipelining autoPipeliningIgnoredCommands showFriendlyErrorStack disconnectTimeout clientSideCache ' +
-      'emitInvalidate maintNotifications maintEndpointType maintRelaxedCommandTimeout maintRelaxedSocketTimeout',
-    'a cache sends plain commands, and no program sees its client',
-  ),
-  unsupported('keyPrefix namespace', "set the cache's prefix"),
-  unsupported(
-    'lifetimelimit auto_expire_lifetime auto_expire_pattern auto_expire_refresh_on_load',
-    "set the cache's lifetime",
-  ),
-  unsupported('credentialsProvider', 'set username and password'),
-  unsupported(
-    'servers cluster rootNodes sentinel sentinels sentinelRootNodes sentinel_master sentinel_master_set sentinel_master_verify ' +
-      'sentinelUsername sentinelPassword role natMap load_from_slave load_from_slaves master_write_only ' +
-      'retry_reads_on_master slave_select_callable sentinel_primary sentinel_primary_verify load_from_replica',
-    'name the one server that takes reads and writes',
-  ),
-];
+  'database db': sets('database', WHOLE),
+  'name connectionName client_name': sets('clientName', CLIENT_NAME),
+  disableClientInfo: sets('disableClientInfo', SWITCH),
+  'force_standalone use_lua lua_max_c_stack notMatchingTags sunion_chunk_size remove_chunk_size automatic_cleaning_factor preload_keys':
+    noEffect('it tunes the PHP backend'),
+  'RESP protocol clientInfoTag readonly enableReadyCheck maxLoadingRetryTime autoResubscribe stringNumbers monitor enableAutoPipelining autoPipeliningIgnoredCommands showFriendlyErrorStack disconnectTimeout clientSideCache emitInvalidate maintNotifications maintEndpointType maintRelaxedCommandTimeout maintRelaxedSocketTimeout':
+    noEffect('a cache sends plain commands, and no program sees its client'),
+  'keyPrefix namespace': unsupported("set the cache's prefix"),
+  'lifetimelimit auto_expire_lifetime auto_expire_pattern auto_expire_refresh_on_load':
+    unsupported("set the cache's lifetime"),
+  credentialsProvider: unsupported('set username and password'),
+  'servers cluster rootNodes sentinel sentinels sentinelRootNodes sentinel_master sentinel_master_set sentinel_master_verify sentinelUsername sentinelPassword role natMap load_from_slave load_from_slaves master_write_only retry_reads_on_master slave_select_callable sentinel_primary sentinel_primary_verify load_from_replica':
+    unsupported('name the one server that takes reads and writes'),
+});
 
-export const MEMCACHED: readonly Row<ServerSettings>[] = [
+export const MEMCACHED = connectionTable<ServerSettings>({
   ...SERVER,
-  noEffect('weight', 'keys are spread evenly over the servers'),
-  noEffect('compatibility client status failure_callback', 'it tunes the PHP extension'),
-];
+  weight: noEffect('keys are spread evenly over the servers'),
+  'compatibility client status failure_callback': noEffect('it tunes the PHP extension'),
+});
 
 /** A number is the mode itself, as `0o640` in code gives it, unless its digits can only have been meant as octal. */
 function modeOf(value: unknown): number {
@@ -122,14 +96,16 @@ const MODE: Kind<number> = {
   read: (value) => (modeOf(value) & 0o400 ? modeOf(value) : undefined),
 };
 
-export const FILE: readonly Row<FileSettings>[] = [
-  honoured('cache_dir', TEXT, 'folder'),
-  honoured('file_name_prefix', TEXT, 'prefix'),
-  honoured('cache_file_perm cache_file_umask file_mode', MODE, 'mode'),
-  noEffect('file_locking', 'an entry is written beside its place and renamed'),
-  noEffect('read_control read_control_type metadatas_array_max_size', 'each entry holds its own checksum and expiry'),
-  noEffect(
-    'hashed_directory_level hashed_directory_perm hashed_directory_umask directory_mode',
+export const FILE = connectionTable<FileSettings>({
+  cache_dir: sets('folder', TEXT),
+  file_name_prefix: sets('prefix', TEXT),
+  'cache_file_perm cache_file_umask file_mode': sets('mode', MODE),
+  file_locking: noEffect('an entry is written beside its place and renamed'),
+  'read_control read_control_type metadatas_array_max_size': noEffect('each entry holds its own checksum and expiry'),
+  'hashed_directory_level hashed_directory_perm hashed_directory_umask directory_mode': noEffect(
     'all entries lie in the one folder',
   ),
-];
+});
+
+/** This table only tells whether some backend knows a name. */
+export const ANY_BACKEND: Row = connectionTable<unknown>({ ...REDIS.rows, ...MEMCACHED.rows, ...FILE.rows });

@@ -1,9 +1,9 @@
-import { isKnown } from '../connection/parameters.js';
-import { noEffect, ofLibrary, type Row } from '../option-tables/row.js';
+import { findRow, noEffect, type Row } from '../option-tables/row.js';
 import { FLAG, NUMBER, usually } from '../option-tables/value-rules.js';
+import { ofLibrary } from '../option-tables/zend-rules.js';
 import { BACKEND_FIELDS } from './backend.js';
 import { BACKENDS } from './options.js';
-import { FILE, MEMCACHED, REDIS } from './parameters.js';
+import { ANY_BACKEND } from './parameters.js';
 
 const names = Object.keys(BACKEND_FIELDS);
 const ofClasses = noEffect('it says how PHP finds a class', { value: FLAG });
@@ -47,12 +47,7 @@ const backend: Row = {
         'cache_db_complete_path automatic_vacuum_factor slow_backend fast_backend slow_backend_options fast_backend_options stats_update_factor slow_backend_custom_naming fast_backend_custom_naming slow_backend_autoload fast_backend_autoload auto_refresh_fast_cache public_dir sub_dir file_extension index_filename cache_directory_perm cache_directory_umask debug_header tag_cache disable_caching namespace':
           noEffect('it is for a backend that only Zend has'),
       },
-      parameters: {
-        names,
-        has: (name) =>
-          names.includes(name) ||
-          isKnown([...REDIS, ...MEMCACHED, ...FILE], { name, value: '', option: [], source: 'option' }),
-      },
+      parameters: { names, has: (name) => names.includes(name) || findRow(ANY_BACKEND, name) !== undefined },
     },
   },
 };

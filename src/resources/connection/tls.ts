@@ -2,22 +2,15 @@
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions, SecureVersion } from 'node:tls';
 import type { FileCheckContext, OptionsContext } from '../../contract/definition.js';
-import {
-  FLAG,
-  honoured,
-  isKnown,
-  type Kind,
-  kind,
-  type Parameter,
-  type Reading,
-  type Report,
-  type Row,
-  reportAt,
-  reportOverruled,
-  TEXT,
-} from './parameters.js';
+import { OR_YOUR_OWN, warning } from '../option-tables/faults.js';
+import { kind, SWITCH, sets, TEXT } from '../option-tables/kinds.js';
+import { findRow, type Kind, type Rows } from '../option-tables/row.js';
+import type { Report } from '../warnings.js';
+import { type Parameter, reportAt } from './parameters.js';
+import { reportOverruled, type Settled } from './settle.js';
+import { connectionTable } from './table.js';
 
-/** Each a file's name, or its content. */
+/** Each item is a file's name, or its content. */
 type Pems = readonly (string | Buffer)[];
 
 export interface TlsSettings {
@@ -50,56 +43,63 @@ const PEMS: Kind<Pems> = {
     return pems.every((pem) => typeof pem === 'string' || Buffer.isBuffer(pem)) ? pems : undefined;
   },
 };
-const VERSION = kind('TLSv1.2 or TLSv1.3', (text) => /^TLSv1(?:\.[123])?$/.exec(text)?.[0]);
+const VERSION = kind(
+  'TLSv1.2 or TLSv1.3',
+  (text) => /^TLSv1(?:\.[123])?$/.exec(text)?.[0] as SecureVersion | undefined,
+);
 const CERT_REQS = kind('required or none', (text) =>
   /^(?:cert_)?(?:required|optional|none)$/i.test(text) ? !/none/i.test(text) : undefined,
 );
 
-export const TLS_ROWS: readonly Row<TlsSettings>[] = [
-  honoured('rejectUnauthorized verify_peer', FLAG, 'rejectUnauthorized'),
-  honoured('ssl_cert_reqs', CERT_REQS, 'rejectUnauthorized'),
-  honoured('ca cafile ssl_ca_certs', PEMS, 'ca'),
-  honoured('cert local_cert ssl_certfile', PEMS, 'cert'),
-  honoured('key local_pk ssl_keyfile', PEMS, 'key'),
-  honoured('crl', PEMS, 'crl'),
-  honoured('pfx', PEMS, 'pfx'),
-  honoured('passphrase', TEXT, 'passphrase'),
-  honoured('servername peer_name', TEXT, 'servername'),
-  honoured('ciphers', TEXT, 'ciphers'),
-  honoured('minVersion', VERSION, 'minVersion'),
-  honoured('maxVersion', VERSION, 'maxVersion'),
-];
+export const TLS_ROWS: Rows<TlsSettings> = {
+  'rejectUnauthorized verify_peer': sets('rejectUnauthorized', SWITCH),
+  ssl_cert_reqs: sets('rejectUnauthorized', CERT_REQS),
+  'ca cafile ssl_ca_certs': sets('ca', PEMS),
+  'cert local_cert ssl_certfile': sets('cert', PEMS),
+  'key local_pk ssl_keyfile': sets('key', PEMS),
+  crl: sets('crl', PEMS),
+  pfx: sets('pfx', PEMS),
+  passphrase: sets('passphrase', TEXT),
+  'servername peer_name': sets('servername', TEXT),
+  ciphers: sets('ciphers', TEXT),
+  minVersion: sets('minVersion', VERSION),
+  maxVersion: sets('maxVersion', VERSION),
+};
 
-/** Whether the connection must be encrypted. To say how, or whom to trust, asks for it, unless it is switched off. */
-export function demandsTls({ settings, origins }: Reading<TlsSettings>, report: Report): boolean {
+/** Tells whether the connection must be encrypted. To say how, or whom to trust, asks for that, unless TLS is off. */
+export function demandsTls({ settings, origins }: Settled<TlsSettings>, report: Report): boolean {
   const keys = [...FILES, ...TEXTS, ...(settings.rejectUnauthorized ? (['rejectUnauthorized'] as const) : [])];
   const lone = origins.cert ? undefined : origins.key;
-  const [message, hint] = ['is ignored, since there is no cert', 'set cert, or ignore this if the key is your own'];
-  if (lone) reportAt(report, lone, { severity: 'warning', code: 'unknown-option', message, hint });
+  if (lone)
+    reportAt(report, lone, warning('unknown-option', 'is ignored, since there is no cert', `set cert, ${OR_YOUR_OWN}`));
   // Without a certificate, a bare `key` is more likely the application's own.
   const wishes = keys.flatMap((key) => origins[key] ?? []).filter((wish) => wish !== lone || wish.name !== 'key');
   if (settings.tls === false && origins.tls) for (const wish of wishes) reportOverruled(report, wish, origins.tls);
   return settings.tls ?? wishes.length > 0;
 }
 
-export const isUnderTls = ({ name, value }: Parameter): boolean =>
-  /^(?:socket\.)?(?:tls|ssl)\./i.test(name) && (value ?? '') !== '';
+const UNDER_TLS = /^(?:socket\.)?(?:tls|ssl)\./i;
 
-/** For a connection that may be plain text: the variable that was to name the authority may have been left empty. */
-export function reportEmptyTls({ settings, empty }: Reading<TlsSettings>, report: Report): void {
+export const isUnderTls = ({ name, value }: Parameter): boolean => UNDER_TLS.test(name) && (value ?? '') !== '';
+
+/** Where a connection may be plain text, the variable that was to name the authority may have been left empty. */
+export function reportEmptyTls({ settings, empty }: Settled<TlsSettings>, report: Report): void {
   if (settings.tls === false) return;
-  const [message, hint] = ['is empty, so encryption is not demanded', 'give it a value, or write tls = on or off'];
-  for (const parameter of empty)
-    if (parameter.name !== 'key' && (isKnown(TLS_ROWS, parameter) || isUnderTls({ ...parameter, value: true })))
-      reportAt(report, parameter, { severity: 'warning', code: 'invalid-option', message, hint });
+  const hint = 'give it a value, or write tls = on or off';
+  const table = connectionTable(TLS_ROWS);
+  for (const parameter of empty) {
+    const { name } = parameter;
+    if (name !== 'key' && (findRow(table, name) || UNDER_TLS.test(name)))
+      reportAt(report, parameter, warning('invalid-option', 'is empty, so encryption is not demanded', hint));
+  }
 }
 
-export function expectTlsFiles({ expectPath }: FileCheckContext, { settings, origins }: Reading<TlsSettings>): void {
+export function expectTlsFiles({ expectPath }: FileCheckContext, { settings, origins }: Settled<TlsSettings>): void {
   for (const key of filesOf(settings))
     for (const file of settings[key]?.filter(isFile) ?? []) expectPath(origins[key]?.option ?? [], file, 'file');
 }
 
-/** What `tls.connect` takes, with the files read. */
+/** Returns what `tls.connect` takes, with the files read. */
 export function tlsOptionsOf(settings: Partial<TlsSettings>, { resolvePath }: OptionsContext): ConnectionOptions {
   const read = (pem: string | Buffer): string | Buffer => (isFile(pem) ? readFileSync(resolvePath(pem)) : pem);
   const entries = [

@@ -1,4 +1,5 @@
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import { warning } from '../option-tables/faults.js';
 import type { ConnectionOptions } from './options.js';
 import { isPath } from './settings.js';
 import { literalFileOf, type Target, targetOf, urlIn } from './target.js';
@@ -7,7 +8,7 @@ import { ADAPTERS } from './url.js';
 function checkAddress(target: Target, { report }: CheckContext): void {
   const { engine, dbname, database, optionOf, encryption } = target;
   const warn = (option: readonly string[], message: string, hint: string): void =>
-    report(option, { severity: 'warning', code: 'invalid-option', message, hint });
+    report(option, warning('invalid-option', message, hint));
   if (dbname === undefined || (dbname === '' && engine === 'sqlite')) {
     const hint = engine === 'sqlite' ? 'name a file, or :memory:' : 'name the database';
     report(optionOf('dbname'), { code: 'missing-option', message: 'is required', hint });
@@ -43,16 +44,16 @@ export function checkTarget(context: CheckContext<ConnectionOptions>, flat: bool
 
   if (url && options.adapter && ADAPTERS.find(options.adapter) !== target.engine) {
     const message = `is ignored, because the url is that of a ${target.engine} database`;
-    report('adapter', { severity: 'warning', code: 'invalid-option', message, hint: `write ${target.engine}` });
+    report('adapter', warning('invalid-option', message, `write ${target.engine}`));
   }
   if (options.url && options.url !== url) {
     const message = 'is ignored, because params.url is set';
-    report('url', { severity: 'warning', code: 'invalid-option', message, hint: 'remove one of the two' });
+    report('url', warning('invalid-option', message, 'remove one of the two'));
   }
   if (target.engine === 'mysql' && /\bautocommit\s*:?=\s*['"]?(?:0|off|false)\b/i.test(target.initCommand ?? '')) {
     const message = 'turns autocommit off, which is ignored: writes outside a transaction would be lost';
     const hint = 'remove it, and use db.transaction()';
-    report(target.optionOf('initCommand'), { severity: 'warning', code: 'unsupported', message, hint });
+    report(target.optionOf('initCommand'), warning('unsupported', message, hint));
   }
   checkAddress(target, context);
   for (const found of target.faults) report(found.option, found.fault);

@@ -1,7 +1,8 @@
 // Settles what the parameters, taken together, ask of TLS. Where they disagree, the strictest holds.
 import type { OptionFault } from '../../contract/definition.js';
+import { warning, withoutEffect } from '../option-tables/faults.js';
 import type { Reading } from './readings.js';
-import { CHECKS, NEEDS, type Settings, withoutEffect } from './settings.js';
+import { CHECKS, NEEDS, type Settings } from './settings.js';
 
 export interface Encryption {
   readonly need: Exclude<(typeof NEEDS)[number], 'disable'>;
@@ -19,12 +20,8 @@ function strictest(readings: readonly Reading[], key: 'need' | 'check'): Reading
   return readings.filter((reading) => rank(reading) >= 0).sort((a, b) => rank(b) - rank(a))[0];
 }
 
-const overruled = ({ label, option }: Reading): OptionFault => ({
-  severity: 'warning',
-  code: 'invalid-option',
-  message: `is overruled by ${label ?? option.join('.')}, which is stricter`,
-  hint: 'remove one of the two',
-});
+const overruled = ({ label, option }: Reading): OptionFault =>
+  warning('invalid-option', `is overruled by ${label ?? option.join('.')}, which is stricter`, 'remove one of the two');
 
 function checkOf(asked: Settings['check'], need: Encryption['need'], settings: Settings): Encryption['check'] {
   const hasAuthority = Boolean(settings.ca ?? settings.capath);

@@ -1,29 +1,18 @@
 // What libpq, node-postgres, mysql2, PDO, Zend_Db, Prisma and JDBC call the parameters of a connection, and what each
-// does here. Each key holds names, between blanks, that mean the same.
-import {
-  asFlag,
-  asNumber,
-  asText,
-  bare,
-  type Engine,
-  either,
-  invalid,
-  noEffect,
-  oneOf,
-  type Rule,
-  unsupported,
-} from './settings.js';
+// does here.
+import { notSupported, withoutEffect } from '../option-tables/faults.js';
+import { bare, gives, kind, oneOf, sets, TEXT } from '../option-tables/kinds.js';
+import { alike, noEffect, type Row, type Rows, unsupported } from '../option-tables/row.js';
+import { DIGITS, digitsUpTo, either, PADDED_SWITCH, WHOLE_SECONDS } from './kinds.js';
+import type { Engine, Settings } from './settings.js';
 import { MYSQL_TLS, POSTGRES_TLS, TLS } from './tls-parameters.js';
-
-type Rules = Readonly<Record<string, Rule>>;
 
 const ofPhp = noEffect('it is a setting of PHP');
 const ofValues = unsupported('values have the same types on every database; convert them in the query or afterwards');
-const inSeconds = asNumber('connectTimeoutMs', 1000);
 const UTF8 = 'utf8 utf8mb4 unicode';
 
-const ZEND: Rules = {
-  driver_options: () => invalid("a key below it for each of PDO's options"),
+const ZEND: Rows<Settings> = {
+  driver_options: kind("a key below it for each of PDO's options", () => undefined),
   'persistent adapterNamespace pdoType caseFolding autoQuoteIdentifiers allowSerialization autoReconnectOnUnserialize':
     ofPhp,
   'fetchMode default_fetch_mode errmode emulate_prepares stringify_fetches statement_class case oracle_nulls prefetch':
@@ -31,23 +20,23 @@ const ZEND: Rules = {
 };
 
 /** Both Prisma and node-postgres take 0 for no limit. */
-const WAITS: Rules = {
-  pool_timeout: oneOf({ 0: { poolTimeoutMs: 0 } }, asNumber('poolTimeoutMs', 1000)),
-  connectionTimeoutMillis: oneOf({ 0: {} }, asNumber('connectionTimeoutMillis')),
+const WAITS: Rows<Settings> = {
+  pool_timeout: oneOf({ 0: { poolTimeoutMs: 0 } }, sets('poolTimeoutMs', WHOLE_SECONDS)),
+  connectionTimeoutMillis: oneOf({ 0: {} }, sets('connectionTimeoutMillis', DIGITS)),
 };
 
-const SERVER: Rules = {
+const SERVER: Rows<Settings> = {
   ...ZEND,
   ...WAITS,
-  host: (text) => (text.startsWith('/') ? { unix_socket: text } : { host: text }),
-  port: asNumber('port', 1, 65_535),
-  'unix_socket socket socketPath': asText('unix_socket'),
-  username: asText('username'),
-  password: asText('password'),
-  dbname: asText('dbname'),
-  'poolSize max connection_limit maxPoolSize': asNumber('poolSize'),
-  connectTimeoutMs: asNumber('connectTimeoutMs'),
-  'connect_timeout timeout loginTimeout': inSeconds,
+  host: gives(TEXT, (host) => (host.startsWith('/') ? { unix_socket: host } : { host })),
+  port: sets('port', digitsUpTo(65_535)),
+  'unix_socket socket socketPath': sets('unix_socket', TEXT),
+  username: sets('username', TEXT),
+  password: sets('password', TEXT),
+  dbname: sets('dbname', TEXT),
+  'poolSize max connection_limit maxPoolSize': sets('poolSize', DIGITS),
+  connectTimeoutMs: sets('connectTimeoutMs', DIGITS),
+  'connect_timeout timeout loginTimeout': sets('connectTimeoutMs', WHOLE_SECONDS),
   'socket_timeout query_timeout read_timeout': unsupported(
     'have the server limit the time of a statement, or give the script a --timeout',
   ),
@@ -62,25 +51,26 @@ const SERVER: Rules = {
   'stream Promise': unsupported('write a plugin that replaces this resource'),
 };
 
-const duration =
-  (key: 'statement_timeout' | 'lock_timeout' | 'idle_in_transaction_session_timeout'): Rule =>
-  (text) => {
+function duration(key: 'statement_timeout' | 'lock_timeout' | 'idle_in_transaction_session_timeout'): Row<Settings> {
+  return kind('milliseconds, or a time such as 30s', (text) => {
     if (text === 'false') return {};
-    return /^\d+ ?(?:ms|s|min|h|d)?$/.test(text) ? { [key]: text } : invalid('milliseconds, or a time such as 30s');
-  };
+    return /^\d+ ?(?:ms|s|min|h|d)?$/.test(text) ? { [key]: text } : undefined;
+  });
+}
 
-const POSTGRES: Rules = {
+const POSTGRES: Rows<Settings> = {
   ...SERVER,
-  hostaddr: asText('hostaddr'),
-  options: asText('options'),
-  application_name: asText('application_name'),
-  fallback_application_name: asText('fallback_application_name'),
-  'search_path currentSchema': asText('search_path'),
+  hostaddr: sets('hostaddr', TEXT),
+  options: sets('options', TEXT),
+  application_name: sets('application_name', TEXT),
+  fallback_application_name: sets('fallback_application_name', TEXT),
+  'search_path currentSchema': sets('search_path', TEXT),
   // Prisma writes `public` into every URL, and a pooler refuses a connection that brings settings.
-  schema: (text) =>
+  schema: gives(TEXT, (text) =>
     text === 'public'
-      ? noEffect("public is on the server's own search_path")(text)
+      ? { fault: withoutEffect("public is on the server's own search_path") }
       : { search_path: `"${text.replaceAll('"', '""')}"` },
+  ),
   statement_timeout: duration('statement_timeout'),
   lock_timeout: duration('lock_timeout'),
   idle_in_transaction_session_timeout: duration('idle_in_transaction_session_timeout'),
@@ -94,32 +84,34 @@ const POSTGRES: Rules = {
     unsupported("the login is by password or certificate, as the server's pg_hba.conf asks"),
   'min_protocol_version max_protocol_version': noEffect('the protocol is 3.0'),
   'replication pipeline': unsupported('use the package pg itself for this'),
-  readOnly: either(unsupported('write options=-c default_transaction_read_only=on')),
+  readOnly: either({ fault: notSupported('write options=-c default_transaction_read_only=on') }),
   'binary types stringtype': ofValues,
 };
 
-const MYSQL: Rules = {
+/** In a URL's query, a plus sign stands for a blank. */
+const OFFSET = kind('Z, local or an offset such as +02:00', (text) =>
+  /^[ +-](?:0\d|1[0-4]):[0-5]\d$/.test(text) ? text.replace(' ', '+') : undefined,
+);
+
+const MYSQL: Rows<Settings> = {
   ...SERVER,
-  connectTimeout: asNumber('connectTimeoutMs'),
-  charset: asText('charset'),
+  connectTimeout: sets('connectTimeoutMs', DIGITS),
+  charset: sets('charset', TEXT),
   'characterEncoding useUnicode': oneOf({ [`${UTF8} true yes`]: {} }, unsupported('write charset')),
   'collation connectionCollation charsetNumber': unsupported('give the name of the collation as charset'),
-  'timezone serverTimezone connectionTimeZone': (text) =>
-    // In a URL's query, a plus sign stands for a blank.
-    /^[ +-](?:0\d|1[0-4]):[0-5]\d$/.test(text)
-      ? { timezone: text.replace(' ', '+') }
-      : oneOf({ 'Z UTC GMT Etc/UTC': { timezone: 'Z' }, local: { timezone: 'local' } }, () =>
-          invalid('Z, local or an offset such as +02:00'),
-        )(text),
-  'init_command initSql': asText('initCommand'),
-  'compress useCompression': asFlag('compress'),
-  'multipleStatements multi_statements allowMultiQueries': asFlag('multipleStatements'),
-  allowPublicKeyRetrieval: asFlag('allowPublicKeyRetrieval'),
-  enableCleartextPlugin: asFlag('enableCleartextPlugin'),
-  flags: (text) => ({
+  'timezone serverTimezone connectionTimeZone': oneOf(
+    { 'Z UTC GMT Etc/UTC': { timezone: 'Z' }, local: { timezone: 'local' } },
+    sets('timezone', OFFSET),
+  ),
+  'init_command initSql': sets('initCommand', TEXT),
+  'compress useCompression': sets('compress', PADDED_SWITCH),
+  'multipleStatements multi_statements allowMultiQueries': sets('multipleStatements', PADDED_SWITCH),
+  allowPublicKeyRetrieval: sets('allowPublicKeyRetrieval', PADDED_SWITCH),
+  enableCleartextPlugin: sets('enableCleartextPlugin', PADDED_SWITCH),
+  flags: gives(TEXT, (text) => ({
     ...(/(?<![\w-])SSL\b/i.test(text) && { need: 'require' }),
-    ...unsupported('write ssl, compress or multipleStatements')(text),
-  }),
+    fault: notSupported('write ssl, compress or multipleStatements'),
+  })),
   sessionVariables: unsupported('set them in the init command: driver_options.1002'),
   'use_buffered_query direct_query max_buffer_size': ofPhp,
   'found_rows ignore_space supportBigNumbers': oneOf({ 'true on 1': {} }, unsupported('it is always on')),
@@ -136,47 +128,36 @@ const MYSQL: Rules = {
   'debug trace': noEffect('profiler = on logs the queries'),
 };
 
-const SQLITE: Rules = {
+const SQLITE: Rows<Settings> = {
   ...ZEND,
   ...WAITS,
-  dbname: asText('dbname'),
+  dbname: sets('dbname', TEXT),
   mode: oneOf({ ro: { mode: 'ro' }, rw: { mode: 'rw' }, rwc: { mode: 'rwc' }, memory: { mode: 'memory' } }),
   cache: noEffect('each database has one connection'),
   'immutable nolock psow vfs modeof': unsupported('remove it; mode=ro opens a file only to read'),
   'sqlite2 sqlite3 dsnprefix': ofPhp,
 };
 
-export interface Parameter {
-  readonly name: string;
-  readonly rule: Rule;
-  /** Whether it may ask for encryption, so that it cannot be passed over. */
-  readonly encrypts: boolean;
-}
-
-const listOf = (rules: Rules, encrypts: boolean): Parameter[] =>
-  Object.entries(rules).flatMap(([names, rule]) => names.split(' ').map((name) => ({ name, rule, encrypts })));
-
-const ofServers = noEffect('SQLite has no server');
-
-export function parametersOf(engine: Engine): Parameter[] {
-  if (engine === 'postgres') return [...listOf(POSTGRES, false), ...listOf({ ...TLS, ...POSTGRES_TLS }, true)];
-  if (engine === 'mysql') return [...listOf(MYSQL, false), ...listOf({ ...TLS, ...MYSQL_TLS }, true)];
-  // A section for development often inherits the params of a server.
-  const inherited = [...parametersOf('mysql'), ...parametersOf('postgres')];
-  return [
-    ...listOf(SQLITE, false),
-    ...listOf({ 'key hexkey textkey cipher': unsupported('SQLite cannot encrypt its file; encrypt the disk') }, true),
-    ...inherited.map(({ name }) => ({ name, rule: ofServers, encrypts: false })),
-  ];
-}
-
 /** Separators count only where they tell two apart: MySQL's `connect_timeout` is in seconds, and `connectTimeout` not. */
-export function findParameter(parameters: readonly Parameter[], written: string): Parameter | undefined {
-  const [lower, wanted] = [written.toLowerCase(), bare(written)];
-  return (
-    parameters.find(({ name }) => name.toLowerCase() === lower) ?? parameters.find(({ name }) => bare(name) === wanted)
-  );
-}
+const tableOf = (rows: Rows<Settings>): Row<Settings> => ({ rows, spellings: [alike(bare)] });
+
+/** These parameters may ask for encryption, so a fault in one cannot be passed over. */
+export const TLS_TABLES: Readonly<Record<Engine, Row<Settings>>> = {
+  postgres: tableOf({ ...TLS, ...POSTGRES_TLS }),
+  mysql: tableOf({ ...TLS, ...MYSQL_TLS }),
+  sqlite: tableOf({ 'key hexkey textkey cipher': unsupported('SQLite cannot encrypt its file; encrypt the disk') }),
+};
+
+const postgres = { ...POSTGRES, ...TLS_TABLES.postgres.rows };
+const mysql = { ...MYSQL, ...TLS_TABLES.mysql.rows };
+/** A section for development often inherits the params of a server. */
+const namesOfServers = Object.keys({ ...mysql, ...postgres }).join(' ');
+
+export const TABLES: Readonly<Record<Engine, Row<Settings>>> = {
+  postgres: tableOf(postgres),
+  mysql: tableOf(mysql),
+  sqlite: tableOf({ ...SQLITE, ...TLS_TABLES.sqlite.rows, [namesOfServers]: noEffect('SQLite has no server') }),
+};
 
 /** PDO's constants, with the numbers that they have where PHP uses mysqlnd. */
 const PDO_NUMBERS: Readonly<Record<string, string>> = {

@@ -1,19 +1,22 @@
 // Looks each parameter up, and says what is wrong with it taken alone.
 import type { OptionFault } from '../../contract/definition.js';
 import { didYouMean } from '../../text/spelling.js';
+import { inDatabaseWords, OR_YOUR_OWN, unreadableByDatabase, warning } from '../option-tables/faults.js';
+import { bare } from '../option-tables/kinds.js';
+import { type Effect, effectOf, findRow, namesOf, type Row } from '../option-tables/row.js';
 import { PARAMS } from './options.js';
-import { findParameter, type Parameter, parametersOf } from './parameters.js';
-import { bare, type Engine, invalid, type Outcome, type Settings } from './settings.js';
+import { TABLES, TLS_TABLES } from './parameters.js';
+import type { Engine, Settings } from './settings.js';
 import { isMap, OWN_KEYS, type Written } from './written.js';
 
 export interface Reading extends Written {
   readonly settings: Settings;
   readonly fault?: OptionFault;
-  /** It is unknown, and by its name may ask for encryption. */
+  /** The parameter is unknown, and by its name may ask for encryption. */
   readonly isSuspect?: boolean;
 }
 
-/** The names of other drivers for params that Zend has its own for. */
+/** Other drivers have these names for params that Zend calls otherwise. */
 const ZEND_NAMES = new Map([
   ['user', 'username'],
   ['pass', 'password'],
@@ -28,56 +31,60 @@ const ABOUT_TLS =
 const DEMAND = /^(?:true|on|yes|1|required?|strict|verify.+|.+\.(?:pem|crt))$/i;
 const ASKS_NOTHING = /^(?:false|off|no|none|0|disabled?|allow|prefer(?:red)?)$/i;
 
-function readUnknown(written: Written, parameters: readonly Parameter[]): Reading {
-  const { name, value, place, option } = written;
-  const names = (list: readonly Parameter[]): string[] => list.map((parameter) => parameter.name);
-  const isMisspeltTls =
-    DEMAND.test(String(value)) && didYouMean(name, names(parameters.filter(({ encrypts }) => encrypts)));
-  const isNamedTls = ABOUT_TLS.test(name.replace(/(?<=[a-z])(?=[A-Z])/g, '_')) && !ASKS_NOTHING.test(String(value));
-  const isSuspect = isNamedTls || Boolean(isMisspeltTls);
-  // The application may keep keys of its own beside the adapter; and the schema reports what is nearly one of its keys.
-  const isNearMiss =
-    place === 'params' &&
-    option.at(-1) === name &&
-    didYouMean(name, option.length > 1 ? Object.keys(PARAMS) : FLAT_KEYS);
-  if (!isSuspect && (place === 'stray' || isNearMiss)) return { ...written, settings: {} };
+function mayAskForTls({ name, value }: Written, engine: Engine): boolean {
+  const isMisspelt = DEMAND.test(String(value)) && didYouMean(name, namesOf(TLS_TABLES[engine])) !== undefined;
+  const words = name.replace(/(?<=[a-z])(?=[A-Z])/g, '_');
+  return isMisspelt || (ABOUT_TLS.test(words) && !ASKS_NOTHING.test(String(value)));
+}
+
+/** The schema reports what is nearly one of its keys. */
+function isNearMiss({ name, place, option }: Written): boolean {
+  const keys = option.length > 1 ? Object.keys(PARAMS) : FLAT_KEYS;
+  return place === 'params' && option.at(-1) === name && didYouMean(name, keys) !== undefined;
+}
+
+function hintForUnknown(name: string, engine: Engine): string {
+  if (name === '#') return 'write %23 for #';
   const zendName = ZEND_NAMES.get(bare(name));
-  const hint =
-    name === '#'
-      ? 'write %23 for #'
-      : zendName
-        ? `write ${zendName}`
-        : (didYouMean(name, names(parameters)) ?? 'remove it');
-  const fault = { severity: 'warning', code: 'unknown-option', message: 'is not known', hint } as const;
+  return zendName ? `write ${zendName}` : (didYouMean(name, namesOf(TABLES[engine])) ?? 'remove it');
+}
+
+function readUnknown(written: Written, engine: Engine): Reading {
+  const isSuspect = mayAskForTls(written, engine);
+  // The application may keep keys of its own beside the adapter.
+  if (!isSuspect && (written.place === 'stray' || isNearMiss(written))) return { ...written, settings: {} };
+  const fault = warning('unknown-option', 'is not known', hintForUnknown(written.name, engine));
   return { ...written, settings: {}, fault, isSuspect };
 }
 
-function outcomeOf({ value, name }: Written, { rule, encrypts }: Parameter): Outcome {
-  if (typeof value !== 'object' && typeof value !== 'function') return rule(String(value));
-  if (encrypts && isMap(value) && /^(?:ssl|tls)$/i.test(name)) return { impliesTls: true };
-  const { fault } = rule('');
-  return fault && fault.code !== 'invalid-option' ? { fault } : invalid('one plain value');
+function readValue(row: Row<Settings>, value: unknown): Effect<Settings> {
+  if (typeof value !== 'object' && typeof value !== 'function')
+    return effectOf(row, String(value)) ?? { fault: unreadableByDatabase(row.expected as string) };
+  // That a parameter is not honoured says more than that its value is a map or a list.
+  const fault = effectOf(row, '')?.fault;
+  return { fault: fault && fault.code !== 'invalid-option' ? fault : unreadableByDatabase('one plain value') };
 }
 
-function readKnown(written: Written, parameter: Parameter): Reading {
-  if (written.place === 'stray' && !parameter.encrypts) {
-    const hint = `move it to params.${written.option.join('.')}, or ignore this if the key is your own`;
-    const fault = { severity: 'warning', code: 'unknown-option', message: 'is not read here', hint } as const;
-    return { ...written, settings: {}, fault };
+function readKnown(written: Written, [name, row]: [string, Row<Settings>], engine: Engine): Reading {
+  const encrypts = namesOf(TLS_TABLES[engine]).includes(name);
+  if (written.place === 'stray' && !encrypts) {
+    const hint = `move it to params.${written.option.join('.')}, ${OR_YOUR_OWN}`;
+    return { ...written, settings: {}, fault: warning('unknown-option', 'is not read here', hint) };
   }
-  const { fault, ...settings } = outcomeOf(written, parameter);
+  if (encrypts && isMap(written.value) && /^(?:ssl|tls)$/i.test(written.name))
+    return { ...written, settings: { impliesTls: true } };
+  const { fault, ...settings } = readValue(row, written.value);
   // To pass this one over would leave the connection less safe than it was asked to be.
-  const isFatal = parameter.encrypts && fault?.severity === 'warning' && !settings.need;
-  return { ...written, settings, fault: isFatal ? { ...fault, severity: 'error' } : fault };
+  const isFatal = encrypts && fault?.severity === 'warning' && !settings.need;
+  return { ...written, settings, fault: fault && inDatabaseWords(isFatal ? { ...fault, severity: 'error' } : fault) };
 }
 
 /** An empty value is not set. */
 export function readAll(all: readonly Written[], engine: Engine): Reading[] {
-  const parameters = parametersOf(engine);
   return all.flatMap((written) => {
-    const isEmpty = String(isMap(written.value) ? 'map' : (written.value ?? '')) === '';
-    const parameter = findParameter(parameters, written.name);
-    if (!parameter) return isEmpty && written.place !== 'query' ? [] : [readUnknown(written, parameters)];
-    return isEmpty ? [] : [readKnown(written, parameter)];
+    const isEmpty = !isMap(written.value) && String(written.value ?? '') === '';
+    const found = findRow(TABLES[engine], written.name);
+    if (!found) return isEmpty && written.place !== 'query' ? [] : [readUnknown(written, engine)];
+    return isEmpty ? [] : [readKnown(written, found, engine)];
   });
 }

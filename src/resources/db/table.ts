@@ -1,15 +1,16 @@
 import { didYouMean } from '../../text/spelling.js';
 import {
-  always,
+  findRow,
+  namesOf,
   noEffect,
   type Row,
   type Rows,
   type Surroundings,
-  unlessZendHas,
   type ValueRule,
 } from '../option-tables/row.js';
 import { CACHE_NAME, FLAG, firstOf, flag, without } from '../option-tables/value-rules.js';
-import { findParameter, parametersOf } from './parameters.js';
+import { always, unlessZendHas } from '../option-tables/zend-rules.js';
+import { TABLES, TLS_TABLES } from './parameters.js';
 import { ADAPTERS } from './url.js';
 
 const notZends = unlessZendHas(
@@ -50,6 +51,8 @@ const tls: Row = { isOpen: true, rows: { 'ca cert key rejectUnauthorized': {} } 
 const profiler: Row = {
   rows: { enabled: {}, 'class instance': noEffect('queries go to the resource log') },
 };
+
+const USUAL_PORTS: Readonly<Record<string, string>> = { mysql: '3306', postgres: '5432' };
 
 const NOT_MEMORY = 'names a file, and no database in memory';
 
@@ -101,8 +104,8 @@ const PARAMS: Rows = {
   port: {
     value: {
       doubt(text, around) {
-        const [usual, others] = engineOf(around) === 'mysql' ? ['3306', '5432'] : ['5432', '3306'];
-        if (text !== others || !/^(?:mysql|postgres)$/.test(engineOf(around) ?? '')) return undefined;
+        const usual = USUAL_PORTS[engineOf(around) ?? ''];
+        if (!usual || text === usual || !Object.values(USUAL_PORTS).includes(text)) return undefined;
         return { message: 'is the usual port of another kind of server', hint: `this one's is ${usual}` };
       },
     },
@@ -115,13 +118,8 @@ const PARAMS: Rows = {
   profiler,
 };
 
-// Those of SQLite include the names of both servers.
-const ALL = parametersOf('sqlite');
-const ENCRYPTING = [...parametersOf('postgres'), ...parametersOf('mysql')].filter(({ encrypts }) => encrypts);
-const parameters = {
-  names: ALL.map(({ name }) => name),
-  has: (key: string) => key.toLowerCase() === 'options' || findParameter(ALL, key) !== undefined,
-};
+// SQLite's table includes the names of both servers.
+const parameters = { names: namesOf(TABLES.sqlite), has: (key: string) => findRow(TABLES.sqlite, key) !== undefined };
 
 const adapter: Row = { also: 'driver type engine dialect client', value: ADAPTERS.rule };
 const params: Row = { also: 'parameters config connection', rows: PARAMS, parameters, isExactInZend: true };
@@ -145,7 +143,7 @@ export const db: Row = {
     defaultMetadataCache,
   },
   // A wish for encryption is honoured wherever it stands.
-  parameters: { names: [], has: (key) => /^(?:ssl|tls)$/i.test(key) || findParameter(ENCRYPTING, key) !== undefined },
+  parameters: { names: [], has: (key) => [TLS_TABLES.postgres, TLS_TABLES.mysql].some((table) => findRow(table, key)) },
   explain: (keys) =>
     keys.some((key) => /^adapter$/i.test(key))
       ? {

@@ -1,10 +1,11 @@
 import { statSync } from 'node:fs';
 import type { ConnectionOptions as TlsOptions } from 'node:tls';
 import type { OptionFault, OptionsContext } from '../../contract/definition.js';
+import { labelled, withoutEffect } from '../option-tables/faults.js';
 import { type Blame, type Encryption, encryptionOf } from './encryption.js';
 import type { ConnectionOptions, Params } from './options.js';
 import { type Reading, readAll } from './readings.js';
-import { type Engine, type Settings, withoutEffect } from './settings.js';
+import type { Engine, Settings } from './settings.js';
 import { ADAPTERS, parseUrl } from './url.js';
 import { writtenIn, writtenInEnvironment } from './written.js';
 
@@ -79,8 +80,7 @@ export function targetOf(options: ConnectionOptions, flat: boolean): Target | un
   const readings = readAll(written, engine).map((reading) => placed(reading, Boolean(url), engine));
 
   const faults: Target['faults'][number][] = [];
-  const blame: Blame = ({ option, label }, fault) =>
-    void faults.push({ option, fault: label ? { ...fault, message: `${label} ${fault.message}` } : fault });
+  const blame: Blame = ({ option, label }, fault) => void faults.push({ option, fault: labelled(label, fault) });
   const winners = winnersOf(readings, blame);
   // Prisma gives the authority as `sslcert`; a client's certificate comes with a key.
   const cert = winners.get('cert');

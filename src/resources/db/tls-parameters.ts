@@ -1,22 +1,21 @@
-// The parameters that ask for encryption. Each key holds names, between blanks, that mean the same.
-import {
-  asText,
-  either,
-  invalid,
-  noEffect,
-  type Outcome,
-  oneOf,
-  type Rule,
-  type Settings,
-  unsupported,
-  withoutEffect,
-} from './settings.js';
+// The parameters that ask for encryption.
+import { warning, withoutEffect } from '../option-tables/faults.js';
+import { gives, kind, oneOf, sets, TEXT } from '../option-tables/kinds.js';
+import { noEffect, type Rows, unsupported } from '../option-tables/row.js';
+import { either } from './kinds.js';
+import type { Settings } from './settings.js';
 
 const REQUIRED: Settings = { need: 'require' };
 const VERIFIED: Settings = { need: 'require', check: 'full' };
 const IMPLIED: Settings = { impliesTls: true };
 
-const mode = oneOf(
+const NO_MODE = warning(
+  'invalid-option',
+  'is no mode of TLS, and is taken as verify-full',
+  'write one of disable, allow, prefer, require, no-verify, verify-ca, verify-full',
+);
+
+const mode = oneOf<Settings>(
   {
     'disable disabled false off no none 0': { need: 'disable' },
     allow: { need: 'allow' },
@@ -26,36 +25,20 @@ const mode = oneOf(
     'verify-ca': { ...REQUIRED, check: 'ca' },
     'verify-full verify-identity': VERIFIED,
   },
-  () => ({
-    ...VERIFIED,
-    fault: {
-      severity: 'warning',
-      code: 'invalid-option',
-      message: 'is no mode of TLS, and is taken as verify-full',
-      hint: 'write one of disable, allow, prefer, require, no-verify, verify-ca, verify-full',
-    },
-  }),
+  gives(TEXT, () => ({ ...VERIFIED, fault: NO_MODE })),
 );
 
 /** Node speaks nothing below 1.2 unless it is told to, and a lower bound is no reason to. */
-function versionsIn(text: string): ('TLSv1.2' | 'TLSv1.3')[] | undefined {
+const VERSIONS = kind('TLSv1.2 or TLSv1.3', (text): Settings | undefined => {
   const names = text.trim().split(/\s*,\s*/);
   if (!names.every((name) => /^TLSv1(?:\.[0-3])?$/i.test(name))) return undefined;
-  return names.sort().map((name) => (name.endsWith('.3') ? 'TLSv1.3' : 'TLSv1.2'));
-}
-
-const versions =
-  (...bounds: ('minVersion' | 'maxVersion')[]): Rule =>
-  (text) => {
-    const all = versionsIn(text);
-    if (!all) return invalid('TLSv1.2 or TLSv1.3');
-    const range = { minVersion: all[0], maxVersion: all.at(-1) };
-    return { ...IMPLIED, ...Object.fromEntries(bounds.map((bound) => [bound, range[bound]])) };
-  };
+  const versions = names.sort().map((name) => (name.endsWith('.3') ? 'TLSv1.3' : 'TLSv1.2'));
+  return { minVersion: versions[0], maxVersion: versions.at(-1) };
+});
 
 const ofJava = unsupported('give PEM files as ssl.ca, ssl.cert and ssl.key');
 
-export const TLS: Readonly<Record<string, Rule>> = {
+export const TLS: Rows<Settings> = {
   'sslmode ssl tls tls-mode useSSL useTLS encrypt': mode,
   'requireSSL ssl.require': either(REQUIRED),
   sslaccept: oneOf({ strict: VERIFIED, accept_invalid_certs: { ...IMPLIED, check: 'none' } }),
@@ -67,22 +50,25 @@ export const TLS: Readonly<Record<string, Rule>> = {
     { checksName: false },
   ),
   disableSslHostnameVerification: either({ checksName: false }),
-  'sslrootcert sslca ssl.cafile serverSslCert': (text): Outcome => ({
-    ca: text,
-    ...(text === 'system' ? VERIFIED : IMPLIED),
-  }),
-  sslcapath: asText('capath', IMPLIED),
-  sslcrl: asText('crl', IMPLIED),
-  'sslcrldir sslcrlpath': asText('crlpath', IMPLIED),
-  sslcert: asText('cert', IMPLIED),
-  sslkey: asText('key', IMPLIED),
-  'sslidentity ssl.pfx': asText('pfx', IMPLIED),
-  'sslpassword ssl.passphrase': asText('passphrase'),
-  'ssl.servername': asText('servername', IMPLIED),
-  'sslcipher ssl.ciphers': asText('ciphers', IMPLIED),
-  'ssl_min_protocol_version ssl.minVersion': versions('minVersion'),
-  'ssl_max_protocol_version ssl.maxVersion': versions('maxVersion'),
-  'tls-version tlsVersions enabledTLSProtocols enabledSslProtocolSuites': versions('minVersion', 'maxVersion'),
+  'sslrootcert sslca ssl.cafile serverSslCert': gives(TEXT, (ca) => ({
+    ca,
+    ...(ca === 'system' ? VERIFIED : IMPLIED),
+  })),
+  sslcapath: sets('capath', TEXT, IMPLIED),
+  sslcrl: sets('crl', TEXT, IMPLIED),
+  'sslcrldir sslcrlpath': sets('crlpath', TEXT, IMPLIED),
+  sslcert: sets('cert', TEXT, IMPLIED),
+  sslkey: sets('key', TEXT, IMPLIED),
+  'sslidentity ssl.pfx': sets('pfx', TEXT, IMPLIED),
+  'sslpassword ssl.passphrase': sets('passphrase', TEXT),
+  'ssl.servername': sets('servername', TEXT, IMPLIED),
+  'sslcipher ssl.ciphers': sets('ciphers', TEXT, IMPLIED),
+  'ssl_min_protocol_version ssl.minVersion': gives(VERSIONS, ({ minVersion }) => ({ ...IMPLIED, minVersion })),
+  'ssl_max_protocol_version ssl.maxVersion': gives(VERSIONS, ({ maxVersion }) => ({ ...IMPLIED, maxVersion })),
+  'tls-version tlsVersions enabledTLSProtocols enabledSslProtocolSuites': gives(VERSIONS, (range) => ({
+    ...IMPLIED,
+    ...range,
+  })),
   'tlsCiphersuites enabledSSLCipherSuites': unsupported("write ssl.ciphers, with OpenSSL's names"),
   'trustCertificateKeyStoreUrl clientCertificateKeyStoreUrl trustStore keyStore': ofJava,
   'sslhostnameverifier sslpasswordcallback': ofJava,
@@ -98,7 +84,7 @@ export const TLS: Readonly<Record<string, Rule>> = {
   sslkeylogfile: noEffect("Node's --tls-keylog does this"),
 };
 
-export const POSTGRES_TLS: Readonly<Record<string, Rule>> = {
+export const POSTGRES_TLS: Rows<Settings> = {
   uselibpqcompat: either({ libpqCompat: true }),
   channel_binding: oneOf({
     disable: { channelBinding: 'disable' },
@@ -114,7 +100,7 @@ export const POSTGRES_TLS: Readonly<Record<string, Rule>> = {
   ),
 };
 
-export const MYSQL_TLS: Readonly<Record<string, Rule>> = {
+export const MYSQL_TLS: Rows<Settings> = {
   client_ssl: either(REQUIRED),
   client_ssl_dont_verify_server_cert: either({ ...REQUIRED, check: 'none' }),
   // With mysqlnd it is the server's public key, and with libmysqlclient the authority.

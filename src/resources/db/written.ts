@@ -1,7 +1,8 @@
 // Gathers the parameters of a connection from all the places where they may be written.
+
+import { bare } from '../option-tables/kinds.js';
 import { CONNECTION, type ConnectionOptions } from './options.js';
 import { nameOfDriverOption } from './parameters.js';
-import { bare } from './settings.js';
 
 export interface Written {
   readonly name: string;
@@ -29,7 +30,8 @@ function parsed(value: unknown): unknown {
 /** The parameters in a map such as `ssl`, or else `written` itself. */
 export function unfold(written: Written): Written[] {
   const { option, place } = written;
-  const [name, value] = [bare(written.name), parsed(written.value)];
+  const name = bare(written.name);
+  const value = parsed(written.value);
   const isTls = name === 'ssl' || name === 'tls';
   const inner = (to: Written['place'], nameOf: (key: string) => string): Written[] =>
     Object.entries(value as object).map(([key, item]) => ({

@@ -1,5 +1,6 @@
-import { always, noEffect, type Row, type Rows } from '../option-tables/row.js';
+import { noEffect, type Row, type Rows } from '../option-tables/row.js';
 import { FLAG, flag, without } from '../option-tables/value-rules.js';
+import { always } from '../option-tables/zend-rules.js';
 
 const onlyParam = (hint: string, more: Row = {}): Row => ({
   ...more,

@@ -1,5 +1,6 @@
-import { always, noEffect, type Row } from '../option-tables/row.js';
+import { noEffect, type Row } from '../option-tables/row.js';
 import { CACHE_NAME, FLAG, LOCALE } from '../option-tables/value-rules.js';
+import { always } from '../option-tables/zend-rules.js';
 
 export const locale: Row = {
   isExactInZend: true,

@@ -1,14 +1,6 @@
-import {
-  always,
-  noEffect,
-  ofLibrary,
-  type Row,
-  type Rows,
-  unlessZendHas,
-  unsupported,
-  type ValueRule,
-} from '../option-tables/row.js';
+import { noEffect, type Row, type Rows, unsupported, type ValueRule } from '../option-tables/row.js';
 import { mailbox, usually, without } from '../option-tables/value-rules.js';
+import { always, ofLibrary, unlessZendHas } from '../option-tables/zend-rules.js';
 import { OPERATORS } from './filters.js';
 import { LEVEL_NAMES, priorityOf } from './levels.js';
 import { FILTERS, FORMATTERS, WRITERS } from './options.js';

@@ -1,48 +1,39 @@
 import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
 import { reportMisplacedTls } from '../connection/misplaced-tls.js';
-import {
-  isKnown,
-  noEffect,
-  type Parameter,
-  parametersOf,
-  type Report,
-  readParameters,
-  reportAt,
-  reportUnknown,
-  seemsToAskForTls,
-} from '../connection/parameters.js';
+import { type Parameter, parametersOf, reportAt, seemsToAskForTls } from '../connection/parameters.js';
+import { reportUnknown, settle } from '../connection/settle.js';
+import { connectionTable } from '../connection/table.js';
 import { expectTlsFiles } from '../connection/tls.js';
+import { warning, withoutEffect } from '../option-tables/faults.js';
+import { findRow, noEffect } from '../option-tables/row.js';
+import type { Report } from '../warnings.js';
 import { kindOf, type MailOptions, sendmailLimitOf, TRANSPORTS, type TransportOptions } from './options.js';
 import { LOGINS, readSmtp, SMTP, type Smtp, TRANSPORT_FIELDS } from './smtp-parameters.js';
 
 /** What each transport reads, apart from the table of SMTP. */
 const READ_BY = { smtp: ['type'], sendmail: ['type', 'path', 'parameters', 'timeoutMs'], file: ['type', 'path'] };
-const OF_ZEND = [
-  noEffect('register', 'there is one transport, and every mail goes through it'),
-  noEffect('callback', 'a file is named by its time'),
-];
+const OF_ZEND = connectionTable({
+  register: noEffect('there is one transport, and every mail goes through it'),
+  callback: noEffect('a file is named by its time'),
+});
 
 /** An environment may well inherit the options of another transport. */
 function reportUnread(
   kind: keyof typeof READ_BY,
   parameters: readonly Parameter[],
-  isTlsSettled: boolean,
   report: Report,
+  { isTlsSettled }: { isTlsSettled: boolean },
 ): void {
-  for (const parameter of readParameters(parameters, OF_ZEND, report).unknown) {
+  for (const parameter of settle(parameters, OF_ZEND, report).unknown) {
     const { name, source } = parameter;
     if (source === 'option' && READ_BY[kind].includes(name)) continue;
-    if (!isKnown(SMTP, parameter) && !Object.hasOwn(TRANSPORT_FIELDS, name)) {
-      reportUnknown(report, parameter, TRANSPORT_FIELDS, isTlsSettled);
+    if (!findRow(SMTP, name) && !Object.hasOwn(TRANSPORT_FIELDS, name)) {
+      reportUnknown(report, parameter, { fields: TRANSPORT_FIELDS, isTlsSettled });
     } else if (kind === 'sendmail' && seemsToAskForTls(parameter)) {
-      const [message, hint] = [
-        'is not an option of sendmail, whose own config decides on TLS',
-        'set transport.type = smtp',
-      ];
-      reportAt(report, parameter, { severity: 'warning', code: 'unknown-option', message, hint });
+      const message = 'is not an option of sendmail, whose own config decides on TLS';
+      reportAt(report, parameter, warning('unknown-option', message, 'set transport.type = smtp'));
     } else {
-      const [message, hint] = [`has no effect: the transport is ${kind}`, 'remove it, or change transport.type'];
-      reportAt(report, parameter, { severity: 'notice', code: 'no-effect', message, hint });
+      reportAt(report, parameter, withoutEffect(`the transport is ${kind}`, 'remove it, or change transport.type'));
     }
   }
 }
@@ -62,7 +53,8 @@ function checkLoginIsProtected({ settings, origins, isEncrypted }: Smtp, report:
 function checkSmtp(context: CheckContext<MailOptions>, transport: TransportOptions): void {
   const { report } = context;
   const { auth } = transport;
-  const [option, method] = typeof auth === 'object' ? ['transport.auth.type', auth.type] : ['transport.auth', auth];
+  const option = typeof auth === 'object' ? 'transport.auth.type' : 'transport.auth';
+  const method = typeof auth === 'object' ? auth.type : auth;
   if (method && !LOGINS.check(context, option, method)) return;
   // An option that cannot be read, as with an unset variable, may be the one that demands TLS.
   let isTlsUnknown = false;
@@ -72,13 +64,13 @@ function checkSmtp(context: CheckContext<MailOptions>, transport: TransportOptio
   });
   const { settings, unknown, isEncrypted } = smtp;
   if (!isTlsUnknown) checkLoginIsProtected(smtp, report);
-  reportUnread('smtp', unknown, isEncrypted || settings.tls === false, report);
+  reportUnread('smtp', unknown, report, { isTlsSettled: isEncrypted || settings.tls === false });
   if (settings.username !== undefined || transport.username !== undefined) return;
   if (method)
     report('transport.username', { code: 'missing-option', message: 'is required', hint: 'set it, or remove auth' });
   else if (settings.password) {
-    const [message, hint] = ['is not set, so the password is ignored', 'set it, or remove the password'];
-    report('transport.username', { severity: 'warning', code: 'missing-option', message, hint });
+    const message = 'is not set, so the password is ignored';
+    report('transport.username', warning('missing-option', message, 'set it, or remove the password'));
   }
 }
 
@@ -86,7 +78,7 @@ function checkLevels({ options, report }: CheckContext<MailOptions>, kind: keyof
   const { isEncrypted, settings } = readSmtp(options.transport ?? {});
   const mayBePlain = kind === 'smtp' && !isEncrypted && settings.tls !== false;
   if (kind !== 'file')
-    reportMisplacedTls(report, [{ options, path: [], known: ['transport'] }], 'transport', mayBePlain);
+    reportMisplacedTls(report, [{ options, path: [], known: ['transport'] }], { home: 'transport', mayBePlain });
 }
 
 export function checkMailFiles(context: FileCheckContext<MailOptions>): void {
@@ -100,7 +92,7 @@ export function checkMail(context: CheckContext<MailOptions>): void {
   const { transport = {} } = options;
   const kind = transport.type ? TRANSPORTS.check(context, 'transport.type', transport.type) : kindOf(transport);
   if (kind === 'smtp') checkSmtp(context, transport);
-  else if (kind) reportUnread(kind, parametersOf(transport, ['transport']), true, report);
+  else if (kind) reportUnread(kind, parametersOf(transport, ['transport']), report, { isTlsSettled: true });
   if (kind) checkLevels(context, kind);
   if (kind === 'sendmail') sendmailLimitOf(transport, report);
   for (const key of ['defaultFrom', 'defaultReplyTo'] as const) {
@@ -109,7 +101,7 @@ export function checkMail(context: CheckContext<MailOptions>): void {
     const path = typeof given === 'object' ? [key, 'email'] : [key];
     const hint = 'write an address such as shop@example.com';
     if (typeof given === 'object' && email === undefined)
-      report(path, { severity: 'warning', code: 'missing-option', message: `is not set, so ${key} is ignored`, hint });
+      report(path, warning('missing-option', `is not set, so ${key} is ignored`, hint));
     else if (email && /[\r\n]/.test(email))
       report(path, { code: 'invalid-option', message: 'holds a line break', hint });
   }

@@ -1,7 +1,9 @@
 import * as z from 'zod/mini';
 import { Choices } from '../choices.js';
-import { parametersOf, type Report, readParameters } from '../connection/parameters.js';
+import { parametersOf } from '../connection/parameters.js';
+import { settle } from '../connection/settle.js';
 import { flag, option, port, positive, text } from '../fields.js';
+import type { Report } from '../warnings.js';
 import { SMTP, TRANSPORT_FIELDS } from './smtp-parameters.js';
 
 const address = z.union([
@@ -66,5 +68,5 @@ export function addressOf(given: z.output<typeof address>): string | { address: 
 
 export function sendmailLimitOf({ timeoutMs }: TransportOptions, report: Report = () => {}): number {
   // The default ends a program that hangs before a shutdown gives up waiting for it.
-  return readParameters(parametersOf({ timeoutMs }, ['transport']), SMTP, report).settings.answerMs ?? 25_000;
+  return settle(parametersOf({ timeoutMs }, ['transport']), SMTP, report).settings.answerMs ?? 25_000;
 }

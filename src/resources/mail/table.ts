@@ -1,6 +1,6 @@
-import { isKnown } from '../connection/parameters.js';
-import { isOwnClass, type Row, type Surroundings, unlessZendHas } from '../option-tables/row.js';
+import { findRow, type Row, type Surroundings } from '../option-tables/row.js';
 import { FLAG, mailbox, without } from '../option-tables/value-rules.js';
+import { isOwnClass, unlessZendHas } from '../option-tables/zend-rules.js';
 import { TRANSPORTS } from './options.js';
 import { LOGINS, SMTP, TRANSPORT_FIELDS } from './smtp-parameters.js';
 
@@ -70,10 +70,7 @@ export const mail: Row = {
         'ca rejectUnauthorized name connectTimeoutMs timeoutMs pool maxConnections parameters': {},
         register: { value: FLAG },
       },
-      parameters: {
-        names,
-        has: (name) => names.includes(name) || isKnown(SMTP, { name, value: '', option: [], source: 'option' }),
-      },
+      parameters: { names, has: (name) => names.includes(name) || findRow(SMTP, name) !== undefined },
     },
     defaultFrom: { ...mailbox, also: 'from sender' },
     defaultReplyTo: { ...mailbox, also: 'replyTo' },

@@ -34,7 +34,7 @@ export default defineResource({
       .filter(({ engine }) => engine !== 'sqlite');
     const level = { options, path: [], known: connections.map(([name]) => name) };
     const mayBePlain = servers.some(({ encryption }) => encryption?.need !== 'require');
-    if (servers.length > 0) reportMisplacedTls(report, [level], "each connection's name", mayBePlain);
+    if (servers.length > 0) reportMisplacedTls(report, [level], { home: "each connection's name", mayBePlain });
     if (connections.length > 0) return;
     report([], { code: 'missing-option', message: 'has no connection', hint: 'set resources.multidb.NAME.adapter' });
   },

@@ -1,3 +1,4 @@
+// The table of each resource. Only `validate` and the JSON Schemas load it, and with it every built-in's `table.ts`.
 import type { ResourceDefinition } from '../../contract/definition.js';
 import { BUILT_INS } from '../built-ins.js';
 import { cachemanager } from '../cachemanager/table.js';
@@ -15,16 +16,25 @@ import { router, session } from './web-only.js';
 const modules: Row = { rows: { lazy: {} } };
 
 export const BUILT_IN_TABLES: Record<keyof typeof BUILT_INS, Row> = {
-  ...{ cachemanager, db, frontController, layout, locale, log },
-  ...{ mail, modules, multidb, translate, view },
+  cachemanager,
+  db,
+  frontController,
+  layout,
+  locale,
+  log,
+  mail,
+  modules,
+  multidb,
+  translate,
+  view,
 };
 
-/** All that Zend has under `resources`, and Bootwright either starts or skips. */
+/** This is all that Zend has under `resources`, and Bootwright either starts or skips. */
 export const RESOURCES: Row = {
   rows: { ...BUILT_IN_TABLES, session, router, 'navigation dojo jquery useragent': {} },
 };
 
-/** Also for a plugin that wraps a built-in, as long as it keeps the schema. */
+/** A plugin that wraps a built-in has its table too, as long as it keeps the schema. */
 export async function tableOf({ type = '', schema }: ResourceDefinition): Promise<Row | undefined> {
   if (!Object.hasOwn(BUILT_INS, type)) return undefined;
   const name = type as keyof typeof BUILT_INS;

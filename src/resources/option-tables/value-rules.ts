@@ -1,13 +1,13 @@
-// The kinds of value that several tables of options have.
+// The doubts about a value that several tables share. Only `validate` and the JSON Schemas load them.
 import { closest, didYouMean } from '../../text/spelling.js';
 import type { Row, ValueRule } from './row.js';
 
-/** A value that must match `pattern`. */
+/** Doubts a value that does not match `pattern`. */
 export const matching = (pattern: RegExp, message: string, hint: string): ValueRule => ({
   doubt: (text) => (pattern.test(text) ? undefined : { message, hint }),
 });
 
-/** A value that must not. */
+/** Doubts a value that matches `pattern`. */
 export const without = (pattern: RegExp, message: string, hint: string): ValueRule => ({
   doubt: (text) => (pattern.test(text) ? { message, hint } : undefined),
 });
@@ -30,15 +30,7 @@ export const NUMBER: ValueRule = {
 
 export const flag: Row = { value: FLAG };
 
-export const oneOf = (names: readonly string[]): ValueRule => ({
-  choices: names,
-  doubt: (text) =>
-    names.some((name) => name.toLowerCase() === text.toLowerCase())
-      ? undefined
-      : { message: `expected one of ${names.join(', ')}`, hint: didYouMean(text, names) ?? 'write one of these' },
-});
-
-/** A name of the user's choosing, which is suspect only if it is nearly one of the usual ones. */
+/** Doubts a name of the user's choosing only if it is nearly one of the usual ones. */
 export const usually = (names: readonly string[]): ValueRule => ({
   doubt(text) {
     const meant = closest(text, names);
@@ -75,7 +67,7 @@ export const ADDRESS = matching(
   'write one such as shop@example.com',
 );
 
-/** An address, or a map with one. */
+/** A mailbox is an address, or a map with one. */
 export const mailbox: Row = { value: ADDRESS, rows: { email: { value: ADDRESS, also: 'address mail' }, name: {} } };
 
 /** Zend passes over a name that the cache manager lacks, and then caches nothing. */

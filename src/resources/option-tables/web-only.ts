@@ -2,7 +2,7 @@
 import type { Row, Rows, Surroundings } from './row.js';
 import { flag, NUMBER, usually } from './value-rules.js';
 
-/** PHP's own, which `phpSettings.session` has too. */
+/** These settings are PHP's own, which `phpSettings.session` has too. */
 export const SESSION_SETTINGS: Rows = {
   'name save_path save_handler serialize_handler cookie_path cookie_domain cookie_samesite referer_check cache_limiter entropy_file hash_function trans_sid_hosts trans_sid_tags upload_progress':
     {},

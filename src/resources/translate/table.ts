@@ -1,6 +1,7 @@
 import { LEVEL } from '../log/table.js';
-import { always, isOwnClass, noEffect, type Row, type Rows, unlessZendHas, unsupported } from '../option-tables/row.js';
+import { noEffect, type Row, type Rows, unsupported } from '../option-tables/row.js';
 import { CACHE_NAME, FLAG, LOCALE } from '../option-tables/value-rules.js';
+import { always, isOwnClass, unlessZendHas } from '../option-tables/zend-rules.js';
 import { ADAPTERS, SCANS } from './options.js';
 
 const notZends = unlessZendHas('Array Csv Gettext Ini Qt Tbx Tmx Xliff XmlTm');

@@ -1,5 +1,6 @@
-import { noEffect, ofLibrary, type Row, unsupported } from '../option-tables/row.js';
+import { noEffect, type Row, unsupported } from '../option-tables/row.js';
 import { CONTENT_TYPE, ENCODING, FLAG } from '../option-tables/value-rules.js';
+import { ofLibrary } from '../option-tables/zend-rules.js';
 import { DOCTYPES } from './doctypes.js';
 
 export const view: Row = {
