@@ -1,8 +1,7 @@
 import * as z from 'zod/mini';
-import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import type { CheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
 import { type OuterLevel, reportMisplacedTls } from '../connection/misplaced-tls.js';
-import { expectTlsFiles } from '../connection/tls.js';
 import { flag, namedIn, option, text, whole } from '../fields.js';
 import { BACKEND_FIELDS, type Backend, readBackend, SERVER_FIELDS } from './backend.js';
 
@@ -92,12 +91,6 @@ export function backendOf(options: CacheOptions): Backend {
 export function namespaceOf(resource: string, options: CacheOptions): string {
   const prefix = options.prefix ?? options.frontend?.options?.cache_id_prefix ?? '';
   return prefix + resource.toLowerCase().replace('cachemanager.', '').replace(':', '.');
-}
-
-export function checkCacheFiles(context: FileCheckContext<CacheOptions>): void {
-  const backend = backendOf(context.options);
-  for (const server of 'servers' in backend ? backend.servers : [])
-    if (server.isEncrypted) expectTlsFiles(context, server);
 }
 
 /** Memory and files have nothing to encrypt. */

@@ -2,7 +2,7 @@ import { defineResource } from '../../contract/definition.js';
 import { withNamed } from '../fields.js';
 import { Parts, partsOf } from '../parts.js';
 import { CacheManager } from './cache-manager.js';
-import { checkCache, checkCacheFiles, checkManagerLevel, schema } from './options.js';
+import { checkCache, checkManagerLevel, schema } from './options.js';
 import { checkOverlaps } from './overlap.js';
 
 export default defineResource({
@@ -13,7 +13,7 @@ export default defineResource({
     ignoreCase: true,
     schema,
     check: checkCache,
-    checkFiles: checkCacheFiles,
+    checkFiles: async (context) => (await import('./check-files.js')).checkCacheFiles(context),
     init: async (context) => (await import('./open.js')).openCache(context),
     dispose: (cache) => cache.disconnect(),
     health: (cache) => cache.ping(),

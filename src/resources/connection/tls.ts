@@ -1,7 +1,7 @@
 // The parameters of TLS that a cache's server and an SMTP server share.
 import { readFileSync } from 'node:fs';
 import type { ConnectionOptions, SecureVersion } from 'node:tls';
-import type { FileCheckContext, OptionsContext } from '../../contract/definition.js';
+import type { OptionsContext } from '../../contract/definition.js';
 import { OR_YOUR_OWN, warning } from '../option-tables/faults.js';
 import { kind, SWITCH, sets, TEXT } from '../option-tables/kinds.js';
 import { findRow, type Kind, type Rows } from '../option-tables/row.js';
@@ -33,9 +33,9 @@ const FILES = ['ca', 'cert', 'key', 'crl', 'pfx'] as const;
 const TEXTS = ['passphrase', 'servername', 'ciphers', 'minVersion', 'maxVersion'] as const;
 
 /** A key is of use only with its certificate. */
-const filesOf = ({ cert }: Partial<TlsSettings>): (typeof FILES)[number][] =>
+export const filesOf = ({ cert }: Partial<TlsSettings>): (typeof FILES)[number][] =>
   FILES.filter((key) => key !== 'key' || cert);
-const isFile = (pem: string | Buffer): pem is string => typeof pem === 'string' && !pem.includes('-----BEGIN');
+export const isFile = (pem: string | Buffer): pem is string => typeof pem === 'string' && !pem.includes('-----BEGIN');
 const PEMS: Kind<Pems> = {
   expected: 'the name of a file, or PEM text',
   read(value) {
@@ -92,11 +92,6 @@ export function reportEmptyTls({ settings, empty }: Settled<TlsSettings>, report
     if (name !== 'key' && (findRow(table, name) || UNDER_TLS.test(name)))
       reportAt(report, parameter, warning('invalid-option', 'is empty, so encryption is not demanded', hint));
   }
-}
-
-export function expectTlsFiles({ expectPath }: FileCheckContext, { settings, origins }: Settled<TlsSettings>): void {
-  for (const key of filesOf(settings))
-    for (const file of settings[key]?.filter(isFile) ?? []) expectPath(origins[key]?.option ?? [], file, 'file');
 }
 
 /** Returns what `tls.connect` takes, with the files read. */

@@ -1,8 +1,7 @@
-import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import type { CheckContext } from '../../contract/definition.js';
 import { warning } from '../option-tables/faults.js';
 import type { ConnectionOptions } from './options.js';
-import { isPath } from './settings.js';
-import { literalFileOf, type Target, targetOf, urlIn } from './target.js';
+import { type Target, targetOf, urlIn } from './target.js';
 import { ADAPTERS } from './url.js';
 
 function checkAddress(target: Target, { report }: CheckContext): void {
@@ -57,28 +56,4 @@ export function checkTarget(context: CheckContext<ConnectionOptions>, flat: bool
   }
   checkAddress(target, context);
   for (const found of target.faults) report(found.option, found.fault);
-}
-
-export function checkTargetFiles(context: FileCheckContext<ConnectionOptions>, flat: boolean): void {
-  const target = targetOf(context.options, flat);
-  if (!target) return;
-  const literal = literalFileOf(target, context);
-  if (literal) {
-    const inMemory = target.dbname === ':memory:';
-    context.report(target.optionOf('dbname'), {
-      severity: 'warning',
-      code: 'invalid-option',
-      message: inMemory
-        ? `names a database in memory, so the data in ${literal} is not used`
-        : `names ${target.dbname}, but there is data in ${literal}, which is used in its place`,
-      hint: inMemory
-        ? 'delete that file, or rename it and name it here'
-        : `stop the application, and rename that file to ${target.dbname}`,
-    });
-  }
-  for (const part of target.encryption ? (['ca', 'capath', 'crl', 'crlpath', 'cert', 'key', 'pfx'] as const) : []) {
-    const path = target[part];
-    if (path && isPath(path))
-      context.expectPath(target.optionOf(part), path, part.endsWith('path') ? 'folder' : 'file');
-  }
 }

@@ -1,5 +1,5 @@
 import type { ResourceDefinition } from '../../contract/definition.js';
-import { checkTarget, checkTargetFiles } from './check.js';
+import { checkTarget } from './check.js';
 import { type Database, DRIVERS } from './database.js';
 import type { ConnectionOptions } from './options.js';
 import { preloadDatabase } from './preload.js';
@@ -10,7 +10,8 @@ export function connectionDefinition(flat: boolean): ResourceDefinition<Database
   return {
     ignoreCase: true,
     check: (context) => checkTarget(context, flat),
-    checkFiles: (context) => checkTargetFiles(context, flat),
+    checkFiles: async (context) =>
+      (await import('./check-files.js')).checkTargetFiles(context, targetOf(context.options, flat)),
     preload: preloadDatabase,
     init: async (context) =>
       (await import('./open.js')).openDatabase(targetOf(context.options, flat) as Target, context),

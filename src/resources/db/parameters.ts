@@ -1,9 +1,9 @@
 // What libpq, node-postgres, mysql2, PDO, Zend_Db, Prisma and JDBC call the parameters of a connection, and what each
 // does here.
 import { notSupported, withoutEffect } from '../option-tables/faults.js';
-import { bare, gives, kind, oneOf, sets, TEXT } from '../option-tables/kinds.js';
+import { gives, kind, sets, TEXT } from '../option-tables/kinds.js';
 import { alike, noEffect, type Row, type Rows, unsupported } from '../option-tables/row.js';
-import { DIGITS, digitsUpTo, either, PADDED_SWITCH, WHOLE_SECONDS } from './kinds.js';
+import { bare, DIGITS, digitsUpTo, either, oneOf, PADDED_SWITCH, WHOLE_SECONDS } from './kinds.js';
 import type { Engine, Settings } from './settings.js';
 import { MYSQL_TLS, POSTGRES_TLS, TLS } from './tls-parameters.js';
 

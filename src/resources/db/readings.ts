@@ -2,8 +2,8 @@
 import type { OptionFault } from '../../contract/definition.js';
 import { didYouMean } from '../../text/spelling.js';
 import { inDatabaseWords, OR_YOUR_OWN, unreadableByDatabase, warning } from '../option-tables/faults.js';
-import { bare } from '../option-tables/kinds.js';
 import { type Effect, effectOf, findRow, namesOf, type Row } from '../option-tables/row.js';
+import { bare } from './kinds.js';
 import { PARAMS } from './options.js';
 import { TABLES, TLS_TABLES } from './parameters.js';
 import type { Engine, Settings } from './settings.js';

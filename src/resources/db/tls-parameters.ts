@@ -1,8 +1,8 @@
 // The parameters that ask for encryption.
 import { warning, withoutEffect } from '../option-tables/faults.js';
-import { gives, kind, oneOf, sets, TEXT } from '../option-tables/kinds.js';
+import { gives, kind, sets, TEXT } from '../option-tables/kinds.js';
 import { noEffect, type Rows, unsupported } from '../option-tables/row.js';
-import { either } from './kinds.js';
+import { either, oneOf } from './kinds.js';
 import type { Settings } from './settings.js';
 
 const REQUIRED: Settings = { need: 'require' };
@@ -15,7 +15,7 @@ const NO_MODE = warning(
   'write one of disable, allow, prefer, require, no-verify, verify-ca, verify-full',
 );
 
-const mode = oneOf<Settings>(
+const mode = oneOf(
   {
     'disable disabled false off no none 0': { need: 'disable' },
     allow: { need: 'allow' },

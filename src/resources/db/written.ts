@@ -1,6 +1,6 @@
 // Gathers the parameters of a connection from all the places where they may be written.
 
-import { bare } from '../option-tables/kinds.js';
+import { bare } from './kinds.js';
 import { CONNECTION, type ConnectionOptions } from './options.js';
 import { nameOfDriverOption } from './parameters.js';
 

@@ -1,9 +1,8 @@
-import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import type { CheckContext } from '../../contract/definition.js';
 import { reportMisplacedTls } from '../connection/misplaced-tls.js';
 import { type Parameter, parametersOf, reportAt, seemsToAskForTls } from '../connection/parameters.js';
 import { reportUnknown, settle } from '../connection/settle.js';
 import { connectionTable } from '../connection/table.js';
-import { expectTlsFiles } from '../connection/tls.js';
 import { warning, withoutEffect } from '../option-tables/faults.js';
 import { findRow, noEffect } from '../option-tables/row.js';
 import type { Report } from '../warnings.js';
@@ -79,12 +78,6 @@ function checkLevels({ options, report }: CheckContext<MailOptions>, kind: keyof
   const mayBePlain = kind === 'smtp' && !isEncrypted && settings.tls !== false;
   if (kind !== 'file')
     reportMisplacedTls(report, [{ options, path: [], known: ['transport'] }], { home: 'transport', mayBePlain });
-}
-
-export function checkMailFiles(context: FileCheckContext<MailOptions>): void {
-  const { transport = {} } = context.options;
-  const smtp = readSmtp(transport);
-  if (kindOf(transport) === 'smtp' && smtp.isEncrypted) expectTlsFiles(context, smtp);
 }
 
 export function checkMail(context: CheckContext<MailOptions>): void {

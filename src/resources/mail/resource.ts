@@ -1,5 +1,5 @@
 import { defineResource } from '../../contract/definition.js';
-import { checkMail, checkMailFiles } from './check.js';
+import { checkMail } from './check.js';
 import { schema } from './options.js';
 
 export default defineResource({
@@ -7,7 +7,7 @@ export default defineResource({
   ignoreCase: true,
   schema,
   check: checkMail,
-  checkFiles: checkMailFiles,
+  checkFiles: async (context) => (await import('./check-files.js')).checkMailFiles(context),
   preload: () => import('./mailer.js'),
   init: async (context) => new (await import('./mailer.js')).Mailer(context),
   dispose: (mailer) => mailer.close(),

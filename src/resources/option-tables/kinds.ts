@@ -1,5 +1,5 @@
 // The kinds of value that a start reads, and the rows that turn them into settings.
-import { type Effect, effectOf, type Kind, type Row } from './row.js';
+import type { Effect, Kind, Row } from './row.js';
 
 /** Makes a kind that is written as one plain value, which a map or a list is not. */
 export function kind<Value>(expected: string, read: (text: string) => Value | undefined): Kind<Value> {
@@ -36,20 +36,4 @@ export function sets<Settings, Value>(
   more?: NoInfer<Partial<Settings>>,
 ): Row<Settings> {
   return gives(kind, (value) => ({ [setting]: value, ...more }) as Effect<Settings>);
-}
-
-/** Returns a name or a word in lower case and without separators. */
-export const bare = (name: string): string => name.toLowerCase().replace(/[\s_.-]/g, '');
-
-/** Each key of `choices` holds words, between blanks, that mean the same. Any other word is left to `otherwise`. */
-export function oneOf<Settings>(
-  choices: NoInfer<Readonly<Record<string, Effect<Settings>>>>,
-  otherwise?: NoInfer<Row<Settings>>,
-): Row<Settings> {
-  const groups = Object.keys(choices);
-  const expected = otherwise?.expected ?? `one of ${groups.map((words) => words.split(' ')[0]).join(', ')}`;
-  return kind(expected, (text) => {
-    const chosen = groups.find((words) => words.split(' ').map(bare).includes(bare(text)));
-    return chosen ? choices[chosen] : otherwise && effectOf(otherwise, text);
-  });
 }
