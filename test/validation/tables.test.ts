@@ -5,6 +5,9 @@ import { builtIn, generateResourceSchema } from 'bootwright';
 import { describe, expect, test } from 'vitest';
 import { shapeOf } from '../../src/options/check-options.js';
 import type { Shape } from '../../src/options/shape.js';
+import { REDIS } from '../../src/resources/cachemanager/parameters.js';
+import { TABLES } from '../../src/resources/db/parameters.js';
+import { SMTP } from '../../src/resources/mail/smtp-parameters.js';
 import { BUILT_IN_TABLES } from '../../src/resources/option-tables/resources.js';
 import { findRow, type Row, rowsOf } from '../../src/resources/option-tables/row.js';
 import { closest } from '../../src/text/spelling.js';
@@ -76,6 +79,20 @@ describe.each(Object.keys(BUILT_IN_TABLES) as Name[])('the table of %s', (name) 
       lacking(namesIn(BUILT_IN_TABLES[name]), ...pages, ...(name === 'multidb' ? ['resources/db.md'] : [])),
     ).toEqual([]);
   });
+});
+
+test.each<[key: string, name: string | undefined, table: Row]>([
+  ['VIEWSUFFIX', 'viewSuffix', BUILT_IN_TABLES.layout],
+  ['view_suffix', undefined, BUILT_IN_TABLES.layout],
+  ['SSL-MODE', 'sslmode', TABLES.postgres],
+  ['connecttimeout', 'connectTimeout', TABLES.mysql],
+  ['connecttimeout', 'connect_timeout', TABLES.postgres],
+  ['socket.tls.CA', 'ca', REDIS],
+  ['sentinels.0.host', 'sentinels', REDIS],
+  ['host.name', undefined, REDIS],
+  ['socket.ca', 'socket', SMTP],
+])('the spellings of a table are tried in their order: %s is %s', (key, name, table) => {
+  expect(findRow(table, key)?.[0]).toBe(name);
 });
 
 test('the manual has every reserved key', () => {
