@@ -7,7 +7,7 @@ import { shapeOf } from '../options/check-options.js';
 import { ownKeysIn } from '../options/own-options.js';
 import { ANY } from '../options/shape.js';
 import type { Step } from '../plan/step.js';
-import { findRow } from '../resources/option-table.js';
+import { findRow } from '../resources/option-tables/row.js';
 import { RESERVED } from './reserved-keys.js';
 import { keysAt } from './schema-options.js';
 import type { Subject, Subjects, TopLevelKey, Value } from './subject.js';

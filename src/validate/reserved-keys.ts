@@ -1,6 +1,6 @@
 // The top-level keys that Bootwright or Zend reads itself.
-import { noEffect, type Row } from '../resources/option-table.js';
-import { matching } from '../resources/value-rules.js';
+import { noEffect, type Row } from '../resources/option-tables/row.js';
+import { matching } from '../resources/option-tables/value-rules.js';
 import { closest } from '../text/spelling.js';
 
 const prefix = matching(/^[\w\\]+\*?$/, 'is no prefix of a class', 'write one such as My_, and one on each line');

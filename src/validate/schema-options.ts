@@ -4,7 +4,7 @@ import { type Rules, shapeOf } from '../options/check-options.js';
 import type { Shape } from '../options/shape.js';
 import { splitOptions } from '../options/split-options.js';
 import type { Step } from '../plan/step.js';
-import { tableOf } from '../resources/tables.js';
+import { tableOf } from '../resources/option-tables/resources.js';
 import type { Finding } from './finding.js';
 import type { Subject } from './subject.js';
 

@@ -1,9 +1,8 @@
 import * as z from 'zod/mini';
-import type { CheckContext, FileCheckContext } from '../../contract/definition.js';
+import type { CheckContext } from '../../contract/definition.js';
 import { Choices } from '../choices.js';
+import { type OuterLevel, reportMisplacedTls } from '../connection/misplaced-tls.js';
 import { flag, namedIn, option, text, whole } from '../fields.js';
-import { type Level, reportMisplacedTls } from '../misplaced-tls.js';
-import { expectTlsFiles } from '../tls-parameters.js';
 import { BACKEND_FIELDS, type Backend, readBackend, SERVER_FIELDS } from './backend.js';
 
 const lifetime = option(
@@ -94,17 +93,11 @@ export function namespaceOf(resource: string, options: CacheOptions): string {
   return prefix + resource.toLowerCase().replace('cachemanager.', '').replace(':', '.');
 }
 
-export function checkCacheFiles(context: FileCheckContext<CacheOptions>): void {
-  const backend = backendOf(context.options);
-  for (const server of 'servers' in backend ? backend.servers : [])
-    if (server.isEncrypted) expectTlsFiles(context, server);
-}
-
 /** Memory and files have nothing to encrypt. */
-function checkLevels(report: CheckContext['report'], levels: Level[], home: string, caches: CacheOptions[]): void {
+function checkLevels(report: CheckContext['report'], levels: OuterLevel[], home: string, caches: CacheOptions[]): void {
   const servers = caches.map(backendOf).flatMap((backend) => ('servers' in backend ? backend.servers : []));
   const mayBePlain = servers.some(({ isEncrypted, settings }) => !isEncrypted && settings.tls !== false);
-  if (servers.length > 0) reportMisplacedTls(report, levels, home, mayBePlain);
+  if (servers.length > 0) reportMisplacedTls(report, levels, { home, mayBePlain });
 }
 
 export function checkManagerLevel({ options, report }: CheckContext<object>): void {

@@ -3,19 +3,19 @@ import { createTransport, type MailMessage, type NodemailerError } from 'nodemai
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../values/kinds.js';
+import { tlsOptionsOf } from '../connection/tls.js';
 import { addressOf, connectionError } from '../servers.js';
-import { tlsOptionsOf } from '../tls-parameters.js';
 import type { TransportOptions } from './options.js';
 import { RateLimit } from './rate-limit.js';
 import { readSmtp, type Smtp } from './smtp-parameters.js';
 import { SmtpPool } from './smtp-pool.js';
-import type { SessionOptions } from './smtp-session.js';
+import type { SmtpSessionOptions } from './smtp-session.js';
 import type { SentMail, Transport } from './transport.js';
 
 function sessionOptionsOf(
   { settings, host, port, secure, isEncrypted }: Smtp,
   context: OptionsContext,
-): SessionOptions {
+): SmtpSessionOptions {
   const {
     name,
     lmtp,

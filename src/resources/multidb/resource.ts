@@ -1,10 +1,10 @@
 import * as z from 'zod/mini';
 import { defineResource } from '../../contract/definition.js';
+import { reportMisplacedTls } from '../connection/misplaced-tls.js';
 import { connectionDefinition } from '../db/definition.js';
 import { CONNECTION, PARAMS } from '../db/options.js';
 import { targetOf } from '../db/target.js';
 import { flag, namedIn, option, withNamed } from '../fields.js';
-import { reportMisplacedTls } from '../misplaced-tls.js';
 import { Parts, partsOf } from '../parts.js';
 import { MultiDb } from './multidb.js';
 
@@ -34,7 +34,7 @@ export default defineResource({
       .filter(({ engine }) => engine !== 'sqlite');
     const level = { options, path: [], known: connections.map(([name]) => name) };
     const mayBePlain = servers.some(({ encryption }) => encryption?.need !== 'require');
-    if (servers.length > 0) reportMisplacedTls(report, [level], "each connection's name", mayBePlain);
+    if (servers.length > 0) reportMisplacedTls(report, [level], { home: "each connection's name", mayBePlain });
     if (connections.length > 0) return;
     report([], { code: 'missing-option', message: 'has no connection', hint: 'set resources.multidb.NAME.adapter' });
   },

@@ -1,5 +1,5 @@
 import { splitOptions } from '../../options/split-options.js';
-import { tableOf } from '../../resources/tables.js';
+import { tableOf } from '../../resources/option-tables/resources.js';
 import { account } from '../account.js';
 import type { Rule } from '../rule.js';
 import { mayBeReplaced } from '../zend/php-code.js';

@@ -1,4 +1,4 @@
-import { findRow } from '../../resources/option-table.js';
+import { findRow } from '../../resources/option-tables/row.js';
 import { account } from '../account.js';
 import { RESERVED } from '../reserved-keys.js';
 import type { Rule } from '../rule.js';

@@ -1,4 +1,4 @@
-import type { Doubt } from '../../resources/option-table.js';
+import type { Doubt } from '../../resources/option-tables/row.js';
 import { findingAtPath, isUncheckedProjectPath } from '../paths.js';
 import type { Rule } from '../rule.js';
 import type { Value } from '../subject.js';

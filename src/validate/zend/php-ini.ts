@@ -1,5 +1,5 @@
 // Reads an INI file as PHP does, to find the lines that PHP refuses or takes for something else.
-import type { Doubt } from '../../resources/option-table.js';
+import type { Doubt } from '../../resources/option-tables/row.js';
 
 const BLANK_COMMENT_OR_SECTION = /\s+|;[^\n]*|\[[^\]\n]*\]/y;
 const KEY = /([^=\n;[]*)(\[[^\]\n]*\][ \t]*)?(=)?/y;

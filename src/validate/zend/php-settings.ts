@@ -1,5 +1,5 @@
 // The settings of PHP that may stand under `phpSettings`.
-import { type Doubt, findRow, type Row, rowsOf } from '../../resources/option-table.js';
+import { type Doubt, findRow, type Row, rowsOf } from '../../resources/option-tables/row.js';
 import {
   ENCODING,
   firstOf,
@@ -9,8 +9,8 @@ import {
   SWITCH_WORDS,
   TIME_ZONE,
   without,
-} from '../../resources/value-rules.js';
-import { SESSION_SETTINGS } from '../../resources/web-tables.js';
+} from '../../resources/option-tables/value-rules.js';
+import { SESSION_SETTINGS } from '../../resources/option-tables/web-only.js';
 import { closest } from '../../text/spelling.js';
 import { byMeaning } from '../suggest.js';
 
