@@ -1,6 +1,6 @@
 #!/usr/bin/env node
 // The command's entry. It imports nothing else at first, since only what is loaded later gets into the compile cache.
-import { enableCompileCache } from './compile-cache.js';
+import { enableCompileCache } from './process/compile-cache.js';
 
 enableCompileCache();
 const running = (await import('./main.js')).runCommand();

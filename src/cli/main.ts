@@ -5,8 +5,8 @@ import type * as Commander from 'commander';
 import { BootwrightError } from '../index.js';
 import { setCommandStage } from '../under-command/stage.js';
 import { COMMANDS } from './command-list.js';
-import { exit, fail, guardExit } from './exit.js';
 import { print, tellError } from './output.js';
+import { exit, fail, guardExit } from './process/exit.js';
 import { loadDotenv, type Settings, withConfig } from './settings.js';
 
 // Importing a CommonJS package would first load a parser to find its exports.

@@ -10,9 +10,9 @@ import {
 } from '../index.js';
 import { setCommandStage } from '../under-command/stage.js';
 import { codeOf, isAbort } from '../values/kinds.js';
-import { exitAtOnce, exitCode, fail, interrupt, SIGNALS } from './exit.js';
-import { type Leftovers, watchLeftovers } from './leftovers.js';
 import { tell, tellError } from './output.js';
+import { exitAtOnce, exitCode, fail, interrupt, SIGNALS } from './process/exit.js';
+import { type Leftovers, watchLeftovers } from './process/leftovers.js';
 import { environmentOf, layersOf, loadOptionsOf, type Settings } from './settings.js';
 
 export interface Session {

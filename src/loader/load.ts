@@ -3,15 +3,20 @@ import { realpathSync } from 'node:fs';
 import { createRequire, isBuiltin } from 'node:module';
 import { pathToFileURL } from 'node:url';
 import { CompileError } from '../diagnostics/import-fault.js';
-import { EXPORT_ALL, EXPORTS } from './body-names.js';
-import { becomesCommonJs, isInCommonJsProject, requiresOnDemand } from './common-js-format.js';
-import { type Compiled, compile } from './compile.js';
-import { type AmbientEnum, findImportedEnums } from './const-enums.js';
-import { serveLibraries } from './hooks.js';
-import { chooseLoaders, hostImports, hostRequires, hostWasChosen, PACKAGE } from './host.js';
-import { beginByHost, goesByImport, importByHost, importedByHost } from './host-import.js';
-import { type Import, instantiate, type Loader } from './instance.js';
-import { type Loaded, type Namespace, required, viewOfCommonJs, viewOfModule } from './interop.js';
+import { chooseLoaders, hostImports, hostRequires, hostWasChosen, PACKAGE } from './choose/sides.js';
+import { type Compiled, compile } from './compile/compile.js';
+import { declaredFormatOf, isCode, isInstalled, isTypeScript } from './files/manifest.js';
+import { forgetDisk } from './files/memory.js';
+import { projectOf } from './files/tsconfig.js';
+import { serveLibraries } from './host/hooks.js';
+import { warnOnce } from './host/warnings.js';
+import { type AmbientEnum, findImportedEnums } from './inspect/ambient-enums.js';
+import { EXPORT_ALL, EXPORTS } from './inspect/body-names.js';
+import { becomesCommonJs, isInCommonJsProject, requiresOnDemand } from './inspect/format.js';
+import { isOffDisk, resolveSpecifier, type Target, type Verb } from './inspect/resolve.js';
+import { type Source, sourceOf } from './inspect/source.js';
+import { beginByHost, goesByImport, importByHost, importedByHost } from './run/by-host.js';
+import { type Loaded, type Namespace, required, viewOfCommonJs, viewOfModule } from './run/interop.js';
 import {
   found,
   importFault,
@@ -22,17 +27,12 @@ import {
   locateImport,
   type Place,
   passesOnTypes,
-} from './locate.js';
-import { declaredFormatOf, isCode, isInstalled, isTypeScript } from './manifest.js';
-import { forgetDisk } from './memory.js';
-import { settleMissingNames } from './missing-names.js';
-import { forgetIfUncached, loadedOf, type Module, moduleAt, modules, share, unshare, waitsFor } from './modules.js';
-import { isOffDisk, resolveSpecifier, type Target, type Verb } from './resolve.js';
-import { type Source, sourceOf } from './source.js';
-import { isAmbiguous } from './star-exports.js';
-import { projectOf } from './tsconfig.js';
-import { drive, inTurn, type Steps, wait } from './turns.js';
-import { warnOnce } from './warnings.js';
+} from './run/locate.js';
+import { settleMissingNames } from './run/missing-names.js';
+import { forgetIfUncached, loadedOf, type Module, moduleAt, modules, share, unshare, waitsFor } from './run/modules.js';
+import { type Import, instantiate, type Loader } from './run/prepare.js';
+import { isAmbiguous } from './run/star-exports.js';
+import { drive, inTurn, type Steps, wait } from './run/turns.js';
 
 /** A promise stands for a module that has stopped at a top-level `await`, or waits for one that has. */
 type Begun = Loaded | Promise<Loaded>;

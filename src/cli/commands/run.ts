@@ -4,7 +4,7 @@ import { types } from 'node:util';
 import { importDefault } from '../../discovery/import-file.js';
 import { BootwrightError, type Scope, type ScriptContext } from '../../index.js';
 import { now } from '../../time/time-limit.js';
-import { inputState } from '../input.js';
+import { inputState } from '../process/input.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';
 
