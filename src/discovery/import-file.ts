@@ -20,7 +20,7 @@ function exportsOf(loaded: unknown): Exports {
  * `bootwright` is the copy that is running.
  */
 export async function importFile(file: string): Promise<Exports> {
-  return (await import('../loader/load.js')).load(file);
+  return (await import('../loader/load.js')).load(file, () => import('bootwright'));
 }
 
 /** What imports an application's files: its `import` option, or else `importFile`. */

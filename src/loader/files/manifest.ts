@@ -12,18 +12,14 @@ export interface Manifest {
   readonly imports?: unknown;
 }
 
-export const isTypeScript = (file: string): boolean => /\.(?:[cm]?ts|tsx)$/i.test(file);
-export const isCode = (file: string): boolean => /\.(?:[cm]?[jt]s|[jt]sx)$/i.test(file);
-export const isInstalled = (file: string): boolean => /[\\/]node_modules[\\/]/.test(file);
-
-/** The nearest file of that name, in `folder` or above it but inside one package. */
+/** Finds the nearest file of that name in `folder` or above it. The search does not leave an installed package. */
 export function findUpwards(folder: string, name: string): string | undefined {
   if (basename(folder) === 'node_modules') return undefined;
   if (kindOf(join(folder, name)) === 'file') return join(folder, name);
   return folder === dirname(folder) ? undefined : findUpwards(dirname(folder), name);
 }
 
-/** The `package.json` that governs a folder. */
+/** Returns the `package.json` that governs a folder. */
 export const manifestOf = remembered((folder): Manifest | undefined => {
   const file = findUpwards(folder, 'package.json');
   if (!file) return undefined;
@@ -35,7 +31,7 @@ export const manifestOf = remembered((folder): Manifest | undefined => {
   }
 });
 
-/** What a file's name or package says that it is. Without either, Node goes by its syntax. */
+/** Returns the format that a file's extension or package declares. Where neither does, Node goes by its syntax. */
 export function declaredFormatOf(file: string): 'module' | 'commonjs' | undefined {
   if (/\.m[jt]s$/i.test(file)) return 'module';
   if (/\.c[jt]s$/i.test(file)) return 'commonjs';

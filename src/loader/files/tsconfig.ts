@@ -3,7 +3,8 @@ import type * as GetTsconfig from 'get-tsconfig';
 import { messageOf } from '../../diagnostics/errors.js';
 import { kindOf } from '../../disk/find-file.js';
 import { findPackageFolder } from '../../disk/package-folders.js';
-import { findUpwards, isInstalled, type Manifest, manifestOf } from './manifest.js';
+import { isInstalled } from './kinds.js';
+import { findUpwards, type Manifest, manifestOf } from './manifest.js';
 import { remembered } from './memory.js';
 import { requireOwn } from './own-packages.js';
 
@@ -12,19 +13,19 @@ export interface Project {
   readonly file?: string;
   readonly config: GetTsconfig.TsConfigJsonResolved;
   readonly options: GetTsconfig.TsConfigJson.CompilerOptions;
-  /** Whether its target is ES2022 or later. */
+  /** The target is ES2022 or later. */
   readonly isModern: boolean;
-  /** `useDefineForClassFields`, or its default. */
+  /** This is `useDefineForClassFields`, or its default. */
   readonly definesFields: boolean;
-  /** `strict`, or its default. */
+  /** This is `strict`, or its default. */
   readonly isStrict: boolean;
-  /** `esModuleInterop`, or its default. */
+  /** This is `esModuleInterop`, or its default. */
   readonly hasInterop: boolean;
-  /** Whether an ES module sees CommonJS as under Node: with `module.exports` as its default export. */
+  /** An ES module sees CommonJS as under Node: with `module.exports` as its default export. */
   readonly hasNodeInterop: boolean;
-  /** Where `paths` and `baseUrl` lead a specifier. */
+  /** Returns the paths to which `paths` and `baseUrl` lead a specifier. */
   aliasesOf(specifier: string): readonly string[];
-  /** Why the file cannot be read. All else is then as without one. */
+  /** This says why the tsconfig cannot be read. The other fields are then as without one. */
   readonly fault?: string;
 }
 
@@ -39,9 +40,9 @@ const NO_PROJECT: Project = {
   aliasesOf: () => [],
 };
 
-const library = (near: string): typeof GetTsconfig => requireOwn('get-tsconfig', near);
+const tsconfigReader = (near: string): typeof GetTsconfig => requireOwn('get-tsconfig', near);
 
-/** The `typescript` that a file would import. */
+/** Returns the manifest of the `typescript` that a file would import. */
 export function typescriptOfProject(file: string): Manifest | undefined {
   const folder = findPackageFolder('typescript', file);
   return folder ? manifestOf(folder) : undefined;
@@ -52,7 +53,7 @@ const hasNewDefaults = (file: string): boolean => Number.parseInt(typescriptOfPr
 
 const readProject = remembered((file): Project => {
   try {
-    const config = library(file).parseTsconfig(file);
+    const config = tsconfigReader(file).parseTsconfig(file);
     const options = config.compilerOptions ?? {};
     const hasNodeInterop = /^node(?:\d\d|next)$/i.test(options.module ?? '');
     const isNewByDefault = hasNodeInterop || hasNewDefaults(file);
@@ -66,27 +67,33 @@ const readProject = remembered((file): Project => {
       isStrict: options.strict ?? hasNewDefaults(file),
       hasInterop: options.esModuleInterop ?? isNewByDefault,
       hasNodeInterop,
-      aliasesOf: library(file).createPathsMatcher({ path: file, config }) ?? NO_PROJECT.aliasesOf,
+      aliasesOf: tsconfigReader(file).createPathsMatcher({ path: file, config }) ?? NO_PROJECT.aliasesOf,
     };
   } catch (error) {
     return { ...NO_PROJECT, file, fault: `${file} cannot be read: ${messageOf(error).replace(/\.$/, '')}` };
   }
 });
 
-const nearestTo = remembered((folder) => findUpwards(folder, 'tsconfig.json'));
+const nearestTsconfig = remembered((folder) => findUpwards(folder, 'tsconfig.json'));
 
-/** The nearest tsconfig, or the one among its references that the file belongs to. */
-export const projectOf = remembered((file): Project => {
-  // An installed package's tsconfig tends to extend what is not installed with it.
-  const found = nearestTo(dirname(file));
-  const nearest = found ? readProject(found) : NO_PROJECT;
-  if (nearest.fault && isInstalled(file)) return NO_PROJECT;
-  if (!found || !nearest.config.references) return nearest;
-  const referenced = nearest.config.references.map(({ path }) => {
-    const place = resolve(dirname(found), path);
+function referencedBy(tsconfig: string, { config }: Project): Project[] {
+  return (config.references ?? []).map(({ path }) => {
+    const place = resolve(dirname(tsconfig), path);
     return readProject(kindOf(place) === 'folder' ? join(place, 'tsconfig.json') : place);
   });
-  const includesFile = ({ file: path = '', config, fault }: Project): unknown =>
-    !fault && library(file).createFilesMatcher({ path, config })(file);
-  return [nearest, ...referenced].find(includesFile) ?? nearest;
+}
+
+function includesFile({ file: path = '', config, fault }: Project, file: string): boolean {
+  return !fault && Boolean(tsconfigReader(file).createFilesMatcher({ path, config })(file));
+}
+
+/** Returns the project of the nearest tsconfig, or the one among its references that the file belongs to. */
+export const projectOf = remembered((file): Project => {
+  const tsconfig = nearestTsconfig(dirname(file));
+  if (!tsconfig) return NO_PROJECT;
+  const nearest = readProject(tsconfig);
+  // An installed package's tsconfig tends to extend what is not installed with it.
+  if (nearest.fault && isInstalled(file)) return NO_PROJECT;
+  if (!nearest.config.references) return nearest;
+  return [nearest, ...referencedBy(tsconfig, nearest)].find((project) => includesFile(project, file)) ?? nearest;
 });

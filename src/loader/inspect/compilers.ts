@@ -10,7 +10,7 @@ export type Tsc = typeof TypeScript;
 
 let oxc: typeof Oxc | false | undefined;
 
-/** Nothing if its binary is missing, as after `--omit=optional` or an install for another platform. */
+/** Returns `undefined` if oxc's binary is missing, as after `--omit=optional` or an install for another platform. */
 export function oxcFor(file: string): typeof Oxc | undefined {
   try {
     oxc ??= requireOwn<typeof Oxc>('oxc-transform', file);
@@ -20,7 +20,10 @@ export function oxcFor(file: string): typeof Oxc | undefined {
   return oxc || undefined;
 }
 
-/** The project's own, or else Bootwright's. Before 5.4 it cannot leave imports as written, and from 7 it has no API. */
+/**
+ * Returns the project's own `typescript`, or else Bootwright's. Before 5.4 it cannot leave imports as written, and from
+ * 7 on it has no API.
+ */
 export function tscFor(file: string): Tsc {
   const { folder, version = '' } = typescriptOfProject(file) ?? {};
   if (folder && /^(?:5\.[4-9]|6\.)/.test(version)) return createRequire(file)(folder) as Tsc;

@@ -1,10 +1,12 @@
-// Which files oxc compiles as tsc does. A wrong "no" would change what a program does, and a wrong "yes" only costs time.
+// This file lists what oxc compiles otherwise than tsc. To miss a case changes what a program does, and to list one too
+// many only costs time.
 import jsTokens from 'js-tokens';
-import { isTypeScript } from '../files/manifest.js';
+import { isTypeScript } from '../files/kinds.js';
 import { projectOf } from '../files/tsconfig.js';
 import type { Source } from './source.js';
 
-export const HELPERS = '@oxc-project/runtime/';
+/** oxc imports its helpers from this package, which is not installed. */
+export const OXC_HELPERS = '@oxc-project/runtime/';
 
 const ENUM = /\benum\s+([^\s{]+)\s*\{/g;
 const COMMENT = /\/\/.*|\/\*[\s\S]*?\*\//y;
@@ -14,7 +16,7 @@ const PLAIN_MEMBER = new RegExp(
   `\\s+|,|(?:[\\w$]+|${TEXT})(?: *= *(?:${TEXT}|${NUMBER}))?(?=\\s*(?:[,}]|/[/*]))`,
   'iy',
 );
-/** The function that oxc makes of a namespace with values. */
+/** oxc makes such a function of a namespace with values. */
 const NAMESPACE = /^\t*\(function\([^\s()]+\) \{$/m;
 const PRIVATE_FIELD = /(?<![.'"`\w])#[^\s=;(]+[^=;(\n]*=/;
 /** tsc drops the first, and keeps the second under `verbatimModuleSyntax`. oxc does the opposite. */
@@ -26,27 +28,30 @@ function endOfMatch(pattern: RegExp, text: string, start: number): number | unde
   return pattern.test(text) ? pattern.lastIndex : undefined;
 }
 
-/** Whether each enum has a name of its own, and members that count up or are literals. */
-export function hasOnlyPlainEnums(text: string): boolean {
-  const enums = [...text.matchAll(ENUM)];
-  const isPlain = ({ index, 0: opening }: RegExpExecArray): boolean => {
-    let at: number | undefined = index + opening.length;
-    while (at !== undefined && text[at] !== '}')
-      at = endOfMatch(COMMENT, text, at) ?? endOfMatch(PLAIN_MEMBER, text, at);
-    return at !== undefined;
-  };
-  return new Set(enums.map(([, name]) => name)).size === enums.length && enums.every(isPlain);
+/** Says whether the members from `start` to the closing brace all count up or are literals. */
+function hasPlainMembers(text: string, start: number): boolean {
+  let at: number | undefined = start;
+  while (at !== undefined && text[at] !== '}') at = endOfMatch(COMMENT, text, at) ?? endOfMatch(PLAIN_MEMBER, text, at);
+  return at !== undefined;
 }
 
-function hasToken(code: string, isIt: (text: string, next: string) => boolean): boolean {
+/** Says whether each enum has a name of its own, and only plain members. */
+export function hasOnlyPlainEnums(text: string): boolean {
+  const enums = [...text.matchAll(ENUM)];
+  const names = new Set(enums.map(([, name]) => name));
+  return names.size === enums.length && enums.every((match) => hasPlainMembers(text, match.index + match[0].length));
+}
+
+function hasToken(code: string, isWanted: (text: string, next: string) => boolean): boolean {
   const texts = [...jsTokens(code)].flatMap(({ type, value }) => (/^WhiteSpace|Comment$/.test(type) ? [] : value));
-  return texts.some((text, index) => isIt(text, texts[index + 1] ?? ''));
+  return texts.some((text, index) => isWanted(text, texts[index + 1] ?? ''));
 }
 
 /** Types can mislead the tokenizer and oxc drops some decorators, so both texts are searched. */
 function hasDecorators({ text, plain: { code } }: Source): boolean {
   if (!text.includes('@')) return false;
-  return code.includes(`${HELPERS}helpers/decorate`) || [text, code].some((one) => hasToken(one, (it) => it === '@'));
+  if (code.includes(`${OXC_HELPERS}helpers/decorate`)) return true;
+  return [text, code].some((searched) => hasToken(searched, (token) => token === '@'));
 }
 
 export function hasMetadata(source: Source): boolean {
@@ -60,19 +65,20 @@ function hasNestedSuper(code: string): boolean {
   return (code.match(/\bsuper\(/g)?.length ?? 0) > direct.length;
 }
 
+function hasAccessorField(code: string): boolean {
+  const isAccessor = (word: string, next: string): boolean => word === 'accessor' && /^[\p{L}\d_$#"[]/u.test(next);
+  return /\baccessor\s/.test(code) && hasToken(code, isAccessor);
+}
+
 export function needsTsc(source: Source): boolean {
   const { file, text, plain } = source;
-  if (plain.fault || plain.code.includes(HELPERS) || hasDecorators(source)) return true;
-  const isAccessor = (word: string, next: string): boolean => word === 'accessor' && /^[\p{L}\d_$#"[]/u.test(next);
-  if (/\baccessor\s/.test(plain.code) && hasToken(plain.code, isAccessor)) return true;
+  if (plain.fault || plain.code.includes(OXC_HELPERS)) return true;
+  if (hasDecorators(source) || hasAccessorField(plain.code)) return true;
   if (!isTypeScript(file)) return false;
+  if (!hasOnlyPlainEnums(text) || hasNestedSuper(plain.code)) return true;
+  if (/\b(?:namespace|module)\s/.test(text) && NAMESPACE.test(plain.code)) return true;
   const { options, definesFields } = projectOf(file);
-  return (
-    !hasOnlyPlainEnums(text) ||
-    hasNestedSuper(plain.code) ||
-    (/\b(?:namespace|module)\s/.test(text) && NAMESPACE.test(plain.code)) ||
-    // oxc would give a private field its value before the public ones above it.
-    (!definesFields && PRIVATE_FIELD.test(text)) ||
-    (options.verbatimModuleSyntax ? EXPORT_OF_TYPES : EMPTY_IMPORT).test(text)
-  );
+  // oxc would give a private field its value before the public ones above it.
+  if (!definesFields && PRIVATE_FIELD.test(text)) return true;
+  return (options.verbatimModuleSyntax ? EXPORT_OF_TYPES : EMPTY_IMPORT).test(text);
 }

@@ -1,11 +1,12 @@
 import jsTokens from 'js-tokens';
 import type * as Oxc from 'oxc-transform';
 import { CompileError } from '../../diagnostics/import-fault.js';
-import { isTypeScript } from '../files/manifest.js';
+import { isTypeScript } from '../files/kinds.js';
+import { originAt, type Written } from '../files/text.js';
 import type { Project } from '../files/tsconfig.js';
-import { type Body, originAt, type Pass, type Written } from './pass.js';
+import type { Body, Pass } from './pass.js';
 
-/** What oxc reports, and is no fault in the body of a function. */
+/** These reports of oxc are no fault in the body of a function. They have no code by which to tell them. */
 const HARMLESS = /^A 'return' statement|^Top-level await|are not available in the configured target/;
 
 const faultAmong = (errors: readonly Oxc.OxcError[]): Oxc.OxcError | undefined =>
@@ -13,15 +14,15 @@ const faultAmong = (errors: readonly Oxc.OxcError[]): Oxc.OxcError | undefined =
 
 export function transformByOxc(oxc: typeof Oxc, written: Written, { options, definesFields }: Project): Pass {
   const { file, text } = written;
-  const assigns = isTypeScript(file) && !definesFields;
+  const assignsFields = isTypeScript(file) && !definesFields;
   const { code, map, errors } = oxc.transform('source', text, {
     lang: `${isTypeScript(file) ? 'ts' : 'js'}${/x$/i.test(file) ? 'x' : ''}`,
     target: 'es2024',
     sourcemap: true,
-    assumptions: { setPublicClassFields: assigns },
+    assumptions: { setPublicClassFields: assignsFields },
     typescript: {
       onlyRemoveTypeImports: options.verbatimModuleSyntax ?? options.preserveValueImports,
-      removeClassFieldsWithoutInitializer: assigns,
+      removeClassFieldsWithoutInitializer: assignsFields,
     },
     decorator: { legacy: options.experimentalDecorators, emitDecoratorMetadata: options.emitDecoratorMetadata },
     jsx:
@@ -55,6 +56,7 @@ export function toBodyByOxc(oxc: typeof Oxc, file: string, code: string): Body {
   return error ? { ...body, fault: new CompileError(error.message, { file }) } : body;
 }
 
+/** oxc's `define` replaces a name only where the code does not declare it. */
 export function freeNamesByOxc(oxc: typeof Oxc, code: string, names: readonly string[]): string[] {
   const define = Object.fromEntries(names.map((name, index) => [name, `__undeclared_${index}__`]));
   const marked = oxc.transform('source.mjs', code, { define }).code;

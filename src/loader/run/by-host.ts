@@ -1,24 +1,30 @@
-// Has the host load a file.
+// This file has the host load a file.
 import { createRequire } from 'node:module';
-import { pathToFileURL } from 'node:url';
 import { messageOf } from '../../diagnostics/errors.js';
 import { CompileError } from '../../diagnostics/import-fault.js';
 import { codeOf } from '../../values/kinds.js';
-import { hostLinks, isRequiredByHook, mayAwait, verbOf } from '../choose/sides.js';
-import { isCode } from '../files/manifest.js';
-import { importsOf, moduleOf } from '../host/modules.js';
-import { originAt } from '../inspect/pass.js';
+import { isUserCode, mayAwait } from '../choose/graph.js';
+import { isCode } from '../files/kinds.js';
+import { originAt, readText } from '../files/text.js';
+import { goesByImport } from '../host/abilities.js';
+import { hostLinks, importsOf, urlOf, urlOfCode } from '../host/modules.js';
 import type { Target } from '../inspect/resolve.js';
-import { readText } from '../inspect/source.js';
-import { type Loaded, type Namespace, required } from './interop.js';
+import { type Begun, fromNamespace, fromRequire, type Loaded, type Namespace } from './interop.js';
 
 /** A package is not read for a top-level `await`. The host is asked about one that takes longer than this. */
 const PATIENCE_MS = 100;
-const LISTENERS = moduleOf('export const listeners = [];');
+/** The modules that `stopsAtAwait` makes call back through this one. */
+const LISTENERS = urlOfCode('export const listeners = [];');
 
 const imported = new Map<string, Loaded>();
-/** The URLs of the files that `stopsAtAwait` has begun. */
-const begun = new Set<string>();
+/** `stopsAtAwait` has begun the files at these URLs. */
+const begunUrls = new Set<string>();
+
+/** Returns what an earlier import by the host gave. */
+export const importedByHost = (file: string): Loaded | undefined => imported.get(file);
+
+/** Says whether importing the file may stop at a top-level `await` that the host has not run yet. */
+export const mayStillAwait = (file: string): boolean => mayAwait(file, (other) => imported.has(other));
 
 /** Node 20 gives only the offset of a fault in JSON. */
 function requireJson(file: string): unknown {
@@ -31,39 +37,34 @@ function requireJson(file: string): unknown {
   }
 }
 
-export const goesByImport = (file: string): boolean =>
-  !/\.(?:json|node)$/.test(file) && verbOf(file) === 'import' && !isRequiredByHook(file);
+/** `import()` also takes CommonJS, which shows in that `require.cache` has its default export. */
+function fromImport(namespace: Namespace, file: string): Loaded {
+  const { cache } = createRequire(file);
+  const isCommonJs = 'default' in namespace && file in cache && cache[file]?.exports === namespace.default;
+  return isCommonJs ? fromRequire(namespace.default) : fromNamespace(namespace);
+}
 
-async function importFile(file: string): Promise<Loaded> {
+async function importOrRequire(file: string): Promise<Loaded> {
   const require = createRequire(file);
-  if (file.endsWith('.json')) return required(requireJson(file));
-  if (!goesByImport(file)) return required(require(file), file);
+  if (file.endsWith('.json')) return fromRequire(requireJson(file));
+  if (!goesByImport(file)) return fromRequire(require(file), file);
   try {
-    const url = pathToFileURL(file).href;
+    const url = urlOf(file);
     // In Node 26, `import()` does not wait for a module that another has begun. A module that imports it does wait.
-    if (begun.has(url)) await import(moduleOf(importsOf([url])));
-    const namespace = (await import(url)) as Namespace;
-    const isCommonJs =
-      'default' in namespace && file in require.cache && require.cache[file]?.exports === namespace.default;
-    const loaded = isCommonJs ? required(namespace.default) : { exports: () => namespace, isEs: true };
+    if (begunUrls.has(url)) await import(urlOfCode(importsOf([url])));
+    const loaded = fromImport(await import(url), file);
     imported.set(file, loaded);
     return loaded;
   } catch (error) {
     // Jest has no `import()`.
-    if (codeOf(error).startsWith('ERR_VM_DYNAMIC_IMPORT')) return required(require(file), file);
+    if (codeOf(error).startsWith('ERR_VM_DYNAMIC_IMPORT')) return fromRequire(require(file), file);
     throw error;
   }
 }
 
-/** What an earlier import by the host gave. */
-export const importedByHost = (file: string): Loaded | undefined => imported.get(file);
-
-/** Whether importing the file may stop at a top-level `await` that the host has not run yet. */
-export const mayStillAwait = (file: string): boolean => mayAwait(file, (other) => imported.has(other));
-
-/** Gives nothing for a package that was made for bundlers alone. Nothing of that has run. */
-export function importByHost({ file, isLibrary }: Omit<Target, 'isExact'>): Promise<Loaded | undefined> {
-  return importFile(file).catch(async (error: unknown) => {
+/** Returns `undefined` for a package that was made for bundlers alone. Nothing of such a package has run. */
+export function importByHost({ file, isLibrary }: Target): Promise<Loaded | undefined> {
+  return importOrRequire(file).catch(async (error: unknown) => {
     if (!isLibrary || !isCode(file) || (await hostLinks([file]))) throw error;
     return undefined;
   });
@@ -74,42 +75,42 @@ export function importByHost({ file, isLibrary }: Omit<Target, 'isExact'>): Prom
  * not tell, but a module that imports the file runs only after its end, and a sibling of that module at once.
  */
 async function stopsAtAwait(file: string, siblings: readonly string[]): Promise<boolean> {
-  const { listeners } = (await import(LISTENERS)) as { listeners: ((hasEnded: boolean) => void)[] };
+  const { listeners } = (await import(LISTENERS)) as { listeners: (() => void)[] };
+  const codeThatCalls = (listener: () => void): string => {
+    const index = listeners.push(listener) - 1;
+    return `import { listeners } from ${JSON.stringify(LISTENERS)}; listeners[${index}]();`;
+  };
   return new Promise((resolve, reject) => {
-    let waits = true;
-    const index = listeners.length;
-    listeners.push((hasEnded) => {
-      if (hasEnded) waits = false;
-      else resolve(waits);
-    });
-    const tell = (hasEnded: boolean): string =>
-      `import { listeners } from ${JSON.stringify(LISTENERS)}; listeners[${index}](${hasEnded});`;
-    const urls = siblings.map((sibling) => pathToFileURL(sibling).href);
-    const url = pathToFileURL(file).href;
-    for (const one of [url, ...urls]) begun.add(one);
-    const ended = moduleOf(importsOf([url]) + tell(true));
-    import(moduleOf(importsOf([ended, ...urls, moduleOf(tell(false))]))).catch(reject);
+    const siblingUrls = siblings.map(urlOf);
+    for (const url of [urlOf(file), ...siblingUrls]) begunUrls.add(url);
+    let hasEnded = false;
+    const onEnd = (): void => {
+      hasEnded = true;
+    };
+    const afterFile = urlOfCode(importsOf([urlOf(file)]) + codeThatCalls(onEnd));
+    const lastSibling = urlOfCode(codeThatCalls(() => resolve(!hasEnded)));
+    import(urlOfCode(importsOf([afterFile, ...siblingUrls, lastSibling]))).catch(reject);
   });
 }
 
 /**
- * Resolves when the file has run or has stopped at a top-level `await`. In that case, it gives the promise of its end.
- * `siblings` gives the files of the host that are imported next, which must begin before such an `await` is over.
+ * Resolves when the file has run or has stopped at a top-level `await`. The module comes wrapped, since in the second
+ * case it is a promise. `siblings` gives the host's files that are imported next, which must begin before that ends.
  */
 export async function beginByHost(
   target: Target,
   siblings: () => Promise<readonly string[]>,
-): Promise<[Loaded | Promise<Loaded> | undefined]> {
-  const { file, isLibrary } = target;
+): Promise<{ begun: Begun | undefined }> {
+  const { file } = target;
   // Whatever fails here fails the import itself too.
   const stops = (others: readonly string[]): Promise<boolean> => stopsAtAwait(file, others).catch(() => false);
-  const isOwnModule = !isLibrary && isCode(file) && goesByImport(file);
-  if (isOwnModule && mayStillAwait(file) && (await stops(await siblings()))) return [importFile(file)];
+  const mayStop = isUserCode(target) && goesByImport(file) && mayStillAwait(file);
+  if (mayStop && (await stops(await siblings()))) return { begun: importOrRequire(file) };
   const loading = importByHost(target);
   let timer: NodeJS.Timeout | undefined;
-  const isSlow = new Promise<boolean>((resolve) => {
+  const stopsLate = new Promise<boolean>((resolve) => {
     timer = setTimeout(() => resolve(stops([])), PATIENCE_MS);
   });
-  const waits = await Promise.race([loading.then(() => false), isSlow]).finally(() => clearTimeout(timer));
-  return [waits ? (loading as Promise<Loaded>) : await loading];
+  const hasStopped = await Promise.race([loading.then(() => false), stopsLate]).finally(() => clearTimeout(timer));
+  return { begun: hasStopped ? (loading as Promise<Loaded>) : await loading };
 }

@@ -1,26 +1,33 @@
-import { isTypeScript } from '../files/manifest.js';
+// This file makes what an importer sees of a module, whichever format each of the two has.
+import { isTypeScript } from '../files/kinds.js';
+import { projectOf } from '../files/tsconfig.js';
+import { isInCommonJsProject } from '../inspect/format.js';
 
 export type Namespace = Readonly<Record<string, unknown>>;
 
-/** What an import has found. `exports` is a function, since CommonJS may replace them. */
+/** A module that an import has found. */
 export interface Loaded {
+  /** This is a function, since CommonJS may replace its exports. */
   readonly exports: () => unknown;
   readonly isEs: boolean;
-  /** Whether tsc would have made CommonJS of it. */
+  /** tsc would have made CommonJS of the module. */
   readonly isCommonJsToTsc?: boolean;
-  /** For a module in a cycle, which may yet gain names. */
+  /** A module in a cycle may gain names until this settles. */
   readonly ended?: Promise<unknown>;
 }
 
-/** Of what `require` gave. */
-export function required(exports: unknown, file = ''): Loaded {
+/** A promise stands for a module that has stopped at a top-level `await`, or waits for one that has. */
+export type Begun = Loaded | Promise<Loaded>;
+
+export const fromNamespace = (namespace: unknown): Loaded => ({ exports: () => namespace, isEs: true });
+
+/** Wraps what the host's `require` gave. */
+export function fromRequire(exports: unknown, file = ''): Loaded {
   const { __esModule, [Symbol.toStringTag]: tag } = Object(exports);
   return { exports: () => exports, isEs: tag === 'Module' || (isTypeScript(file) && __esModule === true) };
 }
 
-const isObject = (value: unknown): value is Namespace => Object(value) === value;
-
-/** In a cycle, a name may have no value yet. */
+/** In a cycle, a name may have no value yet, and then throws when it is read. */
 export function orUndefined(read: () => unknown): unknown {
   try {
     return read();
@@ -28,6 +35,8 @@ export function orUndefined(read: () => unknown): unknown {
     return undefined;
   }
 }
+
+export const valueNow = (namespace: Namespace, name: string): unknown => orUndefined(() => namespace[name]);
 
 /** Makes `names` of `source` live members of `target`, where that lacks them. */
 export function forward(target: object, source: () => Namespace, names: Iterable<string>): void {
@@ -37,29 +46,44 @@ export function forward(target: object, source: () => Namespace, names: Iterable
   }
 }
 
-/**
- * A CommonJS module as an importer sees it, with all its members and those that are `wanted`, which may be inherited.
- * With `unwraps`, one that was compiled from an ES module has the default export that it was written with.
- */
-export function viewOfCommonJs(exports: () => unknown, wanted: readonly string[], unwraps: boolean): Namespace {
+/** The whole of a module that is an instance, as of `config` or `process`, has that instance's methods. */
+function inheritFrom(exports: () => unknown): object {
+  const get = (base: object, name: string | symbol): unknown => {
+    const value: unknown = Reflect.get(name in base || name === 'then' ? base : Object(exports()), name);
+    return typeof value === 'function' && !(name in base) ? value.bind(exports()) : value;
+  };
+  return new Proxy({}, { get });
+}
+
+/** The view has all members of the module, and those that are `wanted`, which may be inherited. */
+function viewOfCommonJs(exports: () => unknown, wanted: readonly string[], defaultOf: () => unknown): Namespace {
   const members = (): Namespace => Object(exports());
   const view = {
     get default() {
-      return unwraps && members().__esModule && 'default' in members() ? members().default : exports();
+      return defaultOf();
     },
   };
-  forward(view, members, [...(isObject(exports()) ? Object.keys(members()) : []), ...wanted]);
+  const own = members() === exports() ? Object.keys(members()) : [];
+  forward(view, members, [...own, ...wanted]);
   if (wanted.length > 0 || [Object.prototype, null].includes(Object.getPrototypeOf(members()))) return view;
-  // The whole of a module that is an instance, as of `config` or `process`, has that one's methods.
-  const inherited = (base: object, name: string | symbol): unknown => {
-    const value: unknown = Reflect.get(name in base || name === 'then' ? base : members(), name);
-    return typeof value === 'function' && !(name in base) ? value.bind(exports()) : value;
-  };
-  return Object.setPrototypeOf(view, new Proxy({}, { get: inherited }));
+  return Object.setPrototypeOf(view, inheritFrom(exports));
 }
 
-/** An ES module. One that lacks a default export stands for that itself, and its default export for missing names. */
-export function viewOfModule(namespace: Namespace, wanted: readonly string[]): Namespace {
+/** To Node, the default export of CommonJS is its `module.exports`. */
+export function viewAsNode(exports: () => unknown, wanted: readonly string[]): Namespace {
+  return viewOfCommonJs(exports, wanted, exports);
+}
+
+/** To tsc, CommonJS that was compiled from an ES module has the default export that it was written with. */
+function viewAsTsc(exports: () => unknown, wanted: readonly string[]): Namespace {
+  return viewOfCommonJs(exports, wanted, () => {
+    const members: Namespace = Object(exports());
+    return members.__esModule && 'default' in members ? members.default : exports();
+  });
+}
+
+/** An ES module that lacks a default export stands for that itself, and its default export supplies missing names. */
+function viewOfModule(namespace: Namespace, wanted: readonly string[]): Namespace {
   if (wanted.every((name) => name in namespace)) return namespace;
   const view = {};
   for (const name of wanted) {
@@ -73,10 +97,21 @@ export function viewOfModule(namespace: Namespace, wanted: readonly string[]): N
   return view;
 }
 
-/** An ES module lists its exports in the order of their names. */
-export function sortExports(exports: object): void {
-  for (const name of Object.keys(exports).sort()) {
-    const descriptor = Object.getOwnPropertyDescriptor(exports, name) as PropertyDescriptor;
-    if (Reflect.deleteProperty(exports, name)) Reflect.defineProperty(exports, name, descriptor);
-  }
+/**
+ * Returns what the file `importer` sees of a module from which it takes `names`. `isNative` says that tsc, under
+ * `node16` or later, leaves this import to Node and makes no `require` of it.
+ */
+export function viewOf(
+  loaded: Loaded,
+  importer: string,
+  names: readonly string[],
+  { isNative = false } = {},
+): Namespace {
+  const { exports, isEs, isCommonJsToTsc } = loaded;
+  const { hasInterop, hasNodeInterop } = projectOf(importer);
+  const isByNode = isNative && hasNodeInterop;
+  if (isEs && !(isCommonJsToTsc && isByNode)) return viewOfModule(exports() as Namespace, names);
+  // Without `esModuleInterop`, `import * as` is a plain `require`.
+  if (!hasInterop && names.length === 0 && isInCommonJsProject(importer)) return exports() as Namespace;
+  return isByNode ? viewAsNode(exports, names) : viewAsTsc(exports, names);
 }

@@ -1,101 +1,83 @@
-// Where the imports of a compiled file lead.
+// This file says where the imports of a compiled file lead.
 import { createRequire } from 'node:module';
 import { CompileError } from '../../diagnostics/import-fault.js';
-import { PACKAGE } from '../choose/sides.js';
-import type { Use } from '../compile/module-syntax.js';
-import { declaredFormatOf, isCode, isTypeScript } from '../files/manifest.js';
+import type { InPlaceRule } from '../compile/module-syntax.js';
+import { isCode } from '../files/kinds.js';
+import { declaredFormatOf } from '../files/manifest.js';
+import { PACKAGE } from '../files/own-packages.js';
+import { originAt } from '../files/text.js';
 import { projectOf } from '../files/tsconfig.js';
-import { warnOfHiddenSource } from '../host/warnings.js';
-import { declarationsAt } from '../inspect/ambient-enums.js';
-import { becomesCommonJs } from '../inspect/format.js';
-import { originAt } from '../inspect/pass.js';
-import { isOffDisk, resolveSpecifier, type Target, type Verb } from '../inspect/resolve.js';
-import { exportedNamesOf, readText, type Source, sourceOf } from '../inspect/source.js';
+import { canRequireEs, type Verb } from '../host/abilities.js';
+import { becomesCommonJs, isInCommonJsProject } from '../inspect/format.js';
+import { warnOfHiddenSource } from '../inspect/hidden-source.js';
+import { isOffDisk, resolveSpecifier, type Target } from '../inspect/resolve.js';
+import { type Source, sourceOf } from '../inspect/source.js';
 import { mayStillAwait } from './by-host.js';
-import { type Loaded, type Namespace, required } from './interop.js';
-import type { Import } from './prepare.js';
+import { fromNamespace, fromRequire, type Loaded } from './interop.js';
 
-/** The module, if it is one that needs no loading, or else its file. */
+/** An import leads to a module that needs no loading, to a file, or to a URL that only the host can follow. */
 export type Place = Loaded | Target | URL;
 
-/** Bootwright hands out objects of this package, so the user's code gets the build that it imports itself. */
-const SHARED = /^kysely(?:\/|$)/;
+/** Bootwright hands out objects of this package, so the user's code gets the build that Bootwright imports itself. */
+const SHARED_PACKAGE = /^kysely(?:\/|$)/;
 
-let self: Namespace | undefined;
+let bootwright: Loaded | undefined;
 
-/** To be awaited before any import is located. */
-export async function knowSelf(): Promise<void> {
-  self ??= (await import('bootwright')) as Namespace;
+/** This must be awaited before any import is located. */
+export async function provideBootwright(importBootwright: () => Promise<unknown>): Promise<void> {
+  bootwright ??= fromNamespace(await importBootwright());
 }
 
-export function importFault(file: string, specifier: string, message: string, hint: string): CompileError {
-  const { text } = sourceOf(file);
-  const offset = Math.max(...["'", '"'].map((quote) => text.indexOf(quote + specifier + quote)));
-  return new CompileError(message, offset < 0 ? { file } : originAt({ file, text }, offset), hint);
+/** Makes an error that points to where a file names a specifier. */
+export function faultAtImport(file: string, specifier: string, message: string, hint: string): CompileError {
+  const source = sourceOf(file);
+  const offset = Math.max(source.text.indexOf(`'${specifier}'`), source.text.indexOf(`"${specifier}"`));
+  return new CompileError(message, offset < 0 ? { file } : originAt(source, offset), hint);
 }
 
-export function found<Found>(place: Found | undefined, specifier: string, from: string, verb: Verb): Found {
-  if (place) return place;
+export function throwNotFound(specifier: string, from: string, verb: Verb): never {
   const { fault } = projectOf(from);
   const message = `Cannot find module '${specifier}'${fault ? `, and ${fault}` : ''}`;
-  const error = importFault(from, specifier, message, 'install it, or correct the import');
+  const error = faultAtImport(from, specifier, message, 'install it, or correct the import');
   // Programs ask for this code to pass over an optional package.
   const isByImport = verb === 'import' && declaredFormatOf(from) === 'module';
   throw Object.assign(error, { code: isByImport ? 'ERR_MODULE_NOT_FOUND' : 'MODULE_NOT_FOUND' });
 }
 
 export function locate(specifier: string, from: string, verb: Verb): Place | undefined {
-  if (specifier === PACKAGE) return { exports: () => self, isEs: true };
-  if (isOffDisk(specifier))
-    return /^(?:node:|[^:]*$)/.test(specifier) ? required(createRequire(from)(specifier)) : new URL(specifier);
+  if (specifier === PACKAGE) return bootwright;
+  if (isOffDisk(specifier)) {
+    const isOfNode = /^(?:node:|[^:]*$)/.test(specifier);
+    return isOfNode ? fromRequire(createRequire(from)(specifier)) : new URL(specifier);
+  }
   const target = resolveSpecifier(specifier, from, verb);
   if (target) warnOfHiddenSource(from, target.file);
   return target;
 }
 
-/** For an `import`. One that `isRequire` takes a package's CommonJS build, if that has one. */
-export function locateImport(specifier: string, from: string, isRequire: boolean): Place | undefined {
-  const asRequired = isRequire && !SHARED.test(specifier) ? locate(specifier, from, 'require') : undefined;
-  return asRequired ?? locate(specifier, from, 'import');
+/** Locates an `import`. One that tsc would write as a `require` takes a package's CommonJS build, if there is one. */
+export function locateImport(specifier: string, from: string, writtenAs: Verb): Place | undefined {
+  const prefersCommonJs = writtenAs === 'require' && !SHARED_PACKAGE.test(specifier);
+  const required = prefersCommonJs ? locate(specifier, from, 'require') : undefined;
+  return required ?? locate(specifier, from, 'import');
 }
 
-/** Whether a file is JavaScript that `require` is sure to take. */
-export const isCommonJsScript = (file: string): boolean =>
-  /\.c?js$/.test(file) && declaredFormatOf(file) !== 'module' && !/^(?:import|export)\b/m.test(readText(file));
+/** Locates an `import` statement at the head of a file. */
+export function locateStatement(specifier: string, from: string): Place | undefined {
+  return locateImport(specifier, from, isInCommonJsProject(from) ? 'require' : 'import');
+}
 
-/** Says which imports run where they stand: in CommonJS, all that can be had without waiting. */
-export function inPlaceRuleOf(source: Source): ((specifier: string) => boolean) | undefined {
+export const canRequireLibrary = (file: string): boolean => declaredFormatOf(file) !== 'module' || canRequireEs();
+
+/** In CommonJS, each import that can be had without waiting runs where it stands. In an ES module none does. */
+export function inPlaceRuleOf(source: Source): InPlaceRule | undefined {
   if (!becomesCommonJs(source)) return undefined;
   return (specifier) => {
-    const place = locateImport(specifier, source.file, true);
+    const place = locateImport(specifier, source.file, 'require');
     // A statement above may yet tell Node where a package is.
     if (!place) return !specifier.startsWith('.');
-    if (place instanceof URL || SHARED.test(specifier)) return false;
+    if (place instanceof URL || SHARED_PACKAGE.test(specifier)) return false;
     if ('exports' in place || !isCode(place.file)) return true;
-    if (place.isLibrary) return declaredFormatOf(place.file) !== 'module' || Boolean(process.features.require_module);
-    return !mayStillAwait(place.file);
+    return place.isLibrary ? canRequireLibrary(place.file) : !mayStillAwait(place.file);
   };
-}
-
-/** Whether an import only passes on types. tsc drops it, unless it has to compile each file by itself. */
-export function passesOnTypes(
-  place: Place | undefined,
-  { specifier, names }: Import,
-  from: string,
-  uses: readonly Use[],
-): boolean {
-  const own = uses.filter((use) => use.specifier === specifier);
-  if (
-    names.length === 0 ||
-    own.length === 0 ||
-    !isTypeScript(from) ||
-    own.some(({ exportedAs }) => exportedAs === undefined)
-  )
-    return false;
-  if (!place) return specifier.startsWith('.') && declarationsAt(from, specifier) !== undefined;
-  if (!('file' in place) || !isTypeScript(place.file) || projectOf(from).options.verbatimModuleSyntax) return false;
-  const declared = sourceOf(place.file).text.matchAll(/(?:^|; )export (?:declare )?(?:interface|type) ([^\s<={]+)/gm);
-  const values = exportedNamesOf(place.file);
-  const types = [...declared].flatMap(([, name = '']) => (values.includes(name) ? [] : name));
-  return own.every(({ name }) => types.includes(name));
 }

@@ -1,53 +1,108 @@
-// The compiled files of this process.
+// This file keeps the compiled modules of the process, so that each runs once.
 import NodeModule, { createRequire } from 'node:module';
-import { readText } from '../inspect/source.js';
+import { readText } from '../files/text.js';
+import type { Verb } from '../host/abilities.js';
+import { becomesCommonJs } from '../inspect/format.js';
+import { sourceOf } from '../inspect/source.js';
 import type { Loaded } from './interop.js';
 
-/** A compiled file, from the moment that it is imported. */
-export interface Module {
+/** The import or `require` that makes a module of a file. */
+export interface ModuleRequest {
   readonly file: string;
   readonly query: string;
-  readonly text: string;
-  /** The file that imported it first. */
+  readonly verb: Verb;
+  /** This file asked for the module first. */
   readonly parent?: string;
+}
+
+/** A compiled file, from the moment that it is imported. */
+export interface CompiledModule extends ModuleRequest {
+  readonly text: string;
   readonly isCommonJsToTsc: boolean;
+  readonly done: Promise<void>;
   isEs: boolean;
   exports: unknown;
-  /** Until it has run: the modules that it waits for. */
-  waitsFor?: Set<Module>;
-  readonly done: Promise<void>;
-  /** Whether its own code has begun, which comes after its imports. */
+  /** The module waits for these others. Once it has ended, this is `undefined`. */
+  waitsFor?: Set<CompiledModule>;
+  /** The module's own code has begun, which comes after its imports. */
   hasRun?: boolean;
-  /** Whether it has been put in `require.cache`. */
+  /** The module has been put in `require.cache`. */
   isShared?: boolean;
   failure?: { readonly thrown: unknown };
 }
 
-/** By their paths, with the query if they were imported by one. */
-export const modules = new Map<string, Module>();
-
-/** A file that has thrown is not run again, unless it has been changed. */
-export function moduleAt(file: string, query = ''): Module | undefined {
-  const module = modules.get(file + query);
-  if (module?.failure && module.text === readText(file)) throw module.failure.thrown;
-  return module?.failure ? undefined : module;
+/** A new module, with the functions that end it. */
+interface AddedModule {
+  readonly module: CompiledModule;
+  finish(): void;
+  fail(thrown: unknown): void;
 }
 
-export const loadedOf = (module: Module): Loaded => ({
+/** The key is the module's path, with the query if it was imported by one. */
+export const modules = new Map<string, CompiledModule>();
+
+function noteFailure(module: CompiledModule, thrown: unknown): void {
+  const { file, query, verb } = module;
+  // As under Node, only `require` tries again.
+  if (module.hasRun && verb === 'import') module.failure = { thrown };
+  else modules.delete(file + query);
+  if (module.isShared) delete createRequire(file).cache[file];
+  module.isShared = false;
+}
+
+export function addModule(request: ModuleRequest): AddedModule {
+  const source = sourceOf(request.file);
+  let finish!: AddedModule['finish'];
+  let fail!: AddedModule['fail'];
+  const done = new Promise<void>((resolve, reject) => {
+    finish = () => {
+      module.waitsFor = undefined;
+      resolve();
+    };
+    fail = (thrown) => {
+      module.waitsFor = undefined;
+      noteFailure(module, thrown);
+      reject(thrown);
+    };
+  });
+  done.catch(() => {});
+  const module: CompiledModule = {
+    ...request,
+    text: source.text,
+    isCommonJsToTsc: becomesCommonJs(source),
+    done,
+    isEs: false,
+    exports: {},
+    waitsFor: new Set(),
+  };
+  modules.set(request.file + request.query, module);
+  return { module, finish, fail };
+}
+
+/** Returns `undefined` if the file is still to be run. One that has thrown throws again, unless it has been changed. */
+export function moduleAt(file: string, query = ''): CompiledModule | undefined {
+  const module = modules.get(file + query);
+  if (!module?.failure) return module;
+  if (module.text === readText(file)) throw module.failure.thrown;
+  return undefined;
+}
+
+export const fromModule = (module: CompiledModule): Loaded => ({
   exports: () => module.exports,
   isEs: module.isEs,
   isCommonJsToTsc: module.isCommonJsToTsc,
   ended: module.waitsFor && module.done,
 });
 
-export function waitsFor(module: Module, other: Module): boolean {
+/** Says whether one module waits for another, directly or not. */
+export function waitsFor(module: CompiledModule, other: CompiledModule): boolean {
   const reached = new Set([module]);
-  for (const { waitsFor = [] } of reached) for (const next of waitsFor) reached.add(next);
+  for (const waiting of reached) for (const next of waiting.waitsFor ?? []) reached.add(next);
   return reached.has(other);
 }
 
-/** Gives the file's `module`. The host's `require` finds that too, and so does not run the file again. */
-export function share(module: Module): NodeModule {
+/** Makes the file's `module` object. The host's `require` finds that too, and so does not run the file again. */
+export function shareWithHost(module: CompiledModule): NodeModule {
   const { file, parent } = module;
   const { cache, resolve } = createRequire(file);
   const shared = Object.defineProperties(new NodeModule(file), {
@@ -59,13 +114,9 @@ export function share(module: Module): NodeModule {
   });
   if (module.query) return shared;
   cache[file] = shared;
+  // A test runner's cache may ignore what is put in it.
   module.isShared = file in cache;
   return shared;
-}
-
-export function unshare(module: Module): void {
-  if (module.isShared) delete createRequire(module.file).cache[module.file];
-  module.isShared = false;
 }
 
 /** To delete a file from `require.cache` asks for it to be run again. */

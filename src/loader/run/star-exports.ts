@@ -1,12 +1,18 @@
-import { forward, type Namespace, orUndefined } from './interop.js';
+import { forward, type Namespace, valueNow } from './interop.js';
 
-/** The modules that supply each name through an `export *`, and the names that they disagree on. */
-const stars = new WeakMap<object, { readonly suppliers: Map<string, Namespace[]>; readonly ambiguous: Set<string> }>();
+/** What one module has got through its `export *` statements. */
+interface Stars {
+  /** These modules supply each name. */
+  readonly suppliers: Map<string, Namespace[]>;
+  /** The suppliers disagree on these names. */
+  readonly ambiguous: Set<string>;
+}
 
-export const isAmbiguous = (exports: unknown, name: string): boolean =>
-  stars.get(Object(exports))?.ambiguous.has(name) === true;
+const starsByExports = new WeakMap<object, Stars>();
 
-export const valueNow = (namespace: Namespace, name: string): unknown => orUndefined(() => namespace[name]);
+export function isAmbiguous(exports: unknown, name: string): boolean {
+  return starsByExports.get(Object(exports))?.ambiguous.has(name) === true;
+}
 
 /** The host does not show its bindings, so two that have one value count as one. */
 function disagree(suppliers: readonly Namespace[], name: string): boolean {
@@ -14,16 +20,17 @@ function disagree(suppliers: readonly Namespace[], name: string): boolean {
   return new Set(suppliers.map((from) => valueNow(from, name)).filter((value) => value !== undefined)).size > 1;
 }
 
-/** `export * from`. An ES module leaves out a name that two supply; what tsc makes CommonJS of takes the first. */
-export function exportAll(exports: object, from: Namespace, isEsFormat: boolean): void {
-  const { suppliers, ambiguous } = stars.get(exports) ?? { suppliers: new Map(), ambiguous: new Set<string>() };
-  stars.set(exports, { suppliers, ambiguous });
-  for (const name of [...Object.keys(from), ...(stars.get(from)?.ambiguous ?? [])]) {
-    const isOwn = Object.hasOwn(exports, name) && !suppliers.has(name);
-    if (name === 'default' || isOwn || ambiguous.has(name)) continue;
-    suppliers.set(name, [...(suppliers.get(name) ?? []), from]);
-    if (isEsFormat && (isAmbiguous(from, name) || disagree(suppliers.get(name), name))) {
-      ambiguous.add(name);
+/** Runs an `export * from`. An ES module leaves out a name that two supply, and CommonJS from tsc takes the first. */
+export function exportAll(exports: object, from: Namespace, { isEs }: { isEs: boolean }): void {
+  const stars: Stars = starsByExports.get(exports) ?? { suppliers: new Map(), ambiguous: new Set() };
+  starsByExports.set(exports, stars);
+  for (const name of [...Object.keys(from), ...(starsByExports.get(from)?.ambiguous ?? [])]) {
+    const isOwn = Object.hasOwn(exports, name) && !stars.suppliers.has(name);
+    if (name === 'default' || isOwn || stars.ambiguous.has(name)) continue;
+    const suppliers = [...(stars.suppliers.get(name) ?? []), from];
+    stars.suppliers.set(name, suppliers);
+    if (isEs && (isAmbiguous(from, name) || disagree(suppliers, name))) {
+      stars.ambiguous.add(name);
       Reflect.deleteProperty(exports, name);
     } else forward(exports, () => from, [name]);
   }

@@ -1,27 +1,28 @@
 // Modules begin in the order of their imports, with no other code in between. The host answers only through promises,
 // so that walk is a generator: it pauses where it must ask the host, and nowhere else.
 
-export type Steps<Result> = Generator<Promise<unknown>, Result, unknown>;
+export type Walk<Result> = Generator<Promise<unknown>, Result, unknown>;
 
-export function* wait<Result>(promise: Promise<Result>): Steps<Result> {
+/** `yield* wait(promise)` is to a walk what `await promise` is to an async function. */
+export function* wait<Result>(promise: Promise<Result>): Walk<Result> {
   return (yield promise) as Result;
 }
 
-/** The result comes in a list, since it may be a promise that is not to be awaited here. */
-export async function drive<Result>(steps: Steps<Result>): Promise<[Result]> {
-  let step = steps.next();
+/** Takes a walk to its end. The result comes wrapped, since it may be a promise that is not to be awaited here. */
+export async function drive<Result>(walk: Walk<Result>): Promise<{ result: Result }> {
+  let step = walk.next();
   while (!step.done) {
-    const [outcome] = await Promise.allSettled([step.value]);
-    step = outcome.status === 'fulfilled' ? steps.next(outcome.value) : steps.throw(outcome.reason);
+    const [answer] = await Promise.allSettled([step.value]);
+    step = answer.status === 'fulfilled' ? walk.next(answer.value) : walk.throw(answer.reason);
   }
-  return [step.value];
+  return { result: step.value };
 }
 
 let lastTurn: Promise<unknown> = Promise.resolve();
 
-/** One walk at a time, as under Node. A walk never waits for a top-level `await`, so one that hangs holds up no other. */
-export async function inTurn<Result>(steps: Steps<Result | Promise<Result>>): Promise<Result> {
-  const turn = lastTurn.then(() => drive(steps));
+/** Walks take turns, as under Node. None waits for a top-level `await`, so one that hangs holds up no other walk. */
+export async function inTurn<Result>(walk: Walk<Result | Promise<Result>>): Promise<Result> {
+  const turn = lastTurn.then(() => drive(walk));
   lastTurn = turn.catch(() => {});
-  return (await turn)[0];
+  return (await turn).result;
 }
