@@ -17,8 +17,7 @@ const BUNDLED = ['zod', 'yaml', 'jsonc-parser', 'js-tokens', 'resolve.exports', 
 /** Small modules that are wanted together. Rollup would give each a file of its own. */
 const GROUPS = {
   options: /zod.v4.(?!.*(?:json-schema|locales))|resources.(?:fields|choices|servers|time-zone|folders)\.ts$/,
-  command:
-    /src.cli.(?:process.|commands.(?=run))?(?!launch|compile-cache|inspect|reports|checkout|scaffold)[\w-]+\.ts$/,
+  command: /src.cli.(?!launch|process.compile-cache|inspect|reports|checkout|scaffold|commands.(?!run))/,
   checking: /validate.environment\.ts$|tooling.(?:survey|validate-config)\.ts$/,
   scripts: /view.(?:options|own-helpers|returned|scripts)\.ts$/,
 };

@@ -8,6 +8,7 @@ import { keptBy } from '../lifecycle/reconcile.js';
 import { splitOptions } from '../options/split-options.js';
 import { fullName, pluginNames } from '../plan/catalog.js';
 import { now, withinTime } from '../time/time-limit.js';
+import { causeOf, withCause } from '../under-command/health-causes.js';
 import type { Kernel } from './kernel.js';
 
 function reasonOf(error: unknown): string {
@@ -23,14 +24,16 @@ async function check(kernel: Kernel, { step, definition, result, startMs, tasks 
   const late = (): Error => new Error(`its check gave no answer within ${limit} ms`);
   const began = now();
   let error = tasks?.failure?.message;
+  let cause: unknown;
   try {
     if (!error && (await withinTime(Promise.resolve(definition.health?.(result?.value)), limit, late)) === false)
       error = 'its check gave false';
   } catch (thrown) {
+    cause = thrown;
     error = kernel.secrets.mask(messageOf(thrown));
   }
   const report = { resource: step.name, ok: error === undefined, startMs, checkMs: now() - began };
-  return error === undefined ? report : { ...report, error };
+  return error === undefined ? report : withCause({ ...report, error }, cause);
 }
 
 /** Starts each resource in a call of its own, so that one failure neither hides nor rolls back the others. */
@@ -44,7 +47,7 @@ async function startEach(kernel: Kernel, call: Call, module: string | undefined)
     try {
       await runtime.request([{ module: setup.module, name, ifConfigured: true }], call.asker, { restart: false });
     } catch (error) {
-      failures.push({ resource: fullName(setup.module, name), ok: false, error: reasonOf(error) });
+      failures.push(withCause({ resource: fullName(setup.module, name), ok: false, error: reasonOf(error) }, error));
       // The parts of a resource that are healthy are still worth showing.
       const [root] = (await planner.plan(setup, [{ catalog: setup.catalog, name }])).roots;
       if (!root || 'reason' in root || !root.definition.part) return;
@@ -70,7 +73,9 @@ export async function checkHealth(
   const { performer } = runtime;
   const failures = mayStart ? await startEach(kernel, call, only) : [];
   for (const { name } of mayStart && only === undefined ? (kernel.current?.modules.all() ?? []) : []) {
-    const broken = (error: unknown): HealthReport[] => [{ resource: `${name}:`, ok: false, error: reasonOf(error) }];
+    const broken = (error: unknown): HealthReport[] => [
+      withCause({ resource: `${name}:`, ok: false, error: reasonOf(error) }, error),
+    ];
     failures.push(...(await startEach(kernel, call, name).catch(broken)));
   }
   call.throwIfFailed();
@@ -88,6 +93,8 @@ export async function checkHealth(
   const reports = await Promise.all(
     up.sort((a, b) => a.settledAt - b.settledAt).map((instance) => check(kernel, instance)),
   );
-  const failed = failures.map((report) => ({ ...report, error: kernel.secrets.mask(report.error ?? '') }));
+  const failed = failures.map((report) =>
+    withCause({ ...report, error: kernel.secrets.mask(report.error ?? '') }, causeOf(report)),
+  );
   return [...reports, ...failed.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
 }

@@ -9,6 +9,7 @@ import {
   ShutdownError,
   userFrameOf,
 } from '../index.js';
+import { hasPointerLine, pointerLine, withPlacesChanged } from '../text/message-lines.js';
 
 const STYLES = { error: 31, warning: 33, notice: 36, ok: 32, bold: 1 } as const;
 
@@ -53,18 +54,18 @@ function stacksOf(error: unknown): string[] {
   return [...chain].map((link) => (link instanceof Error && link.stack) || messageOf(link));
 }
 
-/** With the line of the user's own code from which it came. Bootwright's own errors say for themselves where they are. */
+/** Adds the line of the user's code from which an error came. Bootwright's own errors say themselves where they are. */
 function describe(error: unknown): string {
   if (error instanceof ShutdownError) return error.errors.map(describe).join('\n');
   const message = messageOf(error);
   const thrown = error instanceof BootwrightError ? error.cause : error;
-  const isPlaced = message.includes('\n  --> ') || thrown instanceof BootwrightError;
+  const isPlaced = hasPointerLine(message) || thrown instanceof BootwrightError;
   const frame = isPlaced ? undefined : userFrameOf(thrown);
-  const text = frame ? `${message}\n  --> ${formatOrigin({ file: frame.file, line: frame.line })}` : message;
-  return text.replace(/(?<=^ {2}--> ).*/gm, shortPath);
+  const text = frame ? message + pointerLine(formatOrigin({ file: frame.file, line: frame.line })) : message;
+  return withPlacesChanged(text, shortPath);
 }
 
-export function tellError(error: unknown, verbose: boolean | undefined, mask = (text: string): string => text): void {
+export function tellError(error: unknown, verbose = false, mask = (text: string): string => text): void {
   if (error instanceof ConfigError) {
     tellDiagnostics(error.diagnostics.filter(({ severity }) => severity !== 'notice'));
     return;
@@ -77,16 +78,16 @@ export function tellError(error: unknown, verbose: boolean | undefined, mask = (
 /** Rows with their columns lined up. `colour` may wrap a cell once it is padded. */
 export function table(
   rows: readonly (readonly string[])[],
-  colour = (cell: string, _column: number): string => cell,
+  colour: (cell: string, column: number, row: number) => string = (cell) => cell,
 ): string {
   const widths: number[] = [];
   for (const row of rows)
     for (const [column, cell] of row.slice(0, -1).entries())
       widths[column] = Math.max(widths[column] ?? 0, cell.length);
   return rows
-    .map((row) =>
+    .map((row, index) =>
       row
-        .map((cell, column) => colour(cell.padEnd(widths[column] ?? 0), column))
+        .map((cell, column) => colour(cell.padEnd(widths[column] ?? 0), column, index))
         .join('  ')
         .trimEnd(),
     )

@@ -14,6 +14,7 @@ import {
   readDotenv,
 } from '../index.js';
 import { configsIn, definitionsIn, noConfig, search } from './find-config.js';
+import { exportVariables, realVariables } from './process/variables.js';
 
 /** The flags of one invocation. */
 export interface Settings {
@@ -51,8 +52,8 @@ const isCode = (file: string): boolean => /\.[cm]?[jt]s$/.test(file);
 async function importDefinition(file: string): Promise<ApplicationDefinition> {
   const definition = (await importDefault({ importFile }, file, 'the definition')) as ApplicationDefinition | undefined;
   if (typeof definition?.create === 'function') return definition;
-  const [message, hint] = [`${file} exports no application`, 'export default defineApplication({ config: [ … ] })'];
-  throw new BootwrightError({ code: 'invalid-layer', message, hint });
+  const hint = 'export default defineApplication({ config: [ … ] })';
+  throw new BootwrightError({ code: 'invalid-layer', message: `${file} exports no application`, hint });
 }
 
 /** Finds the definition, or else the config, where the flags name none. `script` is that of `run`. */
@@ -98,14 +99,6 @@ export function mainFileOf({ definitionFile, config = [] }: Settings): string {
   return definitionFile ?? resolve(paths.find(Boolean) ?? 'package.json');
 }
 
-/** What `--dotenv` has put into `process.env`, for the user's code. */
-const exported = new Map<string | symbol, string>();
-
-/** The variables that are really set. The config reads the files itself, and so sees their changes at a reload. */
-const realVariables = new Proxy(process.env, {
-  get: (env, name) => (env[name as string] === exported.get(name) ? undefined : env[name as string]),
-});
-
 export function loadOptionsOf({ definition, define = [], appPath, dotenv }: Settings): ApplicationOptions {
   const { options = {} } = definition ?? {};
   const constants = { ...options.constants, ...Object.fromEntries(define.map((pair) => splitPair(pair, '-D'))) };
@@ -128,11 +121,8 @@ export function environmentOf({ env = [], definition }: Settings): string {
 export async function loadDotenv({ dotenv = [] }: Settings): Promise<void> {
   const missing = dotenv.find((file) => !existsSync(file));
   if (missing !== undefined) {
-    const [message, hint] = [`cannot read ${missing}: it does not exist`, 'correct the path after --dotenv'];
-    throw new BootwrightError({ code: 'unreadable-file', message, hint });
+    const message = `cannot read ${missing}: it does not exist`;
+    throw new BootwrightError({ code: 'unreadable-file', message, hint: 'correct the path after --dotenv' });
   }
-  for (const [name, value] of Object.entries(readDotenv(dotenv).variables)) {
-    exported.set(name, value);
-    process.env[name] = value;
-  }
+  exportVariables(readDotenv(dotenv).variables);
 }

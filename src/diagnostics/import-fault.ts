@@ -1,4 +1,5 @@
 import { readFileSync } from 'node:fs';
+import { hasPointerLine } from '../text/message-lines.js';
 import type { Diagnostic, Origin } from './diagnostic.js';
 import { BootwrightError, messageOf } from './errors.js';
 import { excerptOf } from './excerpt.js';
@@ -23,6 +24,7 @@ function explain(
 ): { message: string; hint: string; origin?: Origin } {
   // A line that ends in a colon only announces the next.
   const reason = (mask(messageOf(error)).replace(':\n', ': ').split('\n')[0] ?? '').trim();
+  // These are the host's words, since Bun and the test runners each have other codes.
   const isMissing = /Cannot find (?:module|package)/.test(reason);
   return {
     message: `${what} ${file} cannot be imported: ${reason}`,
@@ -50,10 +52,10 @@ export function importFault(what: string, file: string, error: unknown, mask: Ma
   return { ...fault, ...excerptOf((n) => mask(lines[n - 1] ?? ''), line, column, false) };
 }
 
-/** The same as an error. */
+/** Says the same as `importFault`, as an error. */
 export function importError(what: string, file: string, cause: unknown): BootwrightError {
   const { hint, origin } = explain(what, file, cause);
-  const reason = cause instanceof BootwrightError ? cause.reason : messageOf(cause).split('\nRequire stack')[0];
-  const message = `${what} ${file} cannot be imported: ${reason}${reason?.includes('\n  --> ') ? '' : pointerTo(origin)}`;
+  const reason = cause instanceof BootwrightError ? cause.reason : messageOf(cause).replace(/\nRequire stack.*/s, '');
+  const message = `${what} ${file} cannot be imported: ${reason}${hasPointerLine(reason) ? '' : pointerTo(origin)}`;
   return new BootwrightError({ code: 'import-failed', message, hint, cause });
 }

@@ -5,7 +5,7 @@ import { MASK, type Mask, meaningOf } from './secrets.js';
 /** An error may hold a socket, and through it a whole server. The nearest objects are the ones that get printed. */
 const MOST_OBJECTS = 20_000;
 
-type Entry = readonly [key: unknown, value: unknown];
+type Member = readonly [key: unknown, value: unknown];
 
 const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
 /** Also one from another realm, such as a test runner's. */
@@ -21,7 +21,7 @@ function textOf(value: object): string | undefined {
   return isOpaque && !isError(value) ? inspect(value, { depth: 4, maxStringLength: null }) : undefined;
 }
 
-function entriesOf(value: object): Entry[] {
+function entriesOf(value: object): Member[] {
   if (value instanceof Map || value instanceof Set) return [...value.entries()];
   if (isError(value))
     return [...new Set(['message', ...Reflect.ownKeys(value)])].map((key) => [key, Reflect.get(value, key)]);
@@ -59,7 +59,7 @@ function emptyLike(value: object): object {
   return Object.setPrototypeOf(isError(value) ? new Error() : {}, prototype);
 }
 
-function put(target: object, original: object, [key, value]: Entry): void {
+function put(target: object, original: object, [key, value]: Member): void {
   if (target instanceof Map) target.set(key, value);
   else if (target instanceof Set) target.add(value);
   else if (Array.isArray(target) && key === 'length') target.length = value as number;
@@ -77,7 +77,7 @@ function put(target: object, original: object, [key, value]: Entry): void {
  */
 export function maskError(thrown: unknown, mask: Mask): unknown {
   const root = { thrown };
-  const found = new Map<object, { entries: Entry[]; readonly holders: object[] }>([
+  const found = new Map<object, { entries: Member[]; readonly holders: object[] }>([
     [root, { entries: [], holders: [] }],
   ]);
   const changed = new Set<object>();

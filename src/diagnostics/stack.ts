@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { fileURLToPath } from 'node:url';
+import { pointerLine } from '../text/message-lines.js';
 import type { Origin } from './diagnostic.js';
 
 /** A frame, or the heading that Node gives the syntax error of a CommonJS file. */
@@ -35,7 +36,7 @@ export function userFrameOf(error: unknown, { callers = true } = {}): Origin | u
   return undefined;
 }
 
-/** A line for the end of a message, or nothing. */
+/** Returns the line for the end of a message that points to an origin, or an empty text if that has no file. */
 export function pointerTo(origin: Origin | undefined): string {
-  return origin?.file ? `\n  --> ${origin.file}${origin.line ? `:${origin.line}` : ''}` : '';
+  return origin?.file ? pointerLine(`${origin.file}${origin.line ? `:${origin.line}` : ''}`) : '';
 }

@@ -3,6 +3,7 @@ import { maskError } from '../diagnostics/mask-error.js';
 import type { Mask } from '../diagnostics/secrets.js';
 import { pointerTo, userFrameOf } from '../diagnostics/stack.js';
 import type { Step } from '../plan/step.js';
+import { chainLine, hasPointerLine } from '../text/message-lines.js';
 import { formatChain } from '../text/names.js';
 
 /** What went wrong in one resource. Each caller gets an error of its own from it, with its own chain. */
@@ -16,7 +17,7 @@ const failures = new WeakMap<object, Failure>();
 
 export function errorOf(failure: Failure, neededBy: readonly string[] = []): BootstrapError {
   const chain = neededBy.concat(failure.chain);
-  const message = chain.length > 1 ? `${failure.message}\n  needed by: ${formatChain(chain)}` : failure.message;
+  const message = chain.length > 1 ? failure.message + chainLine(formatChain(chain)) : failure.message;
   const error = new BootstrapError({ ...failure, message }, failure.resource, chain);
   failures.set(error, { ...failure, chain });
   return error;
@@ -29,7 +30,7 @@ export function failureIn({ name }: Step, details: ErrorDetails): Failure {
 /** Where a resource on disk threw. Its caller never named that file, and may show no more than the message. */
 function whereThrown({ origin: { kind, source } }: Step, thrown: unknown): string {
   if (kind !== 'file' && kind !== 'method') return '';
-  return messageOf(thrown).includes('\n  --> ') ? '' : pointerTo(userFrameOf(thrown) ?? { file: source });
+  return hasPointerLine(messageOf(thrown)) ? '' : pointerTo(userFrameOf(thrown) ?? { file: source });
 }
 
 /** What a plugin threw, and the words for it, with the config's secrets taken out of both. */

@@ -4,7 +4,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { sql } from 'kysely';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { listByPs, listProcesses } from '../../src/cli/process/process-table.js';
+import { listByPs, listProcesses } from '../../src/cli/process/leftovers/process-table.js';
 import { INI, project, ROOT, spawnCli, withResources } from '../project.js';
 import { databaseOn } from '../servers.js';
 

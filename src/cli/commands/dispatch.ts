@@ -3,7 +3,7 @@ import { print, printJson, tellError } from '../output.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, splitPair, usageError } from '../settings.js';
 
-interface Outcome {
+interface DispatchResult {
   readonly body?: string;
   readonly errors?: readonly unknown[];
 }
@@ -21,7 +21,7 @@ export default function dispatch(args: readonly string[], settings: Settings): P
       route.length === 3 || app.getModuleNames().some((name) => name.toLowerCase() === route[0]?.toLowerCase());
     const [module, controller, action] = inModule ? route : [undefined, ...route];
     // A Bootstrap's own `run` may give anything.
-    const outcome = (await app.run<Outcome | undefined>({ module, controller, action, params })) ?? {};
+    const outcome = (await app.run<DispatchResult | undefined>({ module, controller, action, params })) ?? {};
     const errors = outcome.errors ?? [];
     const mask = (text: string): string => app.maskSecrets(text);
     if (settings.format === 'json') printJson({ ...outcome, errors: errors.map((error) => mask(messageOf(error))) });

@@ -3,8 +3,8 @@ import { resolve } from 'node:path';
 import { types } from 'node:util';
 import { importDefault } from '../../discovery/import-file.js';
 import { BootwrightError, type Scope, type ScriptContext } from '../../index.js';
-import { now } from '../../time/time-limit.js';
-import { inputState } from '../process/input.js';
+import { codeSetByScript } from '../process/exit.js';
+import { startTimeLimit } from '../process/time-limit.js';
 import { GRACE_MS, withApplication } from '../session.js';
 import { type Settings, usageError } from '../settings.js';
 
@@ -35,40 +35,11 @@ function refuseGenerator(result: unknown, file: string): void {
   throw new BootwrightError({ code: 'invalid-script', message, hint: 'export a function without *, and loop in it' });
 }
 
-interface TimeLimit {
-  /** Looks at the clock, since no timer can fire during synchronous work. */
-  check(): void;
-  /** The script has returned. Of all that it leaves behind, only the reading of stdin has no other limit. */
-  onReturn(): void;
-}
-
-function startTimeLimit(ms: number, abort: (reason: unknown) => void): TimeLimit {
-  const dueAt = now() + ms;
-  const message = `the script did not end within ${ms / 1000} s`;
-  const late = new BootwrightError({ code: 'timeout', message, hint: 'raise --timeout if it needs longer' });
-  let hasReturned = false;
-  const isAtWork = (): boolean => !hasReturned || inputState() !== undefined;
-  const check = (): void => {
-    if (now() >= dueAt) abort(late);
-  };
-  const timer = setTimeout(() => isAtWork() && abort(late), ms);
-  process.on('exit', () => isAtWork() && check());
-  return {
-    check,
-    onReturn() {
-      check();
-      hasReturned = true;
-      timer.unref();
-      if (inputState()) process.stdin.once('end', check);
-    },
-  };
-}
-
 export default function run([path = '', ...args]: readonly string[], settings: Settings): Promise<number> {
   const file = resolve(path);
-  const [waitMs, timeoutMs, graceMs = GRACE_MS] = (['wait', 'timeout', 'grace'] as const).map((flag) =>
-    millisecondsOf(flag, settings),
-  );
+  const waitMs = millisecondsOf('wait', settings);
+  const timeoutMs = millisecondsOf('timeout', settings);
+  const graceMs = millisecondsOf('grace', settings) ?? GRACE_MS;
   if (!statSync(file, { throwIfNoEntry: false })?.isFile())
     throw usageError(`the script ${file} does not exist`, 'give its path from the working folder');
   if (waitMs !== undefined && settings.lock === undefined)
@@ -90,7 +61,7 @@ export default function run([path = '', ...args]: readonly string[], settings: S
       } finally {
         limit?.onReturn();
       }
-      return Number(process.exitCode ?? 0);
+      return codeSetByScript();
     },
   );
 }

@@ -1,16 +1,18 @@
+// This file imports nothing, since only what is loaded after it gets into the cache.
 import type { Stats } from 'node:fs';
 
 const WRITABLE_BY_OTHERS = 0o022;
+const OPEN_TO_OTHERS = 0o077;
 const STICKY = 0o1000;
 
-/** Whether no other user can replace what is in a folder, or the folder itself. The cache holds code that will run. */
+/** Says whether no other user can replace what is in a folder, or the folder itself. The cache holds code that will run. */
 function isPrivate(folder: string, user: number): boolean {
   const { lstatSync } = process.getBuiltinModule('node:fs');
   const { dirname } = process.getBuiltinModule('node:path');
   const isGuarded = ({ uid, mode }: Stats): boolean =>
     (uid === user || uid === 0) && ((mode & WRITABLE_BY_OTHERS) === 0 || (mode & STICKY) !== 0);
   const own = lstatSync(folder);
-  if (!own.isDirectory() || own.uid !== user || (own.mode & 0o077) !== 0) return false;
+  if (!own.isDirectory() || own.uid !== user || (own.mode & OPEN_TO_OTHERS) !== 0) return false;
   for (let parent = dirname(folder); isGuarded(lstatSync(parent)); parent = dirname(parent)) {
     if (parent === dirname(parent)) return true;
   }

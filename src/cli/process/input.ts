@@ -1,6 +1,6 @@
 import { fstatSync } from 'node:fs';
 import type { Readable } from 'node:stream';
-import { activeHandles } from './activity.js';
+import { activeHandles } from './activity/observe.js';
 
 /** Merely to ask for `process.stdin` would open a pipe or terminal, and change its mode for other processes. */
 function openInput(): Readable | undefined {
@@ -8,7 +8,7 @@ function openInput(): Readable | undefined {
   return activeHandles().find((handle) => Reflect.get(handle, 'fd') === 0) as Readable | undefined;
 }
 
-/** Whether someone listens for the rest of stdin. A prompt or a wait for a key has no end to wait for. */
+/** Says whether someone listens for the rest of stdin. A prompt or a wait for a key has no end to wait for. */
 export function inputState(): 'reading' | 'paused' | undefined {
   const input = openInput();
   if (!input?.readable || Reflect.get(input, 'isRaw')) return undefined;

@@ -1,5 +1,7 @@
 import { closeSync, fstatSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { codeOf } from '../../values/kinds.js';
+import { blockFor } from './block.js';
 
 type Done = (error?: Error | null) => void;
 
@@ -11,8 +13,8 @@ interface Chunk {
 /** What Node's streams know of their queues, and its types leave out. */
 interface Output extends NodeJS.WriteStream {
   readonly fd: number;
-  readonly writableBuffer: readonly Chunk[];
-  readonly _handle?: { readonly writeQueueSize: number };
+  readonly writableBuffer?: readonly Chunk[];
+  readonly _handle?: { readonly writeQueueSize?: number };
 }
 
 const bytesOf = ({ chunk, encoding }: Chunk): Uint8Array =>
@@ -20,21 +22,33 @@ const bytesOf = ({ chunk, encoding }: Chunk): Uint8Array =>
 
 /** Throws unless all is written. A full pipe is waited for until its reader has taken nothing for `patienceMs`. */
 function writeAll(fd: number, bytes: Uint8Array, patienceMs = Infinity): void {
-  for (let at = 0, movedAt = Date.now(); at < bytes.length; ) {
+  let written = 0;
+  let movedAt = Date.now();
+  while (written < bytes.length) {
     try {
-      at += writeSync(fd, bytes, at);
+      written += writeSync(fd, bytes, written);
       movedAt = Date.now();
     } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== 'EAGAIN') throw error;
+      if (codeOf(error) !== 'EAGAIN') throw error;
       if (Date.now() - movedAt > patienceMs) throw new Error(`its reader has taken nothing for ${patienceMs / 1000} s`);
-      Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+      blockFor(1);
     }
+  }
+}
+
+/** For a file, Node would take a short write for a whole one. Returns the error, if there is one. */
+function writeToFile(fd: number, chunk: Chunk): Error | undefined {
+  try {
+    writeAll(fd, bytesOf(chunk));
+    return undefined;
+  } catch (error) {
+    return error as Error;
   }
 }
 
 /**
  * Tells of each write to a standard stream that fails, as soon as it does: `console.log` swallows the error, and the
- * `error` event comes too late for `process.exit`. Gives a function that writes all that is still queued, synchronously.
+ * `error` event comes too late for `process.exit`. Returns a function that writes all that is queued, synchronously.
  */
 export function watchOutput(
   name: 'stdout' | 'stderr',
@@ -52,30 +66,23 @@ export function watchOutput(
       done(error);
     };
   };
-  // For a file, Node would take a short write for a whole one.
-  const writeFile = (chunk: Chunk['chunk'], encoding: BufferEncoding, done: Done): void => {
-    let failure: Error | undefined;
-    try {
-      writeAll(fd, bytesOf({ chunk, encoding }));
-    } catch (error) {
-      failure = error as Error;
-    }
-    done(failure);
+  stream._write = (chunk, encoding, done) => {
+    const whenDone = begin([{ chunk, encoding }], done);
+    if (stream._handle) write.call(stream, chunk, encoding, whenDone);
+    else whenDone(writeToFile(fd, { chunk, encoding }));
   };
-  stream._write = (chunk, encoding, done) =>
-    (stream._handle ? write : writeFile).call(stream, chunk, encoding, begin([{ chunk, encoding }], done));
   if (writev) stream._writev = (chunks, done) => writev.call(stream, chunks, begin(chunks, done));
   stream.on('error', () => {});
 
   return (patienceMs) => {
     const begun = Buffer.concat(underWay.map(bytesOf));
-    const rest = begun.subarray(begun.length - (stream._handle?.writeQueueSize ?? 0));
-    const queued = stream.writableBuffer.slice(drained);
+    const unsent = begun.subarray(begun.length - (stream._handle?.writeQueueSize ?? 0));
+    const queued = stream.writableBuffer?.slice(drained) ?? [];
     // The stream never learns of this, and a later call must not write the same again.
     underWay = [];
     drained += queued.length;
     try {
-      writeAll(fd, Buffer.concat([rest, ...queued.map(bytesOf)]), patienceMs);
+      writeAll(fd, Buffer.concat([unsent, ...queued.map(bytesOf)]), patienceMs);
     } catch (error) {
       onError(error);
     }

@@ -8,7 +8,7 @@ import { replacing } from '../merge.js';
 import { type Branch, type ConfigNode, childOf, copyBranch, createBranch, type Leaf, setChild } from '../node.js';
 import { faultAt, type Place } from '../source.js';
 
-interface Entry {
+interface IniEntry {
   keys: readonly string[];
   node: ConfigNode;
   /** The index that the next `key[]` gets. */
@@ -21,7 +21,7 @@ export class IniSection implements Section {
   readonly parent?: string;
   readonly diagnostics: Diagnostic[] = [];
   mayInclude = false;
-  readonly #entries = new Map<string, Entry>();
+  readonly #entries = new Map<string, IniEntry>();
 
   readonly #asZend: boolean;
 
@@ -100,7 +100,7 @@ export class IniSection implements Section {
   }
 }
 
-function assign(tree: Branch, entry: Entry, asZend: boolean, diagnostics: Diagnostic[]): void {
+function assign(tree: Branch, entry: IniEntry, asZend: boolean, diagnostics: Diagnostic[]): void {
   const { keys, node } = entry;
   const { place } = node;
   const last = keys.length - 1;

@@ -7,6 +7,7 @@ import { codeOf } from '../../values/kinds.js';
 import { missingDriver } from '../servers.js';
 import { clientOf } from './mysql-client.js';
 import type { Client, Server, Wiring } from './server.js';
+import { expectingCertificateOf } from './sockets.js';
 import type { Endpoint } from './target.js';
 
 /** MySQL's own `utf8` has no four-byte characters, and would refuse or cut off a text with an emoji in it. */
@@ -59,9 +60,9 @@ function configOf(endpoint: Endpoint, wiring: Wiring, sockets: WeakMap<object, S
       const socket = wiring.createSocket().connect(path ? { path } : { host, port });
       sockets.set(config, socket);
       if (!config.ssl || !isIP(name)) return socket;
-      // TLS takes no IP address for a name. Node then checks the certificate against `_host`, or else `localhost`.
+      // TLS takes no IP address for a name.
       config.host = undefined;
-      return Object.assign(socket, { _host: name });
+      return expectingCertificateOf(name, socket);
     },
   };
 }

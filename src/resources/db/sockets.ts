@@ -10,6 +10,11 @@ export function trafficOf(socket: Socket & { _handle?: { writeQueueSize?: number
   return `${socket.bytesRead} ${socket._handle?.writeQueueSize}`;
 }
 
+/** Where TLS is given no name, Node checks the certificate against the socket's `_host`, or else against `localhost`. */
+export function expectingCertificateOf(host: string, socket: Socket): Socket {
+  return Object.assign(socket, { _host: host });
+}
+
 /** The sockets of one database. They are ours to close, since the drivers wait for ever on a dead one. */
 export class Sockets {
   readonly #loginMs: number;

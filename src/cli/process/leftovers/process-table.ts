@@ -7,12 +7,15 @@ import { createRequire } from 'node:module';
 export interface ProcessRow {
   readonly pid: number;
   readonly parent: number;
-  /** The session, or the process group where `ps` is asked. A detached child begins a new one of both. */
+  /** This is the session, or the process group where `ps` is asked. A detached child begins a new one of both. */
   readonly session: number;
   readonly name: string;
-  /** In the system's ticks. It tells a process from an earlier one that had the same id. Only Linux gives it. */
+  /** This time, in ticks, tells a process from an earlier one that had the same id. Only Linux gives it. */
   readonly startedAt?: number;
 }
+
+/** The fields of `/proc/PID/stat` are counted from the one after the name. */
+const STARTED_AT_FIELD = 19;
 
 /** A process may end at any moment, or belong to another user. */
 function readOfProcess(pid: number, file: 'stat' | 'environ'): string {
@@ -30,7 +33,7 @@ function listByProc(): ProcessRow[] {
     const fields = rest?.split(' ') ?? [];
     const [state, parent, , session] = fields;
     if (name === undefined || state === 'Z') return [];
-    return { pid, parent: Number(parent), session: Number(session), name, startedAt: Number(fields[19]) };
+    return { pid, parent: Number(parent), session: Number(session), name, startedAt: Number(fields[STARTED_AT_FIELD]) };
   });
 }
 
@@ -54,7 +57,7 @@ export function listProcesses(): ProcessRow[] {
   return readOfProcess(process.pid, 'stat') ? listByProc() : listByPs();
 }
 
-/** Whether a process began with this variable. Only Linux says so. */
+/** Says whether a process began with this variable. Only Linux says so. */
 export function hasVariable(pid: number, name: string, value: string): boolean {
   return readOfProcess(pid, 'environ').split('\0').includes(`${name}=${value}`);
 }

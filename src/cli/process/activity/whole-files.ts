@@ -4,8 +4,8 @@ type Method = (...args: unknown[]) => unknown;
 type Files = Record<'readFile' | 'writeFile' | 'appendFile', Method>;
 
 /**
- * Gives a function that says whether a whole file is being read or written. Node 26 does that in one job of its thread
- * pool, which it no longer lists among its requests.
+ * Returns a function that says whether a whole file is being read or written. Node 26 does that in one job of its thread
+ * pool, which it does not list among its requests.
  */
 export function watchWholeFiles(): () => boolean {
   const fs = createRequire(import.meta.url)('node:fs') as Files & { promises: Files };

@@ -1,7 +1,7 @@
-// Whose code has set a timer, or has started a worker or a child process.
-import { dirname, sep } from 'node:path';
+// This file finds out whose code has set a timer, or has started a worker or a child process.
+import { join, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { TASK_FRAME } from '../../under-command/task-frame.js';
+import { TASK_FRAME } from '../../../under-command/task-frame.js';
 
 export interface Place {
   readonly file: string;
@@ -22,6 +22,16 @@ export function traceCall(): Error {
   return trace;
 }
 
+/**
+ * Returns how the paths of the command's frames begin, and those of all of Bootwright. `here` is this file as a stack
+ * shows it: the command's one chunk in `dist`, or this source where a source map leads to `src`.
+ */
+function ownPaths(here: string): { command: string; bootwright: string } {
+  if (!here.endsWith('.ts')) return { command: here, bootwright: join(here, '../..') };
+  const command = join(here, '../../..');
+  return { command, bootwright: join(command, '..') };
+}
+
 /** Returns the line that made the call, or `undefined` if a task or a built-in resource made it. */
 function callerOf(trace: Error): Place | undefined {
   const stack = String(trace.stack);
@@ -30,15 +40,12 @@ function callerOf(trace: Error): Place | undefined {
     line: Number(line),
   }));
   if (!here || stack.includes(TASK_FRAME)) return undefined;
-  // The command is one file in `dist`, and several where a source map leads to `src`.
-  const isMapped = here.file.endsWith('.ts');
-  const command = isMapped ? dirname(dirname(here.file)) : here.file;
-  const bootwright = dirname(dirname(isMapped ? dirname(here.file) : here.file));
+  const { command, bootwright } = ownPaths(here.file);
   const caller = outer.find(({ file }) => !file.startsWith(command));
   return caller?.file.startsWith(bootwright + sep) ? undefined : caller;
 }
 
-/** Whether the call came from a resource's task or from a built-in resource. */
+/** Says whether the call came from a resource's task or from a built-in resource. */
 export const isByResource = (trace: Error): boolean => callerOf(trace) === undefined;
 
 /** Returns the line of the program's own code that made the call, or `undefined` if a package or a resource made it. */

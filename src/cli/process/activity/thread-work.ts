@@ -1,10 +1,11 @@
-// Node lists no job of its thread pool, such as those of crypto, zlib or an addon. One shows only in that it keeps Node running.
+// Node lists no job of its thread pool, such as those of crypto, zlib or an addon. Such a job shows only in that it keeps
+// Node running.
 import { subscribe } from 'node:diagnostics_channel';
 import type { Worker } from 'node:worker_threads';
-import { activeHandles, observe } from './activity.js';
 import { traceCall } from './call-site.js';
+import { activeHandles, observe } from './observe.js';
 
-interface Report {
+interface ProcessReport {
   readonly libuv: readonly { readonly is_active?: boolean; readonly is_referenced?: boolean }[];
 }
 
@@ -15,11 +16,11 @@ export interface WatchedWorker {
 }
 
 export interface ThreadWork {
-  /** The workers that keep the process alive. */
+  /** Lists the workers that keep the process alive. */
   workers(): WatchedWorker[];
   /** Lets Node exit in spite of servers, workers and connections. */
   dropHandles(): void;
-  /** To be asked while Node still runs after that: whether no handle is left that could be the reason. */
+  /** If Node still runs after `dropHandles`, this says whether no handle is left that could be the reason. */
   isUnderWay(): boolean;
 }
 
@@ -28,10 +29,8 @@ export function watchThreadWork(isResourceAtWork: () => boolean): ThreadWork {
   subscribe('worker_threads', (message) => {
     const { worker } = message as { worker: Worker };
     const watched = { trace: traceCall(), ofResource: isResourceAtWork(), hasRef: true };
-    workers.set(
-      worker.once('exit', () => workers.delete(worker)),
-      watched,
-    );
+    workers.set(worker, watched);
+    worker.once('exit', () => workers.delete(worker));
     // A worker has no `hasRef`.
     for (const name of ['ref', 'unref'] as const)
       observe(worker, name, () => Object.assign(watched, { hasRef: name === 'ref' }));
@@ -42,9 +41,9 @@ export function watchThreadWork(isResourceAtWork: () => boolean): ThreadWork {
       for (const handle of [...activeHandles(), ...workers.keys()]) (handle as { unref?(): void }).unref?.();
     },
     isUnderWay() {
-      // Or the report looks up the name of each socket's peer.
+      // Without this, the report looks up the name of each socket's peer.
       Object.assign(process.report, { excludeNetwork: true });
-      const { libuv } = process.report.getReport() as Report;
+      const { libuv } = process.report.getReport() as ProcessReport;
       return !libuv.some(({ is_active, is_referenced }) => is_active && is_referenced);
     },
   };
