@@ -4,7 +4,7 @@
 //   --quick     also leaves out the CommonJS build
 import { execSync } from 'node:child_process';
 import { chmodSync, cpSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
-import { resolve } from 'node:path';
+import { dirname, join, resolve } from 'node:path';
 import { nodeResolve } from '@rollup/plugin-node-resolve';
 import { transform } from 'esbuild';
 import { rollup } from 'rollup';
@@ -73,6 +73,32 @@ const lazyNodeModules = {
   },
 };
 
+/**
+ * A source map names the file and the line without the sources, which would double the size of the package. Only the
+ * core's are embedded, since an uncaught error of the API is thrown there, and Node prints its line.
+ */
+const embedOnlyCoreSources = {
+  name: 'embed-only-core-sources',
+  generateBundle(_, bundle) {
+    for (const [name, file] of Object.entries(bundle)) {
+      if (!name.endsWith('.map') || name === 'chunks/core.js.map') continue;
+      file.source = JSON.stringify({ ...JSON.parse(file.source), sourcesContent: undefined });
+    }
+  },
+};
+
+/**
+ * These libraries have a copy for each module format. A CommonJS program must get the classes that it requires itself,
+ * so in that build their `import()` is a `require`.
+ */
+const requireDualLibraries = {
+  name: 'require-dual-libraries',
+  renderDynamicImport: ({ targetModuleId }) =>
+    /^(?:csv-parse|eta|keyv|kysely|nodemailer)(?:\/|$)/.test(targetModuleId)
+      ? { left: 'Promise.resolve().then(() => require(', right: '))' }
+      : null,
+};
+
 function chunksOf() {
   let core;
   return (id, { getModuleInfo }) => {
@@ -81,7 +107,8 @@ function chunksOf() {
       for (const module of core) for (const imported of getModuleInfo(module).importedIds) core.add(imported);
     }
     if (id === INDEX) return undefined;
-    return core.has(id) || /(?:resources.common-js|under-command.stage)\.ts$/.test(id)
+    return core.has(id) ||
+      /(?:resources.(?:common-js|missing-library)|disk.libraries|under-command.stage)\.ts$/.test(id)
       ? 'core'
       : Object.keys(GROUPS).find((name) => GROUPS[name].test(id));
   };
@@ -109,11 +136,36 @@ function licenceOf(name) {
   return `${name}\n\n${readFileSync(`node_modules/${name}/${file}`, 'utf8')}`;
 }
 
+/** The declarations that `index.d.ts` leads to. No program can reach the others. */
+async function publicDeclarationsIn(folder) {
+  const { preProcessFile } = (await import('typescript')).default;
+  const files = new Set(['index.d.ts']);
+  for (const file of files) {
+    const { importedFiles } = preProcessFile(readFileSync(join(folder, file), 'utf8'));
+    for (const { fileName } of importedFiles)
+      if (fileName.startsWith('.')) files.add(join(dirname(file), fileName.replace(/\.js$/, '.d.ts')));
+  }
+  return files;
+}
+
+/**
+ * Each module format needs a copy of its own. Kysely and Keyv declare their classes once for each, and TypeScript takes
+ * those for different classes, so one copy would give half of all programs a `db` that their own Kysely refuses.
+ */
+async function writeDeclarations() {
+  execSync('npx tsc', { stdio: 'inherit' });
+  for (const file of await publicDeclarationsIn('dist/types'))
+    cpSync(join('dist/types', file), join('dist/cjs/types', file));
+  rmSync('dist/types', { recursive: true });
+  cpSync('dist/cjs/types', 'dist/types', { recursive: true });
+  writeFileSync('dist/cjs/types/package.json', '{ "type": "commonjs" }\n');
+}
+
 rmSync('dist', { recursive: true, force: true });
 await build(
   { index: 'src/index.ts', cli: 'src/cli/launch.ts' },
   { dir: 'dist', chunkFileNames: 'chunks/[name].js', sourcemap: true },
-  [lazyNodeModules, compact],
+  [lazyNodeModules, compact, embedOnlyCoreSources],
 );
 chmodSync('dist/cli.js', 0o755);
 writeFileSync('dist/BUNDLED-LICENSES.txt', BUNDLED.map(licenceOf).join('\n\n'));
@@ -121,11 +173,7 @@ writeFileSync('dist/BUNDLED-LICENSES.txt', BUNDLED.map(licenceOf).join('\n\n'));
 if (!isQuick) {
   // Only for the releases of Node that cannot `require` an ES module. The others get the one copy above.
   const names = { entryFileNames: '[name].cjs', chunkFileNames: '[name].cjs' };
-  await build({ index: 'src/index.ts' }, { dir: 'dist/cjs', format: 'cjs', ...names });
+  await build({ index: 'src/index.ts' }, { dir: 'dist/cjs', format: 'cjs', ...names }, [requireDualLibraries, compact]);
 }
 
-if (!isQuick && !process.argv.includes('--no-types')) {
-  execSync('npx tsc', { stdio: 'inherit' });
-  cpSync('dist/types', 'dist/cjs/types', { recursive: true });
-  writeFileSync('dist/cjs/types/package.json', '{ "type": "commonjs" }\n');
-}
+if (!isQuick && !process.argv.includes('--no-types')) await writeDeclarations();

@@ -1,7 +1,7 @@
 import { CompileError } from '../diagnostics/import-fault.js';
 import { becomesCommonJs, withExportKinds } from './common-js-format.js';
 import { withNodeTypeOf } from './common-js-names.js';
-import { oxcFor } from './compilers.js';
+import { oxcFor, throwUnlessTscCanRetry } from './compilers.js';
 import { type AmbientEnum, findGlobalEnums } from './const-enums.js';
 import { withConstEnumsFirst, withEnumValues } from './enums.js';
 import { endOf, type Layout, layOut, type Token, tokensOf } from './layout.js';
@@ -60,6 +60,7 @@ function withEnumsInlined(source: Source, enums: readonly AmbientEnum[]): Pass {
 function passByTsc(source: Source, imported: readonly AmbientEnum[]): Pass | undefined {
   const { file, plain } = source;
   const project = projectOf(file);
+  if (plain.fault) throwUnlessTscCanRetry(plain.fault, file);
   const alone = oxcFor(file) ? (needsTsc(source) ? transformByTsc(source, project) : undefined) : plain;
   // What oxc alone refuses is its own limit. Where both do, its message says more.
   if (alone?.fault) throw plain.fault ?? alone.fault;

@@ -4,18 +4,6 @@ import { formatOrigin } from '../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../diagnostics/errors.js';
 import { codeOf } from '../values/kinds.js';
 
-/** For the `catch` of an optional package's `import()`. That `catch` also lets a bundler pass the package over. */
-export function missingDriver(name: string): (cause: unknown) => never {
-  return (cause) => {
-    if (!codeOf(cause).endsWith('MODULE_NOT_FOUND')) throw cause;
-    throw new BootwrightError({
-      code: 'missing-driver',
-      message: `the package ${name} is not installed`,
-      hint: `npm install ${name}`,
-    });
-  };
-}
-
 export function addressOf(host: string, port: number): string {
   return `${host.includes(':') ? `[${host}]` : host}:${port}`;
 }

@@ -1,6 +1,7 @@
 import { existsSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
+import { installCommand, isInstalled } from '../../disk/libraries.js';
 import { BootwrightError, decodeText, messageOf } from '../../index.js';
 import { configsIn } from '../find-config.js';
 import { shortPath } from '../output.js';
@@ -58,6 +59,7 @@ function installs({ dependencies, devDependencies }: Manifest): string[] {
   };
   return [
     ...(Object.hasOwn(listed, 'bootwright') ? [] : ['# install Bootwright itself, from its tarball or its git URL']),
+    ...(isInstalled('pino') ? [] : [installCommand(['pino'])]),
     ...install('npm install', ['fastify', 'zod']),
     ...install('npm install --save-dev', ['typescript', '@types/node']),
   ];

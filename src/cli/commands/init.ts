@@ -1,4 +1,6 @@
 import { resolve } from 'node:path';
+import { installCommand, isInstalled } from '../../disk/libraries.js';
+import { driversOf } from '../../resources/db/libraries.js';
 import { configsIn } from '../find-config.js';
 import { tell } from '../output.js';
 import { writeMissing } from '../scaffold.js';
@@ -63,7 +65,9 @@ async function initScript(root: string, format: string | undefined): Promise<str
     'scripts/hello.ts': SCRIPT,
     'data/.gitignore': '*\n!.gitignore\n',
   });
-  return ['npx bootwright validate && npx bootwright run scripts/hello.ts'];
+  const missing = ['kysely', ...driversOf('sqlite'), 'pino'].filter((name) => !isInstalled(name));
+  const installs = missing.length > 0 ? [installCommand(missing)] : [];
+  return [[...installs, 'npx bootwright validate', 'npx bootwright run scripts/hello.ts'].join(' && ')];
 }
 
 export default async function init([folder = '.']: readonly string[], { format, service }: Settings): Promise<number> {

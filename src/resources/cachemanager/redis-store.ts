@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { RedisClientType } from '@keyv/redis';
 import type { ResourceContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
-import { missingDriver } from '../servers.js';
+import { missingLibrary } from '../missing-library.js';
 import type { Server } from './backend.js';
 import { Link, socketOptionsOf } from './link.js';
 import type { Store } from './store.js';
@@ -22,7 +22,7 @@ type Send = <Result>(ask: (client: RedisClientType) => Promise<Result>) => Promi
 
 async function linkTo(server: Server, namespace: string, context: ResourceContext): Promise<Link<Send>> {
   // The adapter connects again by itself and hides failures, so only its client is used.
-  const driver = await import('@keyv/redis').catch(missingDriver('@keyv/redis'));
+  const driver = await import('@keyv/redis').catch(missingLibrary('@keyv/redis'));
   const { username, password, database, clientName: name, disableClientInfo } = server.settings;
   const options = {
     ...versionOptionsOf(driver.createClient()),

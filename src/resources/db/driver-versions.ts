@@ -3,13 +3,13 @@ import type { OptionsContext } from '../../contract/definition.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
 import { loadCommonJs } from '../common-js.js';
-import { missingDriver } from '../servers.js';
+import { missingLibrary } from '../missing-library.js';
 import type { Settings } from './settings.js';
 import type { Endpoint } from './target.js';
 
 const MANIFESTS = {
-  pg: () => import('pg/package.json', { with: { type: 'json' } }).catch(missingDriver('pg')),
-  mysql2: () => import('mysql2/package.json', { with: { type: 'json' } }).catch(missingDriver('mysql2')),
+  pg: () => import('pg/package.json', { with: { type: 'json' } }).catch(missingLibrary('pg')),
+  mysql2: () => import('mysql2/package.json', { with: { type: 'json' } }).catch(missingLibrary('mysql2')),
 };
 
 interface Feature {

@@ -1,8 +1,9 @@
-import { CompiledQuery, type Driver, type QueryCompiler, type TransactionSettings } from 'kysely';
+import type { CompiledQuery, Driver, QueryCompiler, TransactionSettings } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { atExit, cancelAtExit } from '../log/at-exit.js';
 import { ConnectionQueue, type Request } from './connection-queue.js';
 import { destroyed, uncommitted, warnOf } from './errors.js';
+import { kysely } from './libraries.js';
 import { Loan } from './loan.js';
 import { GRACE_MS, settlesWithin } from './patience.js';
 import type { Source } from './source.js';
@@ -107,7 +108,7 @@ export class LendingDriver implements Driver {
 
   checkHealth(): Promise<void> {
     // On the connection of a raw transaction, the check would push the program's next call onto another.
-    return this.#execute(CompiledQuery.raw('select 1'), { isApart: this.#source.size > 1, atStall: 'fail' });
+    return this.#execute(kysely.CompiledQuery.raw('select 1'), { isApart: this.#source.size > 1, atStall: 'fail' });
   }
 
   async beginTransaction(loan: Loan, settings: TransactionSettings): Promise<void> {

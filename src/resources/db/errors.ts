@@ -1,20 +1,22 @@
-import * as kysely from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { warner } from '../warnings.js';
+import { kysely } from './libraries.js';
 import { STALL_MS } from './patience.js';
 
-/** The application's kysely may be from before these were added. */
-const { AbortedTransactionError, markAsAbortedTransactionErrorOrThrow }: Partial<typeof kysely> = kysely;
+/** The application's kysely may be from before it knew of aborted transactions. */
+type AnyKysely = Partial<typeof kysely>;
 
 /** For a statement in a transaction that the database has rolled back, because of `cause` if that is known. */
 export function abortedTransaction(cause?: unknown): Error {
+  const { AbortedTransactionError }: AnyKysely = kysely;
   if (AbortedTransactionError) return new AbortedTransactionError({ cause });
   return new Error(`Transaction was aborted${cause ? `: ${messageOf(cause)}` : ''}`, { cause });
 }
 
 /** Tells Kysely that the transaction in which `error` arose is over. */
 export function markAborted(error: unknown): void {
+  const { markAsAbortedTransactionErrorOrThrow }: AnyKysely = kysely;
   markAsAbortedTransactionErrorOrThrow?.(error);
 }
 

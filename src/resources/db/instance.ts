@@ -1,15 +1,10 @@
 // Kysely tells a driver neither what a connection is taken for nor how that use has ended. These wrappers do.
-import {
-  type ConnectionProvider,
-  type ControlledTransactionBuilder,
-  type Dialect,
-  Kysely,
-  type LogConfig,
-} from 'kysely';
+import type { ConnectionProvider, ControlledTransactionBuilder, Dialect, LogConfig } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { type Database, DRIVERS } from './database.js';
 import type { LendingDriver } from './driver.js';
 import { stalled, uncommitted, warnOf } from './errors.js';
+import { kysely } from './libraries.js';
 import type { Loan } from './loan.js';
 import { after, STALL_MS } from './patience.js';
 
@@ -109,5 +104,5 @@ export function createInstance(
     wrapResults(db, DERIVING as (keyof Database)[], watched);
     return db;
   }
-  return watched(new Kysely({ dialect: Object.assign(dialect, { createDriver: () => driver }), log }));
+  return watched(new kysely.Kysely({ dialect: Object.assign(dialect, { createDriver: () => driver }), log }));
 }

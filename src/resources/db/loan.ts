@@ -1,5 +1,6 @@
-import { CompiledQuery, type DatabaseConnection, type QueryResult } from 'kysely';
+import type { CompiledQuery, DatabaseConnection, QueryResult } from 'kysely';
 import type { Slot } from './connection-queue.js';
+import { kysely } from './libraries.js';
 import type { Lease } from './source.js';
 
 /**
@@ -70,7 +71,7 @@ export class Loan implements DatabaseConnection {
   async rollBack(): Promise<void> {
     if (!this.endedBy) return;
     this.endedBy = undefined;
-    await this.executeQuery(CompiledQuery.raw('rollback')).catch(() => this.lease.discard());
+    await this.executeQuery(kysely.CompiledQuery.raw('rollback')).catch(() => this.lease.discard());
   }
 
   async releaseIfUnused(): Promise<void> {

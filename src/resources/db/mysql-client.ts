@@ -1,9 +1,10 @@
 // One connection of mysql2 as Kysely may use it, in every release of that driver which package.json allows.
 import type { Socket } from 'node:net';
 import { Readable } from 'node:stream';
-import { type CompiledQuery, MysqlDialect, type QueryResult } from 'kysely';
+import type { CompiledQuery, QueryResult } from 'kysely';
 import type { Connection, PoolConnection, ResultSetHeader } from 'mysql2';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { kysely } from './libraries.js';
 import { type Client, connectionOf } from './server.js';
 import type { TransactionStatus } from './transactions.js';
 
@@ -95,7 +96,7 @@ export async function clientOf(connection: Connection, socket: Socket): Promise<
       done(error, result);
     });
   const pool = { getConnection: (done: (error: unknown, lent: object) => void) => done(undefined, { query }) };
-  const ofKysely = await connectionOf(new MysqlDialect({ pool: pool as never }));
+  const ofKysely = await connectionOf(new kysely.MysqlDialect({ pool: pool as never }));
   return {
     socket,
     connection: {

@@ -1,10 +1,10 @@
 import { isIP, type Socket } from 'node:net';
 import { promisify } from 'node:util';
-import { MysqlDialect } from 'kysely';
 import type { Connection, ConnectionOptions, Pool, SslOptions } from 'mysql2';
 import { messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../values/kinds.js';
-import { missingDriver } from '../servers.js';
+import { missingLibrary } from '../missing-library.js';
+import { kysely } from './libraries.js';
 import { clientOf } from './mysql-client.js';
 import type { Client, Server, Wiring } from './server.js';
 import type { Endpoint } from './target.js';
@@ -84,7 +84,7 @@ export const mysql: Server = {
   isRefusedWay: (error, { encryption }) => encryption?.need === 'allow' && mysql.badLogin.test(codeOf(error)),
 
   async load(endpoint, wiring) {
-    const { default: driver } = await import('mysql2').catch(missingDriver('mysql2'));
+    const { default: driver } = await import('mysql2').catch(missingLibrary('mysql2'));
     const sockets = new WeakMap<object, Socket>();
     const clients = new WeakMap<Connection, Client>();
     const config = configOf(endpoint, wiring, sockets);
@@ -94,7 +94,7 @@ export const mysql: Server = {
       return client;
     }
     return {
-      dialect: new MysqlDialect({} as never),
+      dialect: new kysely.MysqlDialect({} as never),
       createPool() {
         const pool = driver.createPool({ ...config, connectionLimit: endpoint.poolSize });
         unshareConfig(pool);

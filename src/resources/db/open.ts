@@ -2,12 +2,14 @@ import type { ResourceContext } from '../../contract/definition.js';
 import type { Database } from './database.js';
 import { LendingDriver } from './driver.js';
 import { createInstance } from './instance.js';
+import { loadKysely } from './libraries.js';
 import type { ConnectionOptions } from './options.js';
 import { createProfiler } from './profiler.js';
 import { sqliteBackend } from './sqlite.js';
 import type { Target } from './target.js';
 
 export async function openDatabase(target: Target, context: ResourceContext<ConnectionOptions>): Promise<Database> {
+  await loadKysely(target.engine);
   const { dialect, source } =
     target.engine === 'sqlite'
       ? sqliteBackend(target, context)

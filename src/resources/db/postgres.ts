@@ -1,11 +1,11 @@
 import { isIP, type Socket } from 'node:net';
 import { basename, dirname } from 'node:path';
 import { promisify } from 'node:util';
-import { PostgresDialect } from 'kysely';
 import type Pg from 'pg';
 import { codeOf } from '../../values/kinds.js';
-import { missingDriver } from '../servers.js';
+import { missingLibrary } from '../missing-library.js';
 import { numberIfExact } from './database.js';
+import { kysely } from './libraries.js';
 import { cursorClassOf } from './postgres-cursor.js';
 import { type Client, connectionOf, type Server, type Wiring } from './server.js';
 import type { Endpoint } from './target.js';
@@ -132,7 +132,9 @@ function clientClassOf(pg: typeof Pg, endpoint: Endpoint, wiring: Wiring): new (
     async wrap(): Promise<Client> {
       this.#wrapped ??= {
         socket: this.#socket,
-        connection: await connectionOf(new PostgresDialect({ pool: { connect: async () => this } as never, cursor })),
+        connection: await connectionOf(
+          new kysely.PostgresDialect({ pool: { connect: async () => this } as never, cursor }),
+        ),
         status: () => this.#status,
         release: () => {
           this.release?.(this.#socket.destroyed);
@@ -157,10 +159,10 @@ export const postgres: Server = {
   isRefusedWay: (error) => codeOf(error) === '28000',
 
   async load(endpoint, wiring) {
-    const { default: pg } = await import('pg').catch(missingDriver('pg'));
+    const { default: pg } = await import('pg').catch(missingLibrary('pg'));
     const OwnClient = clientClassOf(pg, endpoint, wiring);
     return {
-      dialect: new PostgresDialect({} as never),
+      dialect: new kysely.PostgresDialect({} as never),
       createPool() {
         const pool = new pg.Pool({ Client: OwnClient, max: endpoint.poolSize, allowExitOnIdle: true }).on(
           'error',

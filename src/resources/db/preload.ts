@@ -1,6 +1,7 @@
 import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
 import { commandStage } from '../../under-command/stage.js';
+import { loadKysely } from './libraries.js';
 
 /**
  * Node 20 imports Kysely's 250 files with four trips to its thread pool each. Its `require` reads the same modules
@@ -21,5 +22,5 @@ function requireKysely(): void {
 
 export function preloadDatabase(): Promise<unknown> {
   requireKysely();
-  return import('./open.js');
+  return Promise.all([loadKysely(), import('./open.js')]);
 }

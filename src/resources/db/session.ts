@@ -1,6 +1,7 @@
 import type { Socket } from 'node:net';
-import { CompiledQuery, type DatabaseConnection } from 'kysely';
+import type { DatabaseConnection } from 'kysely';
 import { connectionLost } from './errors.js';
+import { kysely } from './libraries.js';
 import { GRACE_MS, nextTurn, settlesWithin } from './patience.js';
 import type { Client, Server } from './server.js';
 import { type Identity, sessionQueriesOf } from './session-queries.js';
@@ -70,7 +71,7 @@ export class Session {
 
   /** For a statement that takes the server no time. Without an answer in time, the session is cut off. */
   async ask(sql: string, limitMs = this.#endpoint.connectTimeoutMs): Promise<Record<string, unknown>[]> {
-    const execute = () => this.connection.executeQuery<Record<string, unknown>>(CompiledQuery.raw(sql));
+    const execute = () => this.connection.executeQuery<Record<string, unknown>>(kysely.CompiledQuery.raw(sql));
     const asking = this.#asked.then(() => this.guard(execute));
     this.#asked = asking.catch(() => {});
     if (!(await settlesWithin(limitMs, asking))) this.cut(connectionLost(`gave no answer within ${limitMs} ms`));

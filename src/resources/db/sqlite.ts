@@ -1,19 +1,11 @@
 import { mkdirSync, statSync } from 'node:fs';
 import { dirname } from 'node:path';
-import {
-  CompiledQuery,
-  type DatabaseConnection,
-  type Dialect,
-  type QueryResult,
-  SqliteAdapter,
-  SqliteDialect,
-  SqliteDriver,
-  type TransactionSettings,
-} from 'kysely';
+import type { CompiledQuery, DatabaseConnection, Dialect, QueryResult, TransactionSettings } from 'kysely';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
 import type { ConnectionQueue, Slot } from './connection-queue.js';
 import { destroyed } from './errors.js';
+import { kysely } from './libraries.js';
 import { nextTurn } from './patience.js';
 import type { Backend, Lease, Source } from './source.js';
 import { loadBinding, type NativeDatabase, releaseClosedFiles } from './sqlite/binding.js';
@@ -145,21 +137,28 @@ class SqliteSource implements Source {
   }
 }
 
-class SqliteSyntax extends SqliteDriver {
-  override async beginTransaction(connection: DatabaseConnection, settings?: TransactionSettings): Promise<void> {
-    await connection.executeQuery(CompiledQuery.raw(settings?.accessMode === 'read only' ? 'begin deferred' : 'begin'));
+/** Its classes extend Kysely's, which are there only once it has been loaded. */
+function createDialect(): Dialect {
+  class SqliteSyntax extends kysely.SqliteDriver {
+    override async beginTransaction(connection: DatabaseConnection, settings?: TransactionSettings): Promise<void> {
+      await connection.executeQuery(
+        kysely.CompiledQuery.raw(settings?.accessMode === 'read only' ? 'begin deferred' : 'begin'),
+      );
+    }
   }
-}
 
-/** Kysely 0.29 would put a queue of its own before the driver's, and a shutdown could not end the wait in that one. */
-class QueueingAdapter extends SqliteAdapter {
-  readonly supportsMultipleConnections = true;
+  /** Kysely 0.29 would put a queue of its own before the driver's, and a shutdown could not end the wait in that one. */
+  class QueueingAdapter extends kysely.SqliteAdapter {
+    readonly supportsMultipleConnections = true;
+  }
+
+  const dialect: Dialect = new kysely.SqliteDialect(undefined as never);
+  dialect.createDriver = () => new SqliteSyntax(undefined as never);
+  dialect.createAdapter = () => new QueueingAdapter();
+  return dialect;
 }
 
 export function sqliteBackend(target: Target, context: OptionsContext): Backend {
   const file = target.mode === 'memory' ? undefined : fileOf(target, context);
-  const dialect: Dialect = new SqliteDialect(undefined as never);
-  dialect.createDriver = () => new SqliteSyntax(undefined as never);
-  dialect.createAdapter = () => new QueueingAdapter();
-  return { dialect, source: new SqliteSource(file, () => open(file, target, context)) };
+  return { dialect: createDialect(), source: new SqliteSource(file, () => open(file, target, context)) };
 }

@@ -3,6 +3,7 @@ import type { OptionsContext } from '../../contract/definition.js';
 import type { Lock, LockOptions } from '../../contract/lock.js';
 import type { Scope } from '../../contract/scope.js';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { loadKysely } from '../db/libraries.js';
 import type { ConnectionOptions } from '../db/options.js';
 import { GRACE_MS, settlesWithin, sleep } from '../db/patience.js';
 import { fileOf, type Target, targetOf } from '../db/target.js';
@@ -46,6 +47,7 @@ async function openLatch(app: Scope, name: string, signal: AbortSignal, onLost: 
     const [place, ...others] = placesOf(file ?? app.getPath());
     return localLatch([keyIn(place), ...others.map(keyIn)]);
   }
+  await loadKysely(home.target.engine);
   const { serverLatch } = await import('./server-latch.js');
   return serverLatch(home.target, home.context, keyIn, signal, onLost);
 }

@@ -1,6 +1,7 @@
-import { type Compilable, type Kysely, MysqlAdapter, sql } from 'kysely';
+import type { Compilable, Kysely } from 'kysely';
 import { codeOf } from '../../values/kinds.js';
 import { type AnyTables, DRIVERS } from '../db/database.js';
+import { kysely, loadKysely } from '../db/libraries.js';
 import { settlesWithin } from '../db/patience.js';
 import { batchWriter } from './batch-writer.js';
 import type { Entry, Rescue, Writer } from './entry.js';
@@ -10,14 +11,16 @@ const ZEND_FIELDS = ['timestamp', 'priority', 'priorityName', 'message'];
 /** How long a flush waits for a connection. */
 const HELD_UP_MS = 1000;
 
-export function dbWriter(
+export async function dbWriter(
   db: Kysely<AnyTables>,
   { table = '', columnMap }: WriterParams,
   timestampOr: (format: string) => (date: Date) => string,
   rescue: Rescue,
-): Writer {
+): Promise<Writer> {
+  // A plugin may have put a Kysely of its own in the place of `db`, which then has loaded nothing.
+  await loadKysely();
   const columns = Object.entries(columnMap ?? Object.fromEntries(ZEND_FIELDS.map((field) => [field, field])));
-  const isMysql = db.getExecutor().adapter instanceof MysqlAdapter;
+  const isMysql = db.getExecutor().adapter instanceof kysely.MysqlAdapter;
   // A DATETIME column of MySQL refuses an offset.
   const timestamp = timestampOr(isMysql ? 'Y-m-d H:i:s' : 'c');
   const driver = DRIVERS.get(db);
@@ -36,7 +39,7 @@ export function dbWriter(
 
   async function createIfMissing(): Promise<void> {
     // The default character set of a MySQL database may not hold every text.
-    const textType = isMysql ? sql`mediumtext character set utf8mb4` : 'text';
+    const textType = isMysql ? kysely.sql`mediumtext character set utf8mb4` : 'text';
     const create = columns.reduce(
       (query, [column, field]) => query.addColumn(column, field === 'priority' ? 'integer' : textType),
       db.schema.createTable(table).ifNotExists(),

@@ -6,6 +6,7 @@ import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { loadCommonJs } from '../common-js.js';
 import type { AnyTables } from '../db/database.js';
 import type { Mailer } from '../mail/mailer.js';
+import { missingLibrary } from '../missing-library.js';
 import { timeZoneOf } from '../time-zone.js';
 import { divert, flushDiverted } from './divert.js';
 import { Entry, type Rescue, type Writer } from './entry.js';
@@ -80,7 +81,7 @@ export class Outlet {
 
   async open(): Promise<Log> {
     const { options, originOf } = this.#context;
-    const pino = await loadCommonJs('pino', () => import('pino'));
+    const pino = await loadCommonJs('pino', () => import('pino').catch(missingLibrary('pino')));
     for (const { path, writer: given } of writersOf(options)) {
       const writer = await this.#createWriter(given, path).catch(async (cause: unknown) => {
         await this.close();

@@ -1,6 +1,6 @@
 import type { SendMailOptions } from 'nodemailer';
-import parseAddresses from 'nodemailer/lib/addressparser';
 import { BootwrightError } from '../../diagnostics/errors.js';
+import { parseAddresses } from './libraries.js';
 import type { SentMail } from './transport.js';
 
 const RECIPIENT_FIELDS = ['to', 'cc', 'bcc'] as const;

@@ -2,9 +2,9 @@ import { randomUUID } from 'node:crypto';
 import { accessSync, constants } from 'node:fs';
 import { mkdir, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
-import { createTransport } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { checkEnvelope } from './addresses.js';
+import { createTransport } from './libraries.js';
 import type { TransportOptions } from './options.js';
 import type { Transport } from './transport.js';
 

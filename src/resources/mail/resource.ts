@@ -1,6 +1,12 @@
 import { defineResource } from '../../contract/definition.js';
 import { checkMail, checkMailFiles } from './check.js';
+import { loadNodemailer } from './libraries.js';
 import { schema } from './options.js';
+
+async function importMailer(): Promise<typeof import('./mailer.js')> {
+  const [exports] = await Promise.all([import('./mailer.js'), loadNodemailer()]);
+  return exports;
+}
 
 export default defineResource({
   type: 'mail',
@@ -8,8 +14,8 @@ export default defineResource({
   schema,
   check: checkMail,
   checkFiles: checkMailFiles,
-  preload: () => import('./mailer.js'),
-  init: async (context) => new (await import('./mailer.js')).Mailer(context),
+  preload: importMailer,
+  init: async (context) => new (await importMailer()).Mailer(context),
   dispose: (mailer) => mailer.close(),
   health: (mailer) => mailer.verify(),
 });

@@ -2,10 +2,10 @@ import { spawn } from 'node:child_process';
 import { accessSync, constants, statSync } from 'node:fs';
 import type { Socket } from 'node:net';
 import nativePath, { type PlatformPath } from 'node:path';
-import { createTransport } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { connectionError } from '../servers.js';
 import { checkEnvelope } from './addresses.js';
+import { createTransport } from './libraries.js';
 import { sendmailLimitOf, type TransportOptions } from './options.js';
 import type { Transport } from './transport.js';
 

@@ -1,8 +1,9 @@
 import { connect, type Socket } from 'node:net';
 import type { Readable } from 'node:stream';
 import type { SMTPConnectionOptions, SMTPEnvelope } from 'nodemailer';
-import SMTPConnection, { type SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
+import type { SMTPConnectionSendInfo } from 'nodemailer/lib/smtp-connection';
 import { messageOf } from '../../diagnostics/errors.js';
+import { SMTPConnection } from './libraries.js';
 
 export interface SessionOptions extends SMTPConnectionOptions {
   readonly host: string;
@@ -21,7 +22,7 @@ export class Session {
   mails = 0;
   readonly #options: SessionOptions;
   readonly #socket: Socket;
-  readonly #smtp: SMTPConnection;
+  readonly #smtp: InstanceType<typeof SMTPConnection>;
   #fail: (error: unknown) => void = () => {};
 
   constructor(options: SessionOptions) {

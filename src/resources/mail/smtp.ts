@@ -1,10 +1,11 @@
 import { Readable } from 'node:stream';
-import { createTransport, type MailMessage, type NodemailerError } from 'nodemailer';
+import type { MailMessage, NodemailerError } from 'nodemailer';
 import type { OptionsContext } from '../../contract/definition.js';
 import { messageOf } from '../../diagnostics/errors.js';
 import { codeOf } from '../../values/kinds.js';
 import { addressOf, connectionError } from '../servers.js';
 import { tlsOptionsOf } from '../tls-parameters.js';
+import { createTransport } from './libraries.js';
 import type { TransportOptions } from './options.js';
 import { RateLimit } from './rate-limit.js';
 import { readSmtp, type Smtp } from './smtp-parameters.js';

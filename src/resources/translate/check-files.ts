@@ -19,6 +19,12 @@ function faultOf({ file, format }: Skipped, adapter: string | undefined): Option
   return { severity: 'warning', code: 'unsupported', message: `${file} is not read: ${why}`, hint };
 }
 
+/** A library that is not installed where `validate` runs is no fault of the config, but leaves the catalogues unchecked. */
+function faultOfReading({ code, reason, hint }: BootwrightError): OptionFault {
+  if (code !== 'missing-driver') return { code, message: reason, hint };
+  return { severity: 'warning', code, message: `the catalogues are not checked, because ${reason}`, hint };
+}
+
 export async function checkCatalogues(context: FileCheckContext<TranslateOptions>): Promise<void> {
   const { options, report } = context;
   for (const [key, written] of patternsIn(tuningOf(options).ignore)) {
@@ -35,7 +41,7 @@ export async function checkCatalogues(context: FileCheckContext<TranslateOptions
   if (missing.length > 0) return;
   const found = await loadCatalogues(context).catch((error: unknown) => {
     if (!(error instanceof BootwrightError)) throw error;
-    report(option, { code: error.code, message: error.reason, hint: error.hint });
+    report(option, faultOfReading(error));
   });
   for (const { guessedAt } of found?.loaded ?? []) {
     const message = `${guessedAt} holds bytes that are not UTF-8; they were read as Windows-1252`;

@@ -4,6 +4,7 @@ import type { Environment, Frame } from './frame.js';
 import { foldersOf, type ViewOptions } from './options.js';
 import { Page } from './page.js';
 import { Site } from './site.js';
+import { loadEta } from './template.js';
 import { Variables } from './vars.js';
 import { View, viewOf } from './view.js';
 
@@ -31,7 +32,8 @@ function create(context: Context, environment: Environment, outer: View | undefi
   return viewOf({ environment, site, page: new Page(), vars: environment.vars });
 }
 
-export function openView(context: Context): Promise<View> {
+export async function openView(context: Context): Promise<View> {
+  await loadEta();
   const { app, options, deps } = context;
   const outer = outerViewOf(context);
   const view = create(

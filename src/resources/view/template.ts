@@ -1,14 +1,22 @@
 import { readFileSync } from 'node:fs';
 import { Script } from 'node:vm';
-import { Eta } from 'eta';
+import type { Eta } from 'eta';
 import { decode } from '../../config/decode.js';
 import { formatOrigin } from '../../diagnostics/diagnostic.js';
 import { BootwrightError, messageOf } from '../../diagnostics/errors.js';
 import { didYouMean } from '../../text/spelling.js';
+import { missingLibrary } from '../missing-library.js';
 import { findUnawaitedLoop } from './lost-output.js';
 import { Output, unpaired } from './output.js';
 import type { Page } from './page.js';
 import { Chunk } from './position.js';
+
+/** Eta's exports. They are there once `loadEta` has resolved, which a view waits for as it starts. */
+let library: typeof import('eta');
+
+export async function loadEta(): Promise<void> {
+  library ??= await import('eta').catch(missingLibrary('eta'));
+}
 
 type Token = ReturnType<Eta['parse']>[number];
 
@@ -98,7 +106,7 @@ export class Template {
     this.file = file;
     this.#source = decode(readFileSync(file)).text;
     try {
-      const eta = new Eta();
+      const eta = new library.Eta();
       const tokens = eta.parse(this.#source);
       const async = tokens.some((token) => typeof token !== 'string' && /\bawait\b/.test(token.val));
       const hasPhp = tokens.some((token) => typeof token === 'string' && PHP_TAG.test(token));

@@ -2,7 +2,8 @@
 import { existsSync, realpathSync } from 'node:fs';
 import { commandStage } from '../../../under-command/stage.js';
 import { loadCommonJs } from '../../common-js.js';
-import { missingDriver } from '../../servers.js';
+import { missingLibrary } from '../../missing-library.js';
+import { hasBuiltInSqlite, SQLITE_PACKAGE } from '../libraries.js';
 import { after, nextTurn } from '../patience.js';
 
 export type Value = null | number | bigint | string | Uint8Array;
@@ -25,22 +26,15 @@ interface Binding {
   DatabaseSync: new (file: string, options: object) => NativeDatabase;
 }
 
-const PACKAGE = '@photostructure/sqlite';
-
-function isBuiltIn(): boolean {
-  const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
-  return major > 25 || (major === 25 && minor >= 7) || (major === 24 && minor >= 15);
-}
-
 export async function loadBinding(): Promise<Binding> {
-  if (isBuiltIn()) return process.getBuiltinModule('node:sqlite') as Binding;
-  const imported = () => import('@photostructure/sqlite').catch(missingDriver(PACKAGE));
-  return (await loadCommonJs<unknown>(PACKAGE, imported)) as Binding;
+  if (hasBuiltInSqlite()) return process.getBuiltinModule('node:sqlite') as Binding;
+  const imported = () => import('@photostructure/sqlite').catch(missingLibrary(SQLITE_PACKAGE));
+  return (await loadCommonJs<unknown>(SQLITE_PACKAGE, imported)) as Binding;
 }
 
 /** The package cannot finalize a statement, and keeps a closed file open until each has been garbage collected. */
 export async function releaseClosedFiles(file: string): Promise<void> {
-  if (isBuiltIn() || !process.features.inspector) return;
+  if (hasBuiltInSqlite() || !process.features.inspector) return;
   // The collection takes long, and an exit closes the file as well. But only a real close folds a WAL into it.
   if (commandStage() === 'ending' && !existsSync(`${existsSync(file) ? realpathSync(file) : file}-wal`)) return;
   // A call to the inspector does not keep the process alive.

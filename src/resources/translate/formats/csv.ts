@@ -1,6 +1,6 @@
-import { parse } from 'csv-parse/sync';
 import { decode } from '../../../config/decode.js';
 import { messageOf } from '../../../diagnostics/errors.js';
+import { missingLibrary } from '../../missing-library.js';
 import { type Catalogue, Malformed, type Message, type ReadOptions, withPlurals } from '../catalogue.js';
 
 /** Zend's `;` first. A spreadsheet saves with whichever its region uses, so the one that most rows have is taken. */
@@ -61,7 +61,8 @@ function messagesOf(rows: readonly Row[]): Map<string, Message> {
   return messages;
 }
 
-export default function readCsv(bytes: Buffer, options: ReadOptions): Catalogue {
+export default async function readCsv(bytes: Buffer, options: ReadOptions): Promise<Catalogue> {
+  const { parse } = await import('csv-parse/sync').catch(missingLibrary('csv-parse'));
   const saved = decode(bytes).text;
   const [declaration = '', declared] = /^sep=(.) *$/im.exec(saved.split('\n', 1)[0] ?? '') ?? [];
   const text = saved.slice(declaration.length);

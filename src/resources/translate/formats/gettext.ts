@@ -1,6 +1,7 @@
 import type { Table } from 'gettext-parser';
 import { decode } from '../../../config/decode.js';
 import { messageOf } from '../../../diagnostics/errors.js';
+import { missingLibrary } from '../../missing-library.js';
 import { type Catalogue, Malformed, type Message } from '../catalogue.js';
 
 const MO_MAGIC = ['de120495', '950412de'];
@@ -20,9 +21,7 @@ function compileRule(header: string): Catalogue['formOf'] {
   }
 }
 
-async function parseTable(bytes: Buffer): Promise<Table | false> {
-  // It is an ES module alone, which the CommonJS build can reach only this way.
-  const { mo, po } = await import('gettext-parser');
+function parseTable({ mo, po }: typeof import('gettext-parser'), bytes: Buffer): Table | false {
   if (MO_MAGIC.includes(bytes.toString('hex', 0, 4))) return mo.parse(bytes);
   const { text, guessed } = decode(bytes);
   // An editor that saves in another encoding does not change the header, so that counts only if the bytes agree.
@@ -31,9 +30,10 @@ async function parseTable(bytes: Buffer): Promise<Table | false> {
 }
 
 export default async function readGettext(bytes: Buffer): Promise<Catalogue> {
+  const parsers = await import('gettext-parser').catch(missingLibrary('gettext-parser'));
   let table: Table | false;
   try {
-    table = await parseTable(bytes);
+    table = parseTable(parsers, bytes);
   } catch (error) {
     const { lineNumber } = error as { lineNumber?: number };
     throw new Malformed(lineNumber ? messageOf(error) : 'it is cut short, or is no gettext file', lineNumber);

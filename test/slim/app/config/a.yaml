@@ -1,0 +1,3 @@
+production:
+  resources:
+    shop: { name: yaml }

@@ -1,0 +1,1 @@
+<config><production><resources><shop pageSize="20"/></resources></production></config>
