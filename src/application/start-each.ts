@@ -9,6 +9,7 @@ import { splitOptions } from '../options/split-options.js';
 import { fullName, pluginNames } from '../plan/catalog.js';
 import { isStep } from '../plan/step.js';
 import type { Want } from '../plan/want.js';
+import { withCause } from '../under-command/health-causes.js';
 import type { Kernel } from './kernel.js';
 
 type StartOne = (want: Want) => Promise<void>;
@@ -52,8 +53,12 @@ async function partsOf(finder: Finder, want: Want): Promise<string[]> {
 }
 
 function failureOf(resource: string, error: unknown): HealthReport {
-  if (!(error instanceof ConfigError)) return { resource, ok: false, error: messageOf(error) };
+  return withCause({ resource, ok: false, error: reasonOf(error) }, error);
+}
+
+function reasonOf(error: unknown): string {
+  if (!(error instanceof ConfigError)) return messageOf(error);
   const faults = error.diagnostics.filter(isError);
   const lines = faults.map((fault) => (fault.file ? `${fault.message}\n  --> ${formatOrigin(fault)}` : fault.message));
-  return { resource, ok: false, error: lines.join('\n') };
+  return lines.join('\n');
 }

@@ -3,6 +3,7 @@ import { messageOf } from '../diagnostics/errors.js';
 import type { Mask } from '../diagnostics/secrets.js';
 import type { Want } from '../plan/want.js';
 import { now, withinTime } from '../time/time-limit.js';
+import { causeOf, withCause } from '../under-command/health-causes.js';
 import { withAllHeld } from './graph.js';
 import { type Instance, inOrderOfStart, isAvailable } from './instance.js';
 import type { Performer } from './performer.js';
@@ -33,7 +34,7 @@ export async function checkHealth(
   const reports = await Promise.all(
     up.map((instance) => check(instance, performer.runner.timeoutOf(instance.step), mask)),
   );
-  const failures = [...failedToStart, ...notRunning].map((report) => ({ ...report, error: mask(report.error ?? '') }));
+  const failures = [...failedToStart, ...notRunning].map((report) => withCause({ ...report, error: mask(report.error ?? '') }, causeOf(report)));
   return [...reports, ...failures.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
 }
 
@@ -42,12 +43,14 @@ async function check(instance: Instance, limitMs: number, mask: Mask): Promise<H
   const late = (): Error => new Error(`its check gave no answer within ${limitMs} ms`);
   const began = now();
   let error = tasks?.failure?.message;
+  let cause: unknown;
   try {
     if (!error && (await withinTime(Promise.resolve(definition.health?.(result?.value)), limitMs, late)) === false)
       error = 'its check gave false';
   } catch (thrown) {
+    cause = thrown;
     error = mask(messageOf(thrown));
   }
   const report = { resource: step.name, ok: error === undefined, startMs, checkMs: now() - began };
-  return error === undefined ? report : { ...report, error };
+  return error === undefined ? report : withCause({ ...report, error }, cause);
 }

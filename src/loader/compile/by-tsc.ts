@@ -3,7 +3,7 @@ import { CompileError } from '../../diagnostics/import-fault.js';
 import { originAt, readText } from '../files/text.js';
 import { projectOf } from '../files/tsconfig.js';
 import { type AmbientEnum, findGlobalEnums } from '../inspect/ambient-enums.js';
-import { oxcFor } from '../inspect/compilers.js';
+import { oxcFor, throwUnlessTscCanRetry } from '../inspect/compilers.js';
 import { hasMetadata, needsTsc } from '../inspect/needs-tsc.js';
 import type { Pass } from '../inspect/pass.js';
 import { freeNamesIn, type Source } from '../inspect/source.js';
@@ -48,6 +48,7 @@ function transformAlone(source: Source): Pass | undefined {
 
 /** Returns what tsc makes of the file, or `undefined` if oxc makes the same. */
 export function passByTsc(source: Source, importedEnums: readonly AmbientEnum[]): Pass | undefined {
+  if (source.plain.fault) throwUnlessTscCanRetry(source.plain.fault, source.file);
   const alone = transformAlone(source);
   // What only oxc refuses is its own limit. Where both refuse a file, oxc's message says more.
   if (alone?.fault) throw source.plain.fault ?? alone.fault;

@@ -30,7 +30,7 @@ export function parametersOf(options: object, base: readonly PropertyKey[], pref
 export function reportAt(report: Report, { name, option, source }: Parameter, fault: OptionFault): void {
   // What looks like a parameter may be the rest of a password that holds a question mark.
   const part = /^[\w.-]+$/.test(name) ? name : 'query';
-  report(option, source === 'option' ? fault : labelled(`its ${part}`, fault));
+  report(option, source === 'option' ? fault : labelled({ label: `its ${part}`, isPartOfUrl: true }, fault));
 }
 
 /** A variable may give the text, as in `MAIL_ENCRYPTION=null`. It is no `false`, which would switch a check off. */

@@ -32,6 +32,6 @@ export function inDatabaseWords(fault: OptionFault): OptionFault {
 }
 
 /** Names the part that is at fault, where an option holds several, as a URL does. */
-export function labelled(label: string | undefined, fault: OptionFault): OptionFault {
-  return label ? { ...fault, message: `${label} ${fault.message}` } : fault;
+export function labelled({ label, isPartOfUrl }: { label?: string; isPartOfUrl?: boolean }, fault: OptionFault): OptionFault {
+  return label ? { ...fault, message: `${label} ${fault.message}`, facts: { isPartOfUrl } } : fault;
 }
