@@ -6,14 +6,24 @@ import { fileURLToPath, pathToFileURL } from 'node:url';
 import { promisify } from 'node:util';
 import { type ApplicationOptions, createApplication } from 'bootwright';
 import { onTestFinished } from 'vitest';
+import { callInThisProcess } from './harness/call-cli.js';
 
 export const ROOT = fileURLToPath(new URL('..', import.meta.url));
 export const INI = 'application/configs/application.ini';
 
+function environmentWith(env: Record<string, string>) {
+  const { NODE_ENV: _, APPLICATION_ENV: __, ...inherited } = process.env;
+  return { ...inherited, ...env };
+}
+
+/** Runs the command with no process and no build, where only its output and its exit code are under test. */
+export function callCli(args: string[], cwd: string, env: Record<string, string> = {}) {
+  return callInThisProcess(args, cwd, environmentWith(env));
+}
+
 /** Starts the built command. `done` gives its exit code and output. */
 export function spawnCli(args: string[], cwd: string, env: Record<string, string> = {}) {
-  const { NODE_ENV: _, APPLICATION_ENV: __, ...inherited } = process.env;
-  const child = spawn(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { cwd, env: { ...inherited, ...env } });
+  const child = spawn(process.execPath, [join(ROOT, 'dist/cli.js'), ...args], { cwd, env: environmentWith(env) });
   const output = { stdout: '', stderr: '' };
   for (const stream of ['stdout', 'stderr'] as const)
     child[stream].setEncoding('utf8').on('data', (text) => (output[stream] += text));
@@ -63,6 +73,7 @@ export function project(files: Record<string, string | Buffer> = {}) {
       return app;
     },
     cli: (...args: string[]) => spawnCli(args, root).done,
+    callCli: (...args: string[]) => callCli(args, root),
   };
 }
 

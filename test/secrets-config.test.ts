@@ -128,8 +128,8 @@ describe('where config is shown', () => {
   });
 
   test('diff tells that a masked key has changed', async () => {
-    const { cli } = project({ [INI]: '[production]\n[staging : production]\ntokens.k81jd0aa = admin\n' });
-    const { stdout } = await cli('diff', 'production', 'staging', '--format', 'json');
+    const { callCli } = project({ [INI]: '[production]\n[staging : production]\ntokens.k81jd0aa = admin\n' });
+    const { stdout } = await callCli('diff', 'production', 'staging', '--format', 'json');
     expect(JSON.parse(stdout).differences).toEqual([{ path: `tokens.${MASK}`, to: MASK }]);
   });
 

@@ -98,8 +98,8 @@ test.each([
   ['explain', 'resources.x', '-e', 'staging'],
   ['diff', 'production', 'staging'],
 ])('nor does the command %s, unless it is told to', async (...args) => {
-  const { cli } = project(FILES);
-  const [masked, open] = await Promise.all([cli(...args), cli(...args, '--show-secrets')]);
+  const { callCli } = project(FILES);
+  const [masked, open] = await Promise.all([callCli(...args), callCli(...args, '--show-secrets')]);
   expect(masked.stdout).toContain('********');
   expect(masked.stdout + masked.stderr).not.toMatch(SECRET);
   expect(open.stdout).toContain('hunter1');

@@ -58,7 +58,8 @@ function createProgram(onExit: (code: number) => void): Commander.Command {
   return program;
 }
 
-async function main(): Promise<number> {
+/** Runs what the arguments ask for, and returns the exit code. Tests call it to read a command's output. */
+export async function main(): Promise<number> {
   let code = 0;
   const program = createProgram((result) => {
     code = result;

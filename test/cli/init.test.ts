@@ -7,8 +7,8 @@ import { INI, project, ROOT, spawnCli } from '../project.js';
 const TEST = { NODE_ENV: 'test' };
 
 test.each(['ini', 'yaml', 'json'])('what init writes as %s works under NODE_ENV=test', async (format) => {
-  const { root, cli } = project();
-  await cli('init', '--format', format);
+  const { root, callCli } = project();
+  await callCli('init', '--format', format);
   expect(await spawnCli(['run', 'scripts/hello.ts'], root, TEST).done).toMatchObject({
     code: 0,
     stdout: 'Hello from test. This is run number 1.\n',
@@ -44,10 +44,10 @@ test.each([
 
 test('init --service keeps what is there, and asks only for what is not installed', async () => {
   const manifest = '{ "type": "module", "dependencies": { "bootwright": "*", "zod": "*" } }';
-  const { cli, path, write } = project({ 'package.json': manifest });
-  expect((await cli('init', '--service')).stderr).toContain('Next:\n  npm install fastify\n');
+  const { callCli, path, write } = project({ 'package.json': manifest });
+  expect((await callCli('init', '--service')).stderr).toContain('Next:\n  npm install fastify\n');
   write('src/api.ts', 'mine');
-  expect(await cli('init', '--service')).toMatchObject({ code: 0, stdout: expect.not.stringContaining('created') });
+  expect(await callCli('init', '--service')).toMatchObject({ code: 0, stdout: expect.not.stringContaining('created') });
   expect(['package.json', 'src/api.ts'].map((name) => readFileSync(path(name), 'utf8'))).toEqual([manifest, 'mine']);
 });
 
@@ -57,9 +57,9 @@ test.each([
   [{ 'package.json': '{' }, [], 1, 'cannot read package.json'],
   [{}, ['--format', 'ini'], 2, 'is YAML'],
 ])('init --service writes nothing beside %j with %j', async (files, flags, code, text) => {
-  const { cli, root } = project(files);
+  const { callCli, root } = project(files);
   const before = readdirSync(root);
-  expect(await cli('init', '--service', ...flags)).toMatchObject({ code, stderr: expect.stringContaining(text) });
+  expect(await callCli('init', '--service', ...flags)).toMatchObject({ code, stderr: expect.stringContaining(text) });
   expect(readdirSync(root)).toEqual(before);
 });
 

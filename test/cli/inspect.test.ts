@@ -17,7 +17,9 @@ test.each([
   ['yaml', parseYaml],
   ['ini', parseIni],
 ])('config prints %s', async (format, parse) => {
-  expect({ ...parse((await project(FILES).cli('config', 'db', '-e', 'staging', '--format', format)).stdout) }).toEqual({
+  expect({
+    ...parse((await project(FILES).callCli('config', 'db', '-e', 'staging', '--format', format)).stdout),
+  }).toEqual({
     host: 'b',
     word: 'no',
   });
@@ -54,7 +56,7 @@ test('the flags add layers, constants and variables', async () => {
 });
 
 test('explain lists every place, the winner first, also one that lost by rank', async () => {
-  const { stdout } = await project(FILES).cli(
+  const { stdout } = await project(FILES).callCli(
     'explain',
     'db.host',
     '-e',
@@ -76,15 +78,15 @@ test('explain lists every place, the winner first, also one that lost by rank', 
 });
 
 test('explain and config cover modules', async () => {
-  const { cli } = project(FILES);
-  expect((await cli('explain', 'blog.title')).stdout).toMatch(
+  const { callCli } = project(FILES);
+  expect((await callCli('explain', 'blog.title')).stdout).toMatch(
     /^blog.title = "Own"\n.*module.ini:1.*\n.*application.ini:8 +\[production\] +"App"\n$/,
   );
-  expect((await cli('config', 'title', '--module', 'blog')).stdout).toBe('"Own"\n');
+  expect((await callCli('config', 'title', '--module', 'blog')).stdout).toBe('"Own"\n');
 });
 
 test('diff prints what differs, and an unset variable as it is written', async () => {
-  expect((await project(FILES).cli('diff', 'production', 'staging')).stdout).toBe(
+  expect((await project(FILES).callCli('diff', 'production', 'staging')).stdout).toBe(
     '--- production\n+++ staging\n- db.host = "a"\n+ db.host = "b"\n+ extra = "${UNSET_HERE}"\n',
   );
 });
@@ -95,7 +97,7 @@ test.each([
   ['dot', '  "blog:top" -> "blog:base";\n}\n'],
   ['json', '"dependsOn": [\n        "blog:base"'],
 ])('graph prints %s', async (format, text) => {
-  expect((await project(FILES).cli('graph', '--format', format)).stdout).toContain(text);
+  expect((await project(FILES).callCli('graph', '--format', format)).stdout).toContain(text);
 });
 
 test.each([
@@ -116,14 +118,14 @@ test.each([
 });
 
 test('every command has help with an example', async () => {
-  const { cli } = project();
-  const names = (await cli('--help')).stdout
+  const { callCli } = project();
+  const names = (await callCli('--help')).stdout
     .split('Commands:')[1]
     .split('  help')[0]
     .match(/(?<=^ {2})\w+/gm);
   expect(names).toHaveLength(13);
   for (const name of names)
-    expect(await cli(name, '--help')).toMatchObject({
+    expect(await callCli(name, '--help')).toMatchObject({
       code: 0,
       stdout: expect.stringContaining(`Example:\n  bootwright ${name}`),
     });

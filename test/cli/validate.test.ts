@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { INI, project, spawnCli } from '../project.js';
+import { callCli, INI, project } from '../project.js';
 
 const PLUGINS = {
   'application/res/Store.mjs':
@@ -8,7 +8,7 @@ const PLUGINS = {
 };
 
 async function validate(text: string, ...args: string[]) {
-  const { code, stdout } = await project({ ...PLUGINS, [INI]: `pluginPaths.My = res\n${text}` }).cli(
+  const { code, stdout } = await project({ ...PLUGINS, [INI]: `pluginPaths.My = res\n${text}` }).callCli(
     'validate',
     '--format',
     'json',
@@ -63,7 +63,7 @@ describe('a typo, a wrong type and a cycle in three layers', () => {
       [INI]: '[production]\npluginPaths.My = res\nresources.store.nmae = a\nresources.search =\n',
       'b,1.yaml': 'production:\n  resources:\n    store:\n      size: 100%\n',
       'c.json': '{\n"resources": {"store": {"dependsOn": ["search"]}}}',
-    }).cli('validate', '-c', INI, '-c', 'b,1.yaml', '-c', 'c.json', '--format', format);
+    }).callCli('validate', '-c', INI, '-c', 'b,1.yaml', '-c', 'c.json', '--format', format);
 
   test('as text', async () => {
     const { code, stdout, stderr } = await run('text');
@@ -105,7 +105,7 @@ describe('a typo, a wrong type and a cycle in three layers', () => {
 describe('the places of a CI report', () => {
   const FILE = `repo/services/shop/${INI}`;
   const validate = (root: string, format: string, env = {}, ...flags: string[]) =>
-    spawnCli(['validate', '--format', format, ...flags], root, { GITHUB_WORKSPACE: '', ...env }).done;
+    callCli(['validate', '--format', format, ...flags], root, { GITHUB_WORKSPACE: '', ...env });
   const placesIn = (sarif: string) =>
     JSON.parse(sarif).runs[0].results.map(
       ({ locations: [{ physicalLocation: place }] }) => `${place.artifactLocation.uri}:${place.region.startLine}`,
@@ -144,7 +144,7 @@ describe('the places of a CI report', () => {
 
 test('validate ignores APPLICATION_ENV, and checks every environment', async () => {
   const { root } = project({ [INI]: '[a]\n[b]\n' });
-  expect((await spawnCli(['validate'], root, { APPLICATION_ENV: 'a' }).done).stdout).toContain('in 2 environments');
+  expect((await callCli(['validate'], root, { APPLICATION_ENV: 'a' })).stdout).toContain('in 2 environments');
 });
 
 test.each([
@@ -179,6 +179,6 @@ test.each([
     ['2 warning invalid-option'],
   ],
 ])('each fault of %j is reported once, and hides no other', async (files, faults) => {
-  const { diagnostics } = JSON.parse((await project(files).cli('validate', '--format', 'json')).stdout);
+  const { diagnostics } = JSON.parse((await project(files).callCli('validate', '--format', 'json')).stdout);
   expect(diagnostics.map(({ line, severity, code }) => `${line} ${severity} ${code}`)).toEqual(faults);
 });

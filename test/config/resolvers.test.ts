@@ -145,7 +145,7 @@ test.each([
     'app.yaml': 'production: { db: { host: h, password: "${vault:db}" } }',
     'bootwright.config.mjs': `import { defineApplication } from 'bootwright';
       export default defineApplication({ config: 'app.yaml', resolvers: { vault: () => Promise.reject(new Error('403')) } });`,
-  }).cli(...command.split(' '));
+  }).callCli(...command.split(' '));
   expect([ended.code, /failed for db: 403\n.*app\.yaml:1/.test(ended.stderr), ended.stdout === '']).toEqual([
     code,
     code === 1,

@@ -91,8 +91,8 @@ test.each([
     /the config is \S*config\/application.ini, and not/,
   ],
 ])('of %j the command takes the first', async (names, said) => {
-  const { cli } = project(Object.fromEntries(names.map((name) => [name, `file = "${name}"\n`])));
-  const { stdout, stderr } = await cli('config', 'file');
+  const { callCli } = project(Object.fromEntries(names.map((name) => [name, `file = "${name}"\n`])));
+  const { stdout, stderr } = await callCli('config', 'file');
   expect(stdout).toContain(names[0]);
   expect(stderr).toEqual(said === '' ? '' : expect.stringMatching(said));
 });
