@@ -20,7 +20,8 @@ export function installed(files: Files, { typescript = false, oxc = true } = {})
   const made = project({ 'package.json': '{ "type": "module" }', ...files });
   symlinkSync(ROOT, made.path('node_modules/bootwright'));
   if (typescript) symlinkSync(join(ROOT, 'node_modules/typescript'), made.path('node_modules/typescript'));
-  const flags = oxc ? [] : ['--require', made.write('without-oxc.cjs', WITHOUT_OXC)];
+  const flags = ['--require', join(ROOT, 'test/harness/cache-typescript.cjs')];
+  if (!oxc) flags.push('--require', made.write('without-oxc.cjs', WITHOUT_OXC));
   const node = (...args: string[]) =>
     new Promise<string>((resolve) =>
       execFile(process.execPath, [...flags, ...args], { cwd: made.root }, (_, stdout, stderr) =>
