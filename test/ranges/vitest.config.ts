@@ -3,6 +3,11 @@ import usual from '../../vitest.config.js';
 
 // These install packages and releases of Node, so `npm test` leaves them out.
 export default defineConfig({
-  ...usual,
-  test: { ...usual.test, include: ['test/ranges/*.check.ts'], testTimeout: 600_000 },
+  resolve: usual.resolve,
+  test: {
+    include: ['test/ranges/*.check.ts'],
+    reporters: usual.test.reporters,
+    testTimeout: 600_000,
+    hookTimeout: 120_000,
+  },
 });
