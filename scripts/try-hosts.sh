@@ -1,11 +1,11 @@
 #!/usr/bin/env bash
 # Runs test/hosts/app from the packed package under each host and package manager. It works in the given folder, and
-# leaves the releases of Node there as node-22 and node-24.
+# leaves the releases of Node there as node-22 and node-24. TEST_TARBALL names a package that is packed already.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 root=$PWD
 scratch=$(cd "$1" && pwd)
-tarball="$scratch/$(npm pack --silent --ignore-scripts --pack-destination "$scratch" | tail -1)"
+tarball=${TEST_TARBALL:-"$scratch/$(npm pack --silent --ignore-scripts --pack-destination "$scratch" | tail -1)"}
 export npm_config_audit=false npm_config_fund=false npm_config_prefer_offline=true
 
 failed=0

@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Packs the built package into the given folder, lints it, and follows the README from it as a new user would.
+# TEST_TARBALL names a package that is packed already.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
-tarball="$1/$(npm pack --silent --ignore-scripts --pack-destination "$1" | tail -1)"
+tarball=${TEST_TARBALL:-"$1/$(npm pack --silent --ignore-scripts --pack-destination "$1" | tail -1)"}
 npx publint run "$tarball" --strict
 npx attw "$tarball" --entrypoints .
 

@@ -42,11 +42,15 @@ const NODE_PACKAGE = `node-${process.platform}-${process.arch}`;
 const servers: Record<string, Awaited<ReturnType<typeof startTlsServers>>> = {};
 let tarball: string;
 
-beforeAll(async () => {
+async function pack() {
   const packed = await exec('npm', ['pack', '--silent', '--ignore-scripts', '--pack-destination', scratch], {
     cwd: ROOT,
   });
-  tarball = join(scratch, packed.stdout.trim().split('\n').at(-1));
+  return join(scratch, packed.stdout.trim().split('\n').at(-1));
+}
+
+beforeAll(async () => {
+  tarball = process.env.TEST_TARBALL ?? (await pack());
   for (const release of [OLDEST_NODE, 'latest'])
     await exec('npm', [...INSTALL, '--no-save', '--prefix', nodeFolder(release), `${NODE_PACKAGE}@${release}`]);
   for (const engine of ['postgres', 'mysql'] as const) servers[engine] = await startTlsServers(engine);
