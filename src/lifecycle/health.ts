@@ -34,7 +34,9 @@ export async function checkHealth(
   const reports = await Promise.all(
     up.map((instance) => check(instance, performer.runner.timeoutOf(instance.step), mask)),
   );
-  const failures = [...failedToStart, ...notRunning].map((report) => withCause({ ...report, error: mask(report.error ?? '') }, causeOf(report)));
+  const failures = [...failedToStart, ...notRunning].map((report) =>
+    withCause({ ...report, error: mask(report.error ?? '') }, causeOf(report)),
+  );
   return [...reports, ...failures.sort((a, b) => (a.resource < b.resource ? -1 : 1))];
 }
 

@@ -1,8 +1,8 @@
 // Guesses what a name under `resources` that has no plugin was meant to be.
 import { type ConfigNode, childrenOf } from '../config/node.js';
 import { splitOptions } from '../options/split-options.js';
-import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import { RESOURCES } from '../resources/option-tables/resources.js';
+import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import { fits } from './account.js';
 import { withMissingDot } from './missing-dot.js';
 import { RESERVED } from './reserved-keys.js';

@@ -1,6 +1,6 @@
 import type { ConfigNode } from '../config/node.js';
-import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import { RESOURCES } from '../resources/option-tables/resources.js';
+import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
 import { fits } from './account.js';
 import { leafPaths } from './finding.js';
 import { settingLike } from './zend/php-settings.js';

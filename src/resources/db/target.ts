@@ -80,7 +80,8 @@ export function targetOf(options: ConnectionOptions, flat: boolean): Target | un
   const readings = readAll(written, engine).map((reading) => placed(reading, Boolean(url), engine));
 
   const faults: Target['faults'][number][] = [];
-  const blame: Blame = (reading, fault) => void faults.push({ option: reading.option, fault: labelled(reading, fault) });
+  const blame: Blame = (reading, fault) =>
+    void faults.push({ option: reading.option, fault: labelled(reading, fault) });
   const winners = winnersOf(readings, blame);
   // Prisma gives the authority as `sslcert`; a client's certificate comes with a key.
   const cert = winners.get('cert');

@@ -32,6 +32,9 @@ export function inDatabaseWords(fault: OptionFault): OptionFault {
 }
 
 /** Names the part that is at fault, where an option holds several, as a URL does. */
-export function labelled({ label, isPartOfUrl }: { label?: string; isPartOfUrl?: boolean }, fault: OptionFault): OptionFault {
+export function labelled(
+  { label, isPartOfUrl }: { label?: string; isPartOfUrl?: boolean },
+  fault: OptionFault,
+): OptionFault {
   return label ? { ...fault, message: `${label} ${fault.message}`, facts: { isPartOfUrl } } : fault;
 }

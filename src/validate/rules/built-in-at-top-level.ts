@@ -1,7 +1,7 @@
 import type { ConfigNode } from '../../config/node.js';
 import { splitOptions } from '../../options/split-options.js';
-import { findRow, type Row } from '../../resources/option-tables/row.js';
 import { RESOURCES } from '../../resources/option-tables/resources.js';
+import { findRow, type Row } from '../../resources/option-tables/row.js';
 import { fits } from '../account.js';
 import { leafPaths, misplacedKey } from '../finding.js';
 import type { Rule } from '../rule.js';

@@ -1,7 +1,7 @@
 import { childOf } from '../../config/node.js';
 import { faultAt } from '../../config/source.js';
-import { findRow } from '../../resources/option-tables/row.js';
 import { RESOURCES } from '../../resources/option-tables/resources.js';
+import { findRow } from '../../resources/option-tables/row.js';
 import { isUsualEnvironment } from '../environment-names.js';
 import { RESERVED } from '../reserved-keys.js';
 import type { Rule } from '../rule.js';
