@@ -16,7 +16,7 @@ const lacking = (page: string, words: string[]) =>
 test("the documented codes and the source's are the same set", () => {
   const source = filesIn('src', '.ts').map(read).join('\n');
   expect(found(read('docs/diagnostics.md'), /^\| `([a-z\d-]+)` \|/gm)).toEqual(
-    found(source, /(?:\bcode: |\b(?:skip|refuse)\(\s*)'([a-z\d-]+)'/g),
+    found(source, /(?:\bcode: |\b(?:skip|refuse|warning)\(\s*)'([a-z\d-]+)'/g),
   );
 });
 

@@ -100,7 +100,7 @@ class Service implements Listener {
 
   onShutdown(shutdown: Promise<void>): void {
     this.#shutdown ??= shutdown;
-    this.#kernel.lifecycle.staysStopped = true;
+    this.#kernel.lifecycle.stayStopped();
     this.#running.abort();
   }
 

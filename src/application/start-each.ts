@@ -4,9 +4,9 @@ import type { HealthReport } from '../contract/scope.js';
 import { formatOrigin, isError } from '../diagnostics/diagnostic.js';
 import { ConfigError, messageOf } from '../diagnostics/errors.js';
 import type { Finder } from '../discovery/finder.js';
-import { MODULES } from '../discovery/module-index.js';
+import { ownPluginNames } from '../discovery/setup.js';
 import { splitOptions } from '../options/split-options.js';
-import { fullName, pluginNames } from '../plan/catalog.js';
+import { fullName } from '../plan/catalog.js';
 import { isStep } from '../plan/step.js';
 import type { Want } from '../plan/want.js';
 import { withCause } from '../under-command/health-causes.js';
@@ -40,8 +40,7 @@ async function startScope(kernel: Kernel, scope: string | undefined, startOne: S
     }
   };
   for (const { name } of methods.values()) await start(name);
-  const isPlugin = (name: string): boolean => !methods.has(name.toLowerCase()) && name.toLowerCase() !== MODULES;
-  await Promise.all(pluginNames(finder.setupOf(scope)).filter(isPlugin).map(start));
+  await Promise.all(ownPluginNames(finder.setupOf(scope)).map(start));
   return failures;
 }
 

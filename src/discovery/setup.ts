@@ -1,7 +1,7 @@
 // A setup is one scope of a snapshot. Each function here returns a new one, and changes none.
 import { type Branch, childOf, childrenOf } from '../config/node.js';
 import { useIn } from '../options/split-options.js';
-import { type Catalog, entryNamed, idOf, type ResourceEntry } from '../plan/catalog.js';
+import { type Catalog, entryNamed, idOf, pluginNames, type ResourceEntry } from '../plan/catalog.js';
 import { entriesOf, type Registration } from '../plan/entries.js';
 import { prefixesIn } from '../plan/prefixes.js';
 import type { Method } from './bootstrap-file.js';
@@ -91,4 +91,9 @@ export function withoutAbsences(setup: Setup): Setup {
     else plugins.delete(key);
   }
   return { ...setup, plugins };
+}
+
+/** Returns the plugins of a scope, but for those that a Bootstrap method replaces and the one that starts the modules. */
+export function ownPluginNames(setup: Setup): string[] {
+  return pluginNames(setup).filter((name) => !setup.methods.has(name.toLowerCase()) && name.toLowerCase() !== MODULES);
 }

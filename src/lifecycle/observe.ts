@@ -1,6 +1,8 @@
 // Turns the holds and the instances into the data that `diff` takes.
 import type { Asked, Inputs, Observation, Observed } from '../plan/observed.js';
 import type { Snapshot } from '../plan/snapshot.js';
+import type { Want } from '../plan/want.js';
+import type { Call } from './call.js';
 import { withAllHeld } from './graph.js';
 import type { Hold, Owner } from './holds.js';
 import { type Instance, isAvailable } from './instance.js';
@@ -11,6 +13,8 @@ export interface Survey {
   /** The hold behind each want in `observed`. */
   readonly holdOf: ReadonlyMap<Asked, Hold>;
 }
+
+const wantsOf = ({ claims }: Call): Want[] => claims.map(({ want }) => want);
 
 /** `snapshot` is that of the new config, against which it tests what each `init` has read. */
 export function observe({ holds, calls }: Performer, running: readonly Instance[], snapshot: Snapshot): Survey {
@@ -35,11 +39,12 @@ export function observe({ holds, calls }: Performer, running: readonly Instance[
   }
 
   function inputsOf(instance: Instance): Inputs {
-    const refused = calls.failedCallsOf(instance).filter(({ roots }) => roots.length === 0);
+    const failedCalls = calls.failedCallsOf(instance);
     return {
       step: instance.step,
       asked: askedBy(instance),
-      refused: refused.map(({ claims }) => claims.map(({ want }) => want)),
+      refused: failedCalls.filter(({ roots }) => roots.length === 0).map(wantsOf),
+      failed: failedCalls.filter(({ roots }) => roots.length > 0).flatMap(wantsOf),
       hasStaleReading: [...(instance.readings?.values() ?? [])].some((isSameIn) => !isSameIn(snapshot)),
     };
   }

@@ -19,6 +19,8 @@ export interface Inputs {
   readonly asked: readonly Asked[];
   /** The wants of each of its calls that failed before anything was started, as for a fault in the config. */
   readonly refused: readonly (readonly Want[])[];
+  /** The wants of its other calls that failed. */
+  readonly failed: readonly Want[];
   /** Whether something that it read, such as an option, is otherwise in the new config. */
   readonly hasStaleReading: boolean;
 }
@@ -42,5 +44,5 @@ export interface Observed {
 export function wantsIn({ asked, resources }: Observed): Want[] {
   const runs = [...resources.values()].flatMap((observation) => [observation, ...observation.tried]);
   const met = [...asked, ...runs.flatMap((inputs) => inputs.asked)].map(({ want }) => want);
-  return [...met, ...runs.flatMap(({ refused }) => refused.flat())];
+  return [...met, ...runs.flatMap(({ refused, failed }) => [...refused.flat(), ...failed])];
 }

@@ -1,71 +1,77 @@
+// The decisions of the lifecycle, on frozen instances: nothing here runs an `init`.
 import { expect, test } from 'vitest';
 import { admit } from '../../src/lifecycle/admit.js';
+import { claimOf, grant } from '../../src/lifecycle/claim.js';
+import { inOrderOfStop, unheld, withDependants } from '../../src/lifecycle/graph.js';
+import { Holds } from '../../src/lifecycle/holds.js';
 import { Instance, TRANSITIONS } from '../../src/lifecycle/instance.js';
-import { reconcile, stopsBefore } from '../../src/lifecycle/reconcile.js';
+import { next } from '../../src/lifecycle/next.js';
 
 const NEEDS = { db: [], log: [], cache: ['db'], api: ['cache', 'log'] };
-const steps = new Map(
-  Object.entries(NEEDS).map(([id, needs]) => [
-    id,
-    { id, name: id, needs: needs.map((need) => ({ id: need, as: need })) },
-  ]),
-);
+const stepOf = (id: string) => ({ id, name: id });
+const idsOf = (instances) => [...instances].map(({ step }) => step.id);
 
-/** Frozen instances in these states, started in the order given. `late` is a need that came after an `init`. */
-function instancesIn(states: Record<string, string>, late?: [string, string]) {
-  const all = Object.fromEntries(Object.entries(states).map(([id, state]) => [id, new Instance(steps.get(id), state)]));
-  const link = (from: Instance, to: Instance, when: string) => from.needs.set(to, when) && to.dependants.add(from);
+/** Frozen instances in these states, started in the order given, each with a hold on its needs. */
+function instancesIn(states: Record<string, string>) {
+  const all = Object.fromEntries(Object.entries(states).map(([id, state]) => [id, new Instance(stepOf(id), state)]));
+  const holds = new Holds();
   for (const [index, [id, instance]] of Object.entries(all).entries()) {
-    Object.assign(instance, { settledAt: index + 1, result: states[id] === 'failed' ? undefined : { value: id } });
-    for (const need of NEEDS[id]) link(instance, all[need], 'init');
-    Object.freeze(instance);
+    Object.assign(instance, { settledAt: index + 1, result: { value: id } });
+    holds.add({ owner: Object.freeze(instance), instances: NEEDS[id].map((need) => all[need]), tie: 'init' });
   }
-  if (late) link(all[late[0]], all[late[1]], 'late');
-  const decide = (change) => {
-    const actions = reconcile(new Map(Object.entries(all).map(([id, instance]) => [id, [instance]])), change);
-    return Object.entries(actions).flatMap(([verb, list]) => list.map((one) => `${verb} ${one.id ?? one.step.id}`));
+  const instances = new Map(Object.entries(all).map(([id, instance]) => [id, [instance]]));
+  const moveOf = (instance: Instance) => {
+    const { action, other } = next(instance, instances, holds);
+    return other ? `${action} ${other.step.id}` : action;
   };
-  return { ...all, decide };
+  return { ...all, all: Object.values(all), instances, holds, moveOf };
 }
 
 const RUNNING = { db: 'running', log: 'running', cache: 'running', api: 'running' };
-const want = (ids: string[], since = 0) => ({ want: { ids, steps, since } });
 
-test('what is wanted starts with its needs, unless it is up or on its way', () => {
-  expect(instancesIn({}).decide(want(['cache']))).toEqual(['start cache', 'start db']);
-  expect(instancesIn({ db: 'running', cache: 'starting' }).decide(want(['api']))).toEqual(['start api', 'start log']);
-  expect(instancesIn({ db: 'stopping' }).decide(want(['db']))).toEqual(['start db']);
+test.each([
+  [{ db: 'waiting', cache: 'waiting' }, ['start', 'wait db']],
+  [{ db: 'starting', cache: 'waiting' }, ['none', 'wait db']],
+  [{ db: 'running', cache: 'waiting' }, ['none', 'start']],
+  [{ db: 'given', cache: 'waiting' }, ['none', 'start']],
+  [{ db: 'failed', cache: 'waiting' }, ['none', 'fail db']],
+  [{ db: 'running', log: 'failed', cache: 'starting', api: 'waiting' }, ['none', 'none', 'none', 'fail log']],
+  [{ db: 'draining', cache: 'draining' }, ['wait cache', 'stop']],
+  [{ db: 'unwanted', cache: 'cancelled' }, ['wait cache', 'stop']],
+])('next says of %j: %j', (states, moves) => {
+  const { all, moveOf } = instancesIn(states);
+  expect(all.map(moveOf)).toEqual(moves);
 });
 
-test('a failure is shared by the calls that began before it, and tried again by later ones', () => {
-  const { decide } = instancesIn({ db: 'failed' });
-  expect([decide(want(['db'], 0)), decide(want(['db'], 1))]).toEqual([[], ['start db']]);
+test('an instance waits for its predecessor to stop', () => {
+  const { instances, moveOf } = instancesIn({ db: 'stopping' });
+  const successor = new Instance(stepOf('db'));
+  instances.get('db').push(successor);
+  expect(moveOf(successor)).toBe('wait db');
 });
 
-test('a rollback spares what is wanted again', () => {
-  const { decide } = instancesIn({ db: 'unwanted', log: 'unwanted', cache: 'unwanted' });
-  expect(decide(want(['cache']))).toEqual(['resume cache', 'resume db']);
-});
-
-test('what is let go stops with its needs, the last started first, but for what others keep', () => {
-  const { decide, api, cache } = instancesIn(RUNNING);
-  expect(decide({ release: { instances: [api], kept: [] } })).toEqual([
-    'stop api',
-    'stop cache',
-    'stop log',
-    'stop db',
-  ]);
-  expect(decide({ release: { instances: [api], kept: [cache] } })).toEqual(['stop api', 'stop log']);
+test('what no hold leads to stops, the last started first', () => {
+  const { all, holds, api, cache } = instancesIn(RUNNING);
+  const ofCall = { owner: 'call', instances: [api], tie: 'none' };
+  holds.add(ofCall);
+  expect(unheld(all, holds)).toEqual([]);
+  holds.drop(ofCall);
+  expect(idsOf(inOrderOfStop(unheld(all, holds)))).toEqual(['api', 'cache', 'log', 'db']);
+  grant(claimOf({ name: 'cache' }, undefined), [cache], holds);
+  expect(idsOf(inOrderOfStop(unheld(all, holds)))).toEqual(['api', 'log']);
 });
 
 test('an eviction spreads along the needs of an init, and not along a late one', () => {
-  const { decide, db } = instancesIn(RUNNING, ['log', 'db']);
-  expect(decide({ evict: [db] })).toEqual(['stop api', 'stop cache', 'stop db']);
+  const { holds, db, log } = instancesIn(RUNNING);
+  grant(claimOf({ name: 'db' }, log), [db], holds);
+  expect(idsOf(withDependants([db], holds))).toEqual(['db', 'cache', 'api']);
 });
 
-test('a late need orders the stop', () => {
-  const { db, log } = instancesIn({ log: 'draining', db: 'draining' }, ['log', 'db']);
-  expect([stopsBefore(db), stopsBefore(log)]).toEqual([log, undefined]);
+test('a late need orders the stop, unless it would close a loop', () => {
+  const { holds, db, log, moveOf } = instancesIn({ log: 'draining', db: 'draining' });
+  grant(claimOf({ name: 'db' }, log), [db], holds);
+  grant(claimOf({ name: 'log' }, db), [log], holds);
+  expect([moveOf(db), moveOf(log)]).toEqual(['wait log', 'stop']);
 });
 
 test.each([
@@ -80,12 +86,12 @@ test.each([
   [{ application: 'reloading', asker: 'starting', instance: 'draining' }, 'start'],
   [{ application: 'ready', asker: 'stopping', instance: 'running' }, 'lend'],
   [{ application: 'ready', asker: 'stopping' }, 'refuse'],
-])('the gate answers %j with %s', (question, answer) => {
+])('admit answers %j with %s', (question, answer) => {
   expect(admit(question)).toBe(answer);
 });
 
 test('an instance changes its state only as the table allows', () => {
-  const instance = new Instance(steps.get('db'));
+  const instance = new Instance(stepOf('db'));
   instance.state = TRANSITIONS.waiting[0];
   expect(() => (instance.state = 'stopped')).toThrow('db cannot go from starting to stopped');
 });
