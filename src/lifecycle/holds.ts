@@ -27,6 +27,8 @@ export interface Hold {
 /** An owner has one hold for each want, and one for each instance that it only keeps. Any other hold is its own key. */
 type Key = string | Instance | Hold;
 
+const NO_HOLDS: ReadonlyMap<Key, Hold> = new Map();
+
 /** The table of holds. An instance keeps its holds when it has stopped, so that what it kept alive can still be found. */
 export class Holds {
   readonly #ofProgram = new Map<Key, Hold>();
@@ -37,7 +39,7 @@ export class Holds {
   readonly #moduleStarts = new Set<Hold>();
 
   of(owner: Owner): Iterable<Hold> {
-    return this.#tableOf(owner)?.values() ?? [];
+    return (this.#tableOf(owner) ?? NO_HOLDS).values();
   }
 
   find(owner: Owner, want: Want): Hold | undefined {

@@ -20,7 +20,8 @@ function nextOnTheWayUp(instance: Instance, instances: Instances, holds: Holds):
   let awaited: Instance | undefined;
   let failed: Instance | undefined;
   for (const { tie, instances: needs } of holds.of(instance)) {
-    for (const need of tie === 'init' ? needs : []) {
+    if (tie !== 'init') continue;
+    for (const need of needs) {
       if (!isAvailable(need)) awaited ??= need;
       // The first to have failed is the nearest to the cause.
       if (need.state === 'failed' && need.settledAt < (failed?.settledAt ?? Infinity)) failed = need;

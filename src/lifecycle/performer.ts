@@ -13,6 +13,12 @@ import { Instance, inOrderOfStart, isAvailable, isLeaving, isPending } from './i
 import { type Move, next } from './next.js';
 import type { InitResult, InitWatcher, Runner } from './runner.js';
 
+/** The instances that can serve a phase, and the steps of it that need a new one. */
+interface Stock {
+  readonly present: Instance[];
+  readonly missing: Step[];
+}
+
 /** Keeps the instances and the holds, asks `next` what happens to them, and does it. Nothing else changes a state. */
 export class Performer implements InitWatcher {
   readonly holds = new Holds();
@@ -77,22 +83,25 @@ export class Performer implements InitWatcher {
     this.#container.set(step.name, value);
   }
 
-  /** Returns the steps of a phase that need a new instance. A failure after `since` stands; an earlier one is tried again. */
-  missing({ roots, steps }: Phase, since: number): Step[] {
-    const missing: Step[] = [];
+  /** Says what a phase has and lacks. A failure after `since` stands; an earlier one is tried again. */
+  takeStock({ roots, steps }: Phase, since: number): Stock {
+    const stock: Stock = { present: [], missing: [] };
     const ids = new Set(roots.map(({ id }) => id));
     for (const id of ids) {
       const newest = this.newest(id);
-      if (newest && canServe(newest, since)) continue;
+      if (newest && canServe(newest, since)) {
+        stock.present.push(newest);
+        continue;
+      }
       const step = steps.get(id) as Step;
-      missing.push(step);
+      stock.missing.push(step);
       for (const need of step.needs) ids.add(need.id);
     }
-    return missing;
+    return stock;
   }
 
-  /** Makes an instance of each `missing` step, lets `call` hold the roots of the phase, and starts what can start. */
-  start(call: Call, phase: Phase, missing: readonly Step[]): Instance[] {
+  /** Makes an instance of each missing step, lets `call` hold the roots of the phase, and starts what can start. */
+  start(call: Call, phase: Phase, { present, missing }: Stock): Instance[] {
     const created = missing.map((step) => this.#add(new Instance(step)));
     for (const instance of created) {
       const needs = instance.step.needs.map(({ id }) => this.newest(id) as Instance);
@@ -101,11 +110,10 @@ export class Performer implements InitWatcher {
     const roots = phase.roots.map(({ id }) => this.newest(id) as Instance);
     call.askFor(roots);
 
-    const notRunning = roots.filter(({ state }) => state !== 'running');
-    const reached = this.takeBack(notRunning);
-    for (const root of notRunning) if (root.state === 'failed') call.notice(root);
-    this.#shareFailures(created);
-    if (!call.hasFailed) this.#startReady(reached);
+    const reached = this.takeBack(present.filter(({ state }) => state !== 'running'));
+    for (const root of roots) if (root.state === 'failed') call.notice(root);
+    if (reached.some(({ state }) => state === 'failed')) this.#shareFailures(created);
+    if (!call.hasFailed) this.#startReady(created.concat(reached));
     return roots;
   }
 
@@ -331,7 +339,7 @@ export class Performer implements InitWatcher {
   }
 
   #dependantsOf(instance: Instance): Instance[] {
-    return Array.from(this.holds.tiedTo(instance), ({ owner }) => owner);
+    return [...this.holds.tiedTo(instance)].map(({ owner }) => owner);
   }
 
   #add(instance: Instance): Instance {

@@ -92,10 +92,10 @@ function preload(steps: Iterable<Step>, performer: Performer): Promise<unknown>[
 async function startPhase({ call, performer }: Start, phase: Phase, since: number): Promise<Instance[]> {
   for (;;) {
     call.throwIfFailed();
-    const missing = performer.missing(phase, since);
-    const blocked = missing.find(({ module }) => module !== undefined && performer.shutdowns.has(module));
+    const stock = performer.takeStock(phase, since);
+    const blocked = stock.missing.find(({ module }) => module !== undefined && performer.shutdowns.has(module));
     if (!blocked) {
-      const roots = performer.start(call, phase, missing);
+      const roots = performer.start(call, phase, stock);
       breakCircles(call, performer);
       await call.untilAllUp();
       return roots;

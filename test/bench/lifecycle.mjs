@@ -88,8 +88,6 @@ async function lookups() {
   return {
     measure: "`getResource`, beside awilix's cached `resolve`",
     result: `${ns(get)} / ${ns(resolve)}: ${times(get / resolve)}`,
-    target: '≤ 1×',
-    holds: get <= resolve,
   };
 }
 

@@ -16,7 +16,8 @@ export default async function config([path]: readonly string[], settings: Settin
   const value = inspector.get(path, settings);
   if (settings.format === 'json') printJson(value);
   // Version 1.1 quotes the text `no` and `on`, which would otherwise be read back as booleans.
-  else if (settings.format === 'yaml') print((await import('yaml')).stringify(value, { version: '1.1', lineWidth: 0 }));
+  else if (settings.format === 'yaml')
+    print((await import('../yaml.js')).stringify(value, { version: '1.1', lineWidth: 0 }));
   else {
     const tree = isObject(value) && !Array.isArray(value) ? value : { [path?.split('.').at(-1) ?? '']: value };
     print((await import('ini')).stringify(forIni(tree), { whitespace: true }));

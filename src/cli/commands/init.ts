@@ -54,7 +54,7 @@ export default async function ({ app }: ScriptContext) {
 `;
 
 async function configText(format: string | undefined): Promise<string> {
-  if (format === 'yaml') return (await import('yaml')).stringify(TREE);
+  if (format === 'yaml') return (await import('../yaml.js')).stringify(TREE);
   return format === 'json' ? `${JSON.stringify(TREE, null, 2)}\n` : INI;
 }
 
