@@ -3,7 +3,7 @@ import { type Diagnostic, formatDiagnostic } from '../diagnostics/diagnostic.js'
 import { type BootstrapError, messageOf, ShutdownError } from '../diagnostics/errors.js';
 import type { Listener } from '../lifecycle/host.js';
 import type { Kernel } from './kernel.js';
-import { type ReloadResult, reloader } from './reloader.js';
+import { type ReloadResult, withRetries } from './retry-reload.js';
 
 export interface RunOptions {
   /** Called when the start has succeeded. */
@@ -61,7 +61,7 @@ class Service implements Listener {
     this.#names = names;
     this.#options = options;
     this.#shutdownBegun = new Promise((resolve) => signal.addEventListener('abort', () => resolve()));
-    this.reload = reloader(
+    this.reload = withRetries(
       kernel.lifecycle,
       () => this.#app.reload(),
       (result) => this.#tellReload(result),

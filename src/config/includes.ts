@@ -2,7 +2,7 @@ import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import { ConfigError } from '../diagnostics/errors.js';
 import { unsetValues } from './expand.js';
 import type { ConfigNode, Leaf } from './node.js';
-import { formatOf } from './read-file.js';
+import { EXTENSIONS_IN_WORDS, formatOf } from './read-file.js';
 import { warningAt } from './source.js';
 
 /** Why a value under `config` that is probably meant as a file is not included. Other values are the user's own. */
@@ -11,10 +11,7 @@ function whyIgnored({ text, unset }: Leaf, key: string | undefined): [string, st
   if (isNamed) return formatOf(text) ? ['it stands under a name', 'write config[] = FILE, or a list'] : undefined;
   if (unset) return [unset.message, 'set it, or give it an empty default: ${NAME:-}'];
   if (text === '' || (key === undefined && !/[/\\]|\.[a-z]/i.test(text))) return undefined;
-  return [
-    'its name does not end in .ini, .yaml, .json or .xml',
-    'rename the file, or load it as a layer with a format',
-  ];
+  return [`its name does not end in ${EXTENSIONS_IN_WORDS}`, 'rename the file, or load it as a layer with a format'];
 }
 
 /** The files that the expanded value of `config` names. With `skipsUnset`, someone else reports what is not set. */

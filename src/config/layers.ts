@@ -1,7 +1,7 @@
 import { resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
-export type ConfigFormat = 'ini' | 'plain-ini' | 'yaml' | 'json' | 'xml';
+import type { ConfigFormat } from './source.js';
 
 export interface ConfigFileOptions {
   /** A missing file is no error. */

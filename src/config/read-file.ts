@@ -6,10 +6,10 @@ import { emptyTree } from './compose.js';
 import { type Decoded, decode, decodeXml } from './decode.js';
 import { type ConfigDocument, type Reader, type ReadOptions, type Section, syntaxError } from './document.js';
 import { readIni } from './formats/ini.js';
-import type { ConfigFileOptions, ConfigFormat } from './layers.js';
+import type { ConfigFileOptions } from './layers.js';
 import { MAX_FILE_BYTES, overLimit } from './limits.js';
 import { eachLeaf } from './node.js';
-import { faultAt, originAt, type Place, Source } from './source.js';
+import { type ConfigFormat, faultAt, originAt, type Place, Source } from './source.js';
 
 const READERS: Record<ConfigFormat, () => Promise<Reader>> = {
   ini: async () => readIni,
@@ -18,6 +18,9 @@ const READERS: Record<ConfigFormat, () => Promise<Reader>> = {
   json: async () => (await import('./formats/json.js')).readJson,
   xml: async () => (await import('./formats/xml.js')).readXml,
 };
+
+/** The extensions that `formatOf` knows, for a message. */
+export const EXTENSIONS_IN_WORDS = '.ini, .yaml, .json or .xml';
 
 export function formatOf(path: string): ConfigFormat | undefined {
   const extension = /\.(ini|ya?ml|jsonc?|xml)(?:\.dist|\.sample|\.example)?$/i.exec(path)?.[1]?.toLowerCase();
@@ -100,12 +103,12 @@ export async function readDocument(
 
   const format = options.format ?? formatOf(file);
   if (!format || !Object.hasOwn(READERS, format)) {
-    const hint = `name it .ini, .yaml, .json or .xml, or give configFile a format: ${Object.keys(READERS).join(', ')}`;
+    const hint = `name it ${EXTENSIONS_IN_WORDS}, or give configFile a format: ${Object.keys(READERS).join(', ')}`;
     throw refuse({ code: 'unknown-format', message: `cannot tell the format of ${file}`, hint });
   }
   const decoded = format === 'xml' ? decodeXml(bytes) : decode(bytes);
   const { text } = decoded;
-  const source = new Source(file, text);
+  const source = new Source(file, text, format);
   if (text.includes('\0'))
     throw syntaxError(
       source,

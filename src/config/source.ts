@@ -2,14 +2,19 @@ import type { Diagnostic, Origin } from '../diagnostics/diagnostic.js';
 import { withExcerpt } from '../diagnostics/excerpt.js';
 import { type Facts, withFacts } from '../diagnostics/facts.js';
 
+export type ConfigFormat = 'ini' | 'plain-ini' | 'yaml' | 'json' | 'xml';
+
 /** The text of a config file, with `\n` line ends. Lines are counted only when something asks for one. */
 export class Source {
   readonly file: string;
+  /** A `.env` file, a variable and `--set` have none. */
+  readonly format: ConfigFormat | undefined;
   readonly #text: string;
   #lineStarts?: number[];
 
-  constructor(file: string, text: string) {
+  constructor(file: string, text: string, format?: ConfigFormat) {
     this.file = file;
+    this.format = format;
     this.#text = text;
   }
 

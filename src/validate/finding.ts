@@ -22,7 +22,7 @@ export function toDiagnostic(finding: Finding): Diagnostic {
 
 /**
  * Makes a finding about the key that `keys` lead to, whose path is put before the message. It is a warning unless the
- * fault says otherwise, because a config that has one still boots.
+ * fault says otherwise, because a config that has one still boots. A secret's text is masked wherever the message has it.
  */
 export function findingAt(place: Place | undefined, keys: readonly string[], fault: OptionFault): Finding {
   const path = keys.join('.');

@@ -1,12 +1,11 @@
 // How a value was written in its file.
 import type { Leaf } from '../config/node.js';
-import type { Place } from '../config/source.js';
+import type { Place, Source } from '../config/source.js';
 
-export const isIniFile = (file = ''): boolean => /\.ini\b[^/]*$/i.test(file);
-export const isYamlFile = (file = ''): boolean => /\.ya?ml\b[^/]*$/i.test(file);
+export const isIni = (source?: Source): boolean => source?.format === 'ini' || source?.format === 'plain-ini';
 
 /** Whether a file is YAML or JSON, where a slip in the nesting turns a section into a key, or a key into a section. */
-export const isNestedFile = (file = ''): boolean => isYamlFile(file) || /\.json\b[^/]*$/i.test(file);
+export const isNested = (source?: Source): boolean => source?.format === 'yaml' || source?.format === 'json';
 
 /** Whether a variable, a file or a store gives some of the text, or should have, so that its line does not show it. */
 export function isFromOutside({ unset, variables, secrets }: Leaf): boolean {
@@ -25,7 +24,7 @@ const QUOTED_OR_PLACEHOLDER = /"(?:\\.|[^"\\])*"|(?<=^|\s)'[^']*'|\$\{[^}]*\}/g;
  * Returns `undefined` in another format, and for a text that goes on in the next line.
  */
 export function outlineOf({ place }: Leaf): string | undefined {
-  if (place.offset === undefined || !isIniFile(place.source?.file)) return undefined;
+  if (place.offset === undefined || !isIni(place.source)) return undefined;
   const line = lineOf(place);
   const value = line.slice(line.indexOf('=') + 1);
   const outline = value.replace(QUOTED_OR_PLACEHOLDER, '""').replace(/;.*/, '');

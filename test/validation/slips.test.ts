@@ -1,4 +1,4 @@
-import { defineResource } from 'bootwright';
+import { configFile, defineResource, validateConfig } from 'bootwright';
 import { describe, expect, test } from 'vitest';
 import { z } from 'zod';
 import { project } from '../project.js';
@@ -133,4 +133,14 @@ describe('where PHP reads the file', () => {
   ])('%s', async (text, pattern) => {
     expectOnly(await findingsOf(`${text}\nbootstrap.path = Bootstrap.php`, php), pattern);
   });
+});
+
+test.each([
+  ['app.json', undefined],
+  ['app.jsonc', undefined],
+  ['app.conf', 'json'],
+])('a slip in the nesting of %s is found by its format, whatever its name', async (name, format) => {
+  const { path } = project({ [name]: '{ "production": { "title": "a" }, "log": { "level": "info" } }' });
+  const { diagnostics } = await validateConfig(configFile(path(name), { format }), { env: {} });
+  expect(diagnostics.map(({ code }) => code)).toEqual(['key-as-section']);
 });

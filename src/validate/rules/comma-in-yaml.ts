@@ -1,12 +1,12 @@
 import { findingAt } from '../finding.js';
 import type { Rule } from '../rule.js';
-import { isFromOutside, isYamlFile, lineOf } from '../written.js';
+import { isFromOutside, lineOf } from '../written.js';
 
 /** Finds `host: db,` in YAML, where the comma is part of the value. */
 export const commaInYaml: Rule = {
   checkValue({ leaf, keys }) {
     const { text, place } = leaf;
-    if (isFromOutside(leaf) || !/^[^\s,]+,$/.test(text) || !isYamlFile(place.source?.file)) return [];
+    if (isFromOutside(leaf) || !/^[^\s,]+,$/.test(text) || place.source?.format !== 'yaml') return [];
     const isBare = lineOf(place).trimEnd().endsWith(` ${text}`);
     if (!isBare) return [];
     const message = 'the comma is kept as part of the value';

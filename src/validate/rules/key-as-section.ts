@@ -6,7 +6,7 @@ import { isUsualEnvironment } from '../environment-names.js';
 import { RESERVED } from '../reserved-keys.js';
 import type { Rule } from '../rule.js';
 import type { Subject } from '../subject.js';
-import { isNestedFile } from '../written.js';
+import { isNested } from '../written.js';
 
 /** Finds a key that is not indented, and so is read as an environment. */
 export const keyAsSection: Rule = {
@@ -41,7 +41,7 @@ function isKnownKey(key: string, { claimedKeys }: Subject): boolean {
 function mayBeKey(subject: Subject): boolean {
   const { environment: name, hierarchy, topLevelKeys } = subject;
   const { place, parent } = hierarchy.get(name) ?? {};
-  if (!place?.source || !isNestedFile(place.source.file)) return false;
+  if (!place?.source || !isNested(place.source)) return false;
   const hasChild = [...hierarchy.values()].some((other) => other.parent === name);
   const hasAnchor = /:\s+&/.test(place.source.lineAt(place.source.position(place.offset ?? 0).line));
   const hasKnownKey = topLevelKeys.some(({ key, node }) => node.place.section === name && isKnownKey(key, subject));

@@ -3,7 +3,7 @@ import { isUsualEnvironment } from '../environment-names.js';
 import { type Finding, findingAt } from '../finding.js';
 import type { Rule } from '../rule.js';
 import type { Subject } from '../subject.js';
-import { isNestedFile } from '../written.js';
+import { isNested } from '../written.js';
 
 /** Finds a section that is indented too far, and so is read as a key of the section above it. */
 export const sectionAsKey: Rule = {
@@ -17,7 +17,7 @@ function findUnder(map: Branch, outerKeys: readonly string[], subject: Subject):
     const { section, source } = child.place;
     const hasParent = namesParent(child, subject);
     const isSection = hasParent || (outerKeys.length === 0 && looksLikeEnvironment(key, child, subject));
-    if (!isSection || section === undefined || !isNestedFile(source?.file)) return findUnder(child, keys, subject);
+    if (!isSection || section === undefined || !isNested(source)) return findUnder(child, keys, subject);
     return findingAt(child.place, keys, {
       code: 'not-an-environment',
       message: `is read as a key of ${section}, and not as an environment`,

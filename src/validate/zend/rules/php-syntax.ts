@@ -3,7 +3,7 @@ import { childOf, leavesOf } from '../../../config/node.js';
 import { faultAt, type Source } from '../../../config/source.js';
 import type { Rule } from '../../rule.js';
 import type { Subject } from '../../subject.js';
-import { isIniFile } from '../../written.js';
+import { isIni } from '../../written.js';
 import { linesThatPhpDoubts } from '../php-ini.js';
 
 /** Finds the lines of an INI file that Bootwright reads, and that PHP refuses or reads as something else. */
@@ -21,5 +21,5 @@ export const phpSyntax: Rule = {
 /** Zend reads the first file and those under `config`, each as a whole, whatever the environment. */
 function iniFilesOfZend({ root, sources, firstFile }: Subject): Source[] {
   const included = leavesOf(childOf(root, 'config')).map(({ text }) => basename(text));
-  return sources.filter(({ file }) => isIniFile(file) && (file === firstFile || included.includes(basename(file))));
+  return sources.filter(isIni).filter(({ file }) => file === firstFile || included.includes(basename(file)));
 }

@@ -9,7 +9,7 @@ export type ReloadResult = PromiseSettledResult<string[]>;
  * Returns a function that reloads a service. Where the new options fail and the old ones too, as in an outage, it tries
  * again until all that was wanted runs or `signal` is aborted.
  */
-export function reloader(
+export function withRetries(
   { status }: Lifecycle,
   reload: () => Promise<string[]>,
   tell: (result: ReloadResult) => Promise<void>,
