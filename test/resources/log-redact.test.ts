@@ -1,5 +1,5 @@
 import { readFileSync, writeFileSync } from 'node:fs';
-import { createApplication } from 'bootwright';
+import { createApplication, validateConfig } from 'bootwright';
 import { expect, test } from 'vitest';
 import { faultsOf, INI, project, rejection, withResources } from '../project.js';
 import { smtpServer } from '../servers.js';
@@ -127,3 +127,16 @@ test.each([
 test('enabled = off logs nothing', async () => {
   expect(await lineOf({ enabled: false }, (log) => log.emerg('m'))).toBe('');
 });
+
+test.each(['transport', 'base', 'serializers', 'formatters', 'customLevels', 'Hooks'])(
+  "a map under pino's %s is no writer, unless it names one",
+  async (key) => {
+    expect(await lineOf({ [key]: { target: 'a' } }, (log) => log.info('hi'))).toContain('"msg":"hi"');
+    const { diagnostics } = await validateConfig({ resources: { log: { [key]: { target: 'a' } } } });
+    expect(diagnostics.map(({ severity, code }) => `${severity} ${code}`)).toEqual(['warning unsupported']);
+
+    const stream = project().path('b.log');
+    await lineOf({ [key]: { writerName: 'Stream', writerParams: { stream } } }, (log) => log.info('hi'));
+    expect(readFileSync(stream, 'utf8')).toContain('"msg":"hi"');
+  },
+);

@@ -81,10 +81,24 @@ export const FORMATTERS = new Choices('formatter', /^zendlogformatter/, { Simple
 export const isBrowserWriter = ({ writerName = '' }: WriterOptions): boolean =>
   /(?:firebug|firephp|chromephp|wildfire)$/i.test(writerName);
 
+/** These options of pino have no effect here. Some are maps, which must not be taken for writers. */
+export const PINO_OPTIONS = {
+  fields:
+    'name base messageKey errorKey nestedKey serializers formatters mixin hooks customLevels useOnlyCustomLevels msgPrefix',
+  output: 'transport prettyPrint',
+} as const;
+
+function isOfPino([name, map]: [string, WriterOptions]): boolean {
+  const names = `${PINO_OPTIONS.fields} ${PINO_OPTIONS.output}`.toLowerCase().split(' ');
+  return names.includes(name.toLowerCase()) && !map.writerName && !map.writerParams;
+}
+
 /** Each writer with its path below the log's options. With none, the log writes to stderr. */
 export function writersOf(options: LogOptions): { path: string[]; writer: WriterOptions }[] {
   const streamTo = (stream: string): WriterOptions => ({ writerName: 'Stream', writerParams: { stream } });
-  const named = namedIn<WriterOptions>(options, OWN).map(([name, writer]) => ({ path: [name], writer }));
+  const named = namedIn<WriterOptions>(options, OWN)
+    .filter((entry) => !isOfPino(entry))
+    .map(([name, writer]) => ({ path: [name], writer }));
   // The filter and formatter beside `path` are its own.
   const own = options.writerName || options.writerParams ? [{ path: [], writer: options }] : [];
   const stream = options.path || (named.length + own.length === 0 ? 'php://stderr' : undefined);

@@ -3,7 +3,7 @@ import { mailbox, usually, without } from '../option-tables/value-rules.js';
 import { always, ofLibrary, unlessZendHas } from '../option-tables/zend-rules.js';
 import { OPERATORS } from './filters.js';
 import { LEVEL_NAMES, priorityOf } from './levels.js';
-import { FILTERS, FORMATTERS, WRITERS } from './options.js';
+import { FILTERS, FORMATTERS, PINO_OPTIONS, WRITERS } from './options.js';
 
 const ZEND_WRITERS = 'Db Firebug Mail Mock Null Stream Syslog ZendMonitor';
 
@@ -95,9 +95,8 @@ export const log: Row = {
       // In its short form it is the list of paths.
       parameters: { names: [], has: (key) => /^\d+$/.test(key) },
     },
-    'name base messageKey errorKey nestedKey serializers formatters mixin hooks customLevels useOnlyCustomLevels msgPrefix':
-      ofLibrary("it is pino's; add fields with log.child(), or choose a formatter"),
-    'transport prettyPrint': ofLibrary("it is pino's; add a writer, or set formatterName = Simple"),
+    [PINO_OPTIONS.fields]: ofLibrary("it is pino's; add fields with log.child(), or choose a formatter"),
+    [PINO_OPTIONS.output]: ofLibrary("it is pino's; add a writer, or set formatterName = Simple"),
   },
   named: { rows: WRITER },
 };
