@@ -34,6 +34,8 @@ export class Instance {
   /** When it came up or failed, on the performer's clock. */
   settledAt = Number.MAX_SAFE_INTEGER;
   startMs?: number;
+  /** How many of its needs have yet to come up. Until none has, `next` need not be asked about it. */
+  needsToCome = 0;
   /** Each is told once, when the instance has come up, has failed or has been given up. */
   waiters: { notice(instance: Instance): void }[] = [];
 

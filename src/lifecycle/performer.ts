@@ -104,7 +104,8 @@ export class Performer implements InitWatcher {
   start(call: Call, phase: Phase, { present, missing }: Stock): Instance[] {
     const created = missing.map((step) => this.#add(new Instance(step)));
     for (const instance of created) {
-      const needs = instance.step.needs.map(({ id }) => this.newest(id) as Instance);
+      const needs = [...new Set(instance.step.needs.map(({ id }) => this.newest(id) as Instance))];
+      instance.needsToCome = needs.filter((need) => !isAvailable(need)).length;
       if (needs.length > 0) this.holds.add({ owner: instance, instances: needs, tie: 'init' });
     }
     const roots = phase.roots.map(({ id }) => this.newest(id) as Instance);
@@ -126,7 +127,7 @@ export class Performer implements InitWatcher {
 
   /** Runs the `init` of each that can start, and then of what that unblocks. A queue takes the place of recursion. */
   #startReady(instances: readonly Instance[]): void {
-    const queue = new Set(instances.filter((instance) => this.#next(instance).action === 'start'));
+    const queue = instances.filter((instance) => this.#canStart(instance));
     for (const instance of queue) {
       // An `init` before it in the queue may have called `shutdown()`.
       if (instance.state !== 'waiting') continue;
@@ -134,9 +135,12 @@ export class Performer implements InitWatcher {
       const result = this.runner.init(instance, this);
       if (!result) continue;
       this.#settle(instance, result);
-      for (const dependant of this.#dependantsOf(instance))
-        if (this.#next(dependant).action === 'start') queue.add(dependant);
+      for (const dependant of this.#dependantsOf(instance)) if (this.#canStart(dependant)) queue.push(dependant);
     }
+  }
+
+  #canStart(instance: Instance): boolean {
+    return instance.needsToCome === 0 && this.#next(instance).action === 'start';
   }
 
   onEnd(instance: Instance, result: InitResult): void {
@@ -180,6 +184,7 @@ export class Performer implements InitWatcher {
     instance.settledAt = ++this.clock;
     this.#lastUp.set(step.id, instance.settledAt);
     if (!step.origin.isReplaced) this.#container.set(step.name, result?.value);
+    for (const { owner } of this.holds.tiedTo(instance)) if (owner.state === 'waiting') owner.needsToCome--;
     instance.tellWaiters();
     if (tasks) this.runner.tracker.within(instance, () => tasks.begin());
     this.tidy(this.calls.failedCallsOf(instance).flatMap((call) => call.letGo()));

@@ -30,7 +30,7 @@ const fresh =
 
 async function graphs() {
   const rows = [];
-  for (const shape of ['chain', 'fan']) {
+  for (const shape of ['chain', 'fan', 'funnel']) {
     const { small, peer } = await race({ small: fresh(shape, 10_000), peer: fresh('avvio', 10_000) }, 15);
     const { large } = await race({ large: fresh(shape, 100_000) }, 3, 0);
     rows.push(

@@ -12,7 +12,11 @@ async function withAvvio() {
 
 async function withBootwright() {
   const { createApplication } = await import('../../../dist/index.js');
-  const needsOf = (n) => (n === 0 ? [] : [shape === 'fan' ? 'r0' : `r${n - 1}`]);
+  const needsOf = {
+    chain: (n) => (n === 0 ? [] : [`r${n - 1}`]),
+    fan: (n) => (n === 0 ? [] : ['r0']),
+    funnel: (n) => (n === count - 1 ? Array.from({ length: n }, (_, need) => `r${need}`) : []),
+  }[shape];
   const resources = Array.from({ length: count }, (_, n) => ({ type: `r${n}`, dependsOn: needsOf(n), init }));
   return () => createApplication('production', {}, { resources }).bootstrap();
 }
