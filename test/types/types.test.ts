@@ -46,7 +46,7 @@ test('the types command types getResource and getOption', async () => {
   symlinkSync(ROOT, path('node_modules/bootwright'));
   expect(await cli('types')).toMatchObject({ code: 0, stdout: 'wrote bootwright-env.d.ts\n' });
   expect(
-    compile(root, 'main.ts', 'bootwright-env.d.ts', '--skipLibCheck', 'false')
+    compile(root, 'main.ts', 'bootwright-env.d.ts', '--skipLibCheck', 'false', '--skipDefaultLibCheck')
       .stdout.split('\n')
       .filter((line) => /^(?:main|bootwright-env|application)/.test(line)),
   ).toEqual([]);
