@@ -184,6 +184,7 @@ const specifiers = NEEDS.map(([command, library]) => askedForBy(command, library
 run(`npm install ${specifiers.join(' ')} zod`);
 for (const [command] of NEEDS) assert.match(run(`bootwright ${command}`), /^(?:used|compiled)$/m);
 assert.match(run('bootwright bootstrap -c zod.config.ts'), /{"retries":3,"waitMs":50}/);
-for (const node of ['node', OLDEST_NODE]) assert.equal(run(`${node} same-classes.cjs`), 'true true');
+// Only a Node that cannot require an ES module gets the CommonJS build.
+assert.equal(run(`${OLDEST_NODE} same-classes.cjs`), 'true true');
 checkTypes('typed-libraries');
 console.log('slim: it works with the libraries that it asks for');
