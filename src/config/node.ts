@@ -112,6 +112,8 @@ export function childrenOf(node: ConfigNode | undefined): ReadonlyMap<string, Co
   return node?.kind === 'branch' ? node.children : new Map();
 }
 
+export const keysOf = (node: ConfigNode | undefined): string[] => [...childrenOf(node).keys()];
+
 /**
  * The node that `parts` lead to, and its keys. A key may itself hold dots, as `a[b.c]` and YAML allow. `open` may
  * put another node in the place of one that the path leads through.

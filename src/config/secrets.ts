@@ -6,6 +6,7 @@ import { cookieValuesIn, isDistinctive, likelySpans, loginIn, maskSpans } from '
 import { SecretSearch } from '../diagnostics/secret-search.js';
 import { MASK, type Mask } from '../diagnostics/secrets.js';
 import { didYouMean } from '../text/spelling.js';
+import { decoded } from '../text/url.js';
 import { type Branch, type ConfigNode, eachLeaf, isSequence, type Leaf, nodeAt } from './node.js';
 import { type Guess, guessesAmong, guessOf, isStrayLine, secretVariables, shownKey } from './secret-guess.js';
 
@@ -63,14 +64,6 @@ function misspeltRules(root: Branch, rules: ReadonlyMap<string, boolean>): Diagn
     const [message, hint] = [`the secrets option names ${path}, which is not set`, didYouMean(path, unnamed)];
     return hint ? [{ severity: 'warning', code: 'unknown-option', message, hint }] : [];
   });
-}
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
 }
 
 /** A secret, and what a library may take out of it: the token of `Bearer x`, the password of a login, a cookie. */

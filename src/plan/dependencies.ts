@@ -18,7 +18,7 @@ export interface Dependency {
 /** Without `checked` options, the dependencies that a function of the options would give are left out. */
 export function dependenciesOf(binding: Binding, checked?: { options: unknown }): Dependency[] {
   const declared = declaredIn(binding, 'dependsOn', checked).concat(declaredIn(binding, 'optional', checked));
-  const dependsOn = binding.node && splitOptions(binding.node).dependsOn;
+  const { dependsOn } = splitOptions(binding.node);
   if (!dependsOn) return declared;
   const written: Dependency[] = [];
   eachLeaf(dependsOn, ({ text, unset, place }, keys) => {

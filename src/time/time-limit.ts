@@ -46,3 +46,8 @@ export function startDeadline(ms: number, onTimeout: () => void): () => void {
   unarmed = (unarmed ?? new Set()).add(arm);
   return () => unarmed?.delete(arm) || clearTimeout(timer);
 }
+
+/** Waits without the event loop, which an exiting process does not have. */
+export function blockFor(ms: number): void {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
+}

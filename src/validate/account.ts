@@ -1,5 +1,5 @@
 // Goes through what is written under a resource or a reserved key, and accounts for each key by its table.
-import { type ConfigNode, childrenOf, type Leaf, leavesOf, nodeAt } from '../config/node.js';
+import { type ConfigNode, childrenOf, keysOf, type Leaf, leavesOf, nodeAt } from '../config/node.js';
 import { OR_YOUR_OWN, REMOVABLE, warning, withoutEffect } from '../resources/option-tables/faults.js';
 import { alike, type Doubt, findRow, type Row, rowsOf, type Surroundings } from '../resources/option-tables/row.js';
 import { always } from '../resources/option-tables/zend-rules.js';
@@ -23,8 +23,6 @@ export interface Reader {
 
 /** Returns the way from the resource down to an option. */
 const wayTo = (visit: Visit): Visit[] => (visit.parent ? [...wayTo(visit.parent), visit] : [visit]);
-
-const keysOf = (node: ConfigNode | undefined): string[] => [...childrenOf(node).keys()];
 
 function childNamed(node: ConfigNode | undefined, key: string): ConfigNode | undefined {
   return [...childrenOf(node)].findLast(([written]) => written.toLowerCase() === key.toLowerCase())?.[1];

@@ -1,5 +1,5 @@
 // Guesses what a name under `resources` that has no plugin was meant to be.
-import { type ConfigNode, childrenOf } from '../config/node.js';
+import { type ConfigNode, keysOf } from '../config/node.js';
 import { splitOptions } from '../options/split-options.js';
 import { RESOURCES } from '../resources/option-tables/resources.js';
 import { findRow, type Row, rowsOf } from '../resources/option-tables/row.js';
@@ -22,7 +22,7 @@ export function tableNamed(name: string | undefined): Row | undefined {
 
 /** Whether one of the keys of a map is the name of such a resource. */
 export function holdsKnownResource(node: ConfigNode | undefined): boolean {
-  return [...childrenOf(node).keys()].some((key) => tableNamed(key));
+  return keysOf(node).some((key) => tableNamed(key));
 }
 
 export function guessResource(key: string, node: ConfigNode): Guess | undefined {
@@ -36,8 +36,6 @@ export function guessResource(key: string, node: ConfigNode): Guess | undefined 
     asOtherWord(key, options)
   );
 }
-
-const keysOf = (node: ConfigNode | undefined): string[] => [...childrenOf(node).keys()];
 
 /** Guesses `bootstrap` for `resources.bootstrap`. */
 function asReservedKey(key: string): Guess | undefined {

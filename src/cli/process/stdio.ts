@@ -1,7 +1,7 @@
 import { closeSync, fstatSync, writeSync } from 'node:fs';
 import { isatty } from 'node:tty';
+import { blockFor } from '../../time/time-limit.js';
 import { codeOf } from '../../values/kinds.js';
-import { blockFor } from './block.js';
 
 type Done = (error?: Error | null) => void;
 

@@ -86,7 +86,9 @@ let graphOfMain: ReadonlySet<string> | undefined;
 
 /** Says whether the host has the file anyway. Compiling it, however much better, would make a second copy. */
 export function isInMainGraph(file: string): boolean {
-  const main = mainFile();
-  graphOfMain ??= new Set(main ? graphOf(main) : []);
+  if (!graphOfMain) {
+    const main = mainFile();
+    graphOfMain = new Set(main ? graphOf(main) : []);
+  }
   return graphOfMain.has(file);
 }

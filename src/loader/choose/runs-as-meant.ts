@@ -7,15 +7,20 @@ import { remembered } from '../files/memory.js';
 import { type Project, projectOf } from '../files/tsconfig.js';
 import { canRequireEs, hasCompiler, isBun, isTsx, verbOf } from '../host/abilities.js';
 import { findGlobalEnums, mayReadNestedEnum } from '../inspect/ambient-enums.js';
-import { COMMON_JS_NAMES, DYNAMIC_IMPORT, EXPORT_ALL, IMPORT_META, importCallOf } from '../inspect/body-names.js';
+import {
+  COMMON_JS_NAME,
+  COMMON_JS_NAMES,
+  DYNAMIC_IMPORT,
+  EXPORT_ALL,
+  IMPORT_META,
+  importCallOf,
+} from '../inspect/body-names.js';
 import { becomesCommonJs } from '../inspect/format.js';
 import { EMPTY_IMPORT, hasMetadata } from '../inspect/needs-tsc.js';
 import { exportedNamesOf, freeNamesIn, type Source, sourceOf, toBody, transformWith } from '../inspect/source.js';
 import { hasTopLevelAwait } from '../inspect/top-level-await.js';
 import { type Edge, edgesOf, graphOf, isEsToHost, mainFile } from './graph.js';
 import { getsThisCopy, hostFollows } from './host-follows.js';
-
-const COMMON_JS_NAME = `(?:${COMMON_JS_NAMES.join('|')})\\b`;
 
 function usesCommonJsNames({ file, plain: { code } }: Source): boolean {
   if (!new RegExp(`\\b${COMMON_JS_NAME}`).test(code)) return false;

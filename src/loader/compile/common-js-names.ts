@@ -1,10 +1,10 @@
 // A compiled ES module may use `require`, `module` and the like. One that only asks for them is told what Node tells it.
-import { COMMON_JS_NAMES, EXPORTS, TYPE_OF } from '../inspect/body-names.js';
+import { COMMON_JS_NAME, COMMON_JS_NAMES, EXPORTS, TYPE_OF } from '../inspect/body-names.js';
 import { isEsFormat } from '../inspect/format.js';
 import type { Source } from '../inspect/source.js';
 import { matchesAt, type Token, textAt } from './tokens.js';
 
-const ASKS_FOR_NAME = /\btypeof (?:require|module|exports|__dirname|__filename)\b/;
+const ASKS_FOR_NAME = new RegExp(`\\btypeof ${COMMON_JS_NAME}`);
 
 /** Says whether the file needs `module.exports` or `exports` to give its value, as a UMD file does. */
 function exportsByCommonJs(tokens: readonly Token[]): boolean {

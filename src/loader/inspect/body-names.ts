@@ -13,6 +13,8 @@ export const TYPE_OF = '__typeOf';
 
 /** CommonJS has these names, and Bootwright lends them to a compiled ES module too. */
 export const COMMON_JS_NAMES = ['require', 'module', 'exports', '__dirname', '__filename'];
+/** The source of a pattern that matches any of them. */
+export const COMMON_JS_NAME = `(?:${COMMON_JS_NAMES.join('|')})\\b`;
 
 /** Returns the text with which a body begins its call to import a specifier. */
 export const importCallOf = (specifier: string): string => `${IMPORT}(${JSON.stringify(specifier)}`;

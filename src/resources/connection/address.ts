@@ -1,18 +1,9 @@
 // Takes a URL, a `host:port` or a socket's path apart into parameters.
+import { decoded, withoutBrackets } from '../../text/url.js';
 import { ABOUT_TLS, AGAINST_TLS, type Parameter } from './parameters.js';
 
 /** Each scheme that an address may have implies these parameters. */
 export type Schemes = Readonly<Record<string, object>>;
-
-function decoded(text: string): string {
-  try {
-    return decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
-const withoutBrackets = (host: string): string => host.replace(/^\[|\]$/g, '');
 
 /** A slip such as `?db=1?tls=true` or `#tls` must not hide a wish for TLS. */
 const BEFORE_TLS = /[?;#](?=(?:tls|ssl|secure|requiretls|starttls)[\w.-]*(?:[=&]|$))/gi;

@@ -1,4 +1,5 @@
 import { sep } from 'node:path';
+import { withoutBrackets } from '../../text/url.js';
 import { Choices } from '../choices.js';
 import type { Engine } from './settings.js';
 import { unfold, type Written } from './written.js';
@@ -94,6 +95,6 @@ export function parseUrl(url: string, option: readonly string[]): ParsedUrl | un
   });
   return {
     engine,
-    written: [...login, ...query, ...address({ host: decoded(hostname.replace(/^\[|\]$/g, '')), port })],
+    written: [...login, ...query, ...address({ host: decoded(withoutBrackets(hostname)), port })],
   };
 }

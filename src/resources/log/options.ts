@@ -88,9 +88,10 @@ export const PINO_OPTIONS = {
   output: 'transport prettyPrint',
 } as const;
 
+const PINO_NAMES = Object.values(PINO_OPTIONS).join(' ').toLowerCase().split(' ');
+
 function isOfPino([name, map]: [string, WriterOptions]): boolean {
-  const names = `${PINO_OPTIONS.fields} ${PINO_OPTIONS.output}`.toLowerCase().split(' ');
-  return names.includes(name.toLowerCase()) && !map.writerName && !map.writerParams;
+  return PINO_NAMES.includes(name.toLowerCase()) && !map.writerName && !map.writerParams;
 }
 
 /** Each writer with its path below the log's options. With none, the log writes to stderr. */

@@ -1,4 +1,5 @@
 import { writeSync } from 'node:fs';
+import { blockFor } from '../../time/time-limit.js';
 import { codeOf } from '../../values/kinds.js';
 import { atExit, cancelAtExit } from './at-exit.js';
 import { SharedPipe } from './shared-pipe.js';
@@ -119,7 +120,7 @@ export class DescriptorSink implements Sink {
             this.#waiting.delete(next);
             next.onError(error);
           } else if (this.#stalledMs() >= patienceMs) return false;
-          else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1);
+          else blockFor(1);
         }
       }
     }

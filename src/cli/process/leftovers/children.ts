@@ -1,5 +1,4 @@
-import { now } from '../../../time/time-limit.js';
-import { blockFor } from '../block.js';
+import { blockFor, now } from '../../../time/time-limit.js';
 import { warnOfUnfinished } from './cut-off.js';
 import { hasVariable, listProcesses, type ProcessRow } from './process-table.js';
 import { nextPoll } from './watch.js';
