@@ -12,11 +12,11 @@ import { replacing } from './merge.js';
 import {
   type Branch,
   type ConfigNode,
-  childrenOf,
   copyBranch,
   createLeaf,
   eachLeaf,
   findPath,
+  keysOf,
   type Leaf,
   mapLeaves,
   nodeAt,
@@ -240,7 +240,7 @@ class Expansion {
   #keyLike(keys: readonly string[]): string | undefined {
     if (++this.#spellingSearches > MOST_SPELLING_SEARCHES) return undefined;
     const maps = this.#surroundings.roots.map((root) => nodeAt(root, keys.slice(0, -1)));
-    const siblings = maps.flatMap((map) => [...childrenOf(map).keys()]);
+    const siblings = maps.flatMap(keysOf);
     return closest(keys.at(-1) as string, siblings);
   }
 }

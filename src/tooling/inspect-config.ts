@@ -8,6 +8,7 @@ import {
   childrenOf,
   eachLeaf,
   findPath,
+  keysOf,
   leavesOf,
   nodeAt,
   type Supplier,
@@ -53,7 +54,7 @@ function withHistory(node: ConfigNode | undefined): ConfigNode[] {
 function unknownPath({ root, environment }: Config, path: string, secrets: Secrets): BootwrightError {
   const keys = path.split('.');
   const depth = keys.findIndex((_, index) => !nodeAt(root, keys.slice(0, index + 1)));
-  const known = [...childrenOf(nodeAt(root, keys.slice(0, depth))).keys()];
+  const known = keysOf(nodeAt(root, keys.slice(0, depth)));
   const meant = closest(keys[depth] ?? '', known);
   const parent = keys.slice(0, depth).join('.') || 'the top level';
   const hint = meant

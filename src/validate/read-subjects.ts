@@ -1,6 +1,6 @@
 // Makes the subjects of the rules from what the core has read. No rule knows the core's own types.
 
-import { type Branch, childrenOf, eachLeaf } from '../config/node.js';
+import { type Branch, eachLeaf, keysOf } from '../config/node.js';
 import type { Diagnostic } from '../diagnostics/diagnostic.js';
 import type { Setup } from '../discovery/setup.js';
 import { shapeOf } from '../options/check-options.js';
@@ -110,7 +110,7 @@ async function optionNamesOf(steps: readonly Step[]): Promise<Map<string, string
     if (origin.kind === 'built-in') continue;
     // A schema that throws has been reported by the planner.
     const shape = await shapeOf({ schema: definition.schema, defaults: definition.defaults }).catch(() => ANY);
-    names.set(origin.name.toLowerCase(), [...keysAt(shape, []), ...childrenOf(origin.node).keys()]);
+    names.set(origin.name.toLowerCase(), [...keysAt(shape, []), ...keysOf(origin.node)]);
   }
   return names;
 }

@@ -6,7 +6,16 @@ import { MAX_DEPTH } from '../limits.js';
 import { listIn } from '../lists.js';
 import { markerOf } from '../markers.js';
 import { merge } from '../merge.js';
-import { type Branch, type ConfigNode, childOf, childrenOf, createBranch, isSequence, type Leaf } from '../node.js';
+import {
+  type Branch,
+  type ConfigNode,
+  childOf,
+  childrenOf,
+  createBranch,
+  isSequence,
+  keysOf,
+  type Leaf,
+} from '../node.js';
 import { bareValue } from '../scalars.js';
 import { faultAt, Source, type Warning } from '../source.js';
 import type { Variables } from '../variables.js';
@@ -73,7 +82,7 @@ function apply(
       const message = `${name} puts a map in the place of the value of ${keys.join('.')}`;
       doubt(message, 'set the whole value, or correct the name');
     }
-    const key = keyMeant([...childrenOf(old).keys()], part);
+    const key = keyMeant(keysOf(old), part);
     const meant = key === undefined ? nestedMatch(old, looseKey(parts.slice(index).join(''))) : undefined;
     // A variable that a file reads as `${NAME}` has its use.
     const isRead = meant?.node.kind === 'leaf' && meant.node.text.includes(`{${name}`);

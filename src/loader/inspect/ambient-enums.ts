@@ -9,7 +9,7 @@ import { manifestOf } from '../files/manifest.js';
 import { remembered } from '../files/memory.js';
 import { capturesIn, readText } from '../files/text.js';
 import { projectOf } from '../files/tsconfig.js';
-import { importCallOf } from './body-names.js';
+import { COMMON_JS_NAMES, importCallOf } from './body-names.js';
 import { freeNamesIn, type Source } from './source.js';
 
 /** An ambient `const enum` that a file reads, or the namespace around one. */
@@ -86,7 +86,7 @@ function globalPlacesOf({ file, text }: Source): (string | undefined)[] {
 
 function isUnknown(name: string): boolean {
   if (name in globalThis) return false;
-  return !/^(?:this|super|arguments|import|module|exports|require|__dirname|__filename)$/.test(name);
+  return !['this', 'super', 'arguments', 'import', ...COMMON_JS_NAMES].includes(name);
 }
 
 /** Finds the ambient enums that a file reads without an import: those that it declares itself, and the global ones. */

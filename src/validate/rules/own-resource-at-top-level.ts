@@ -1,4 +1,4 @@
-import { childrenOf } from '../../config/node.js';
+import { keysOf } from '../../config/node.js';
 import { closest } from '../../text/spelling.js';
 import { misplacedKey } from '../finding.js';
 import type { Rule } from '../rule.js';
@@ -10,7 +10,7 @@ export const ownResourceAtTopLevel: Rule = {
     const known = optionNames.get(id)?.map(looseName);
     // A Bootstrap method takes no options, and so reads such a key by itself.
     if (!isUnclaimed || !known || bootstrapMethods.has(id)) return [];
-    const written = [...childrenOf(node).keys()].map(looseName);
+    const written = keysOf(node).map(looseName);
     const holdsOptions = written.length > 0 && written.every((name) => known.includes(name) || closest(name, known));
     return holdsOptions ? [misplacedKey([key], node, `resources.${key}`)] : [];
   },

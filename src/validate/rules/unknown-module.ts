@@ -1,4 +1,4 @@
-import { type ConfigNode, childOf, childrenOf, nodeAt } from '../../config/node.js';
+import { type ConfigNode, childOf, childrenOf, keysOf, nodeAt } from '../../config/node.js';
 import { listFolder } from '../../disk/find-file.js';
 import { zendNameOf } from '../../text/names.js';
 import { didYouMean } from '../../text/spelling.js';
@@ -46,7 +46,7 @@ function isRead({ key, node }: TopLevelKey, folders: readonly string[], subject:
   const mayReadModules = subject.isPhp || !subject.checksFiles || subject.listedResources.has('modules');
   if (mayReadModules && mayHaveFolder(key, folders, subject)) return true;
   // The front controller reads its own keys under any name that has controllers, though that is no module.
-  const resources = [...childrenOf(childOf(node, 'resources')).keys()];
+  const resources = keysOf(childOf(node, 'resources'));
   const hasOnlyFront = resources.every((name) => name.toLowerCase() === 'frontcontroller');
   return hasOnlyFront && isAmong(key, [...folders, ...namesWithControllers(subject)]);
 }
@@ -54,7 +54,7 @@ function isRead({ key, node }: TopLevelKey, folders: readonly string[], subject:
 function namesWithControllers({ root }: Subject): string[] {
   const options = [...childrenOf(nodeAt(root, 'resources.frontController'))];
   const option = (name: string): ConfigNode | undefined => options.find(([key]) => key.toLowerCase() === name)?.[1];
-  const names = ['default', ...childrenOf(option('controllerdirectory')).keys()];
+  const names = ['default', ...keysOf(option('controllerdirectory'))];
   const defaultModule = option('defaultmodule');
   return defaultModule?.kind === 'leaf' ? [...names, defaultModule.text] : names;
 }
